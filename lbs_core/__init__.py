@@ -1,0 +1,1 @@
+"""The length-biased Birnbaum-Saunders distribution and its regression model."""

@@ -1,0 +1,1 @@
+"""Description of the data, and checks of a fitted model."""

@@ -1,0 +1,1 @@
+"""What the pages share. Internal: only the `lbs-dashboard` command is public."""

@@ -1,0 +1,1 @@
+"""Sections of pages: widgets and the results beside them."""

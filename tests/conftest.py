@@ -1,0 +1,28 @@
+import json
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def station_files():
+    """The folder of real station files, which are other people's and so not in the project."""
+    folder = os.environ.get("LBS_STATION_FILES")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("set LBS_STATION_FILES to a folder of real station files")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def reference_fits():
+    """Five fits made in R; tests/reference/README.md says how."""
+    return json.loads((ROOT / "tests/reference/fits.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def brasilia():
+    return pd.read_csv(ROOT / "data/brasilia_evaporation.csv")
