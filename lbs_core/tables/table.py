@@ -1,9 +1,94 @@
-"""A table as it was read."""
+"""A table as it was read, the choices that read it, and the questions a file can leave open."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
+
+from lbs_core.errors import LBSError, listed, quoted
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+DECIMAL_MARKS = {".": "point", ",": "comma"}
+DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+COLUMN_TYPES = ("number", "text", "date")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The overrides of `read_table`. None leaves a matter to be worked out from the file."""
+
+    member: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header_line: int | None = None
+    first_line: int | None = None
+    last_line: int | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    missing: Sequence[str | float] | None = None
+    column_types: Mapping[str, str] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("member", "sheet", "encoding"):
+            if not isinstance(getattr(self, name), str | None):
+                raise LBSError(f"The option {name} must be a name.")
+        for name, least in (("header_line", 0), ("first_line", 1), ("last_line", 1)):
+            line = getattr(self, name)
+            if line is not None and (type(line) is not int or line < least):
+                raise LBSError(f"The option {name} must be a whole number, {least} or more.")
+        if self.missing is not None and not (
+            isinstance(self.missing, list | tuple)
+            and all(isinstance(code, str | int | float) for code in self.missing)
+        ):
+            raise LBSError("The option missing must be a list of numbers or words.")
+        if not isinstance(self.column_types, Mapping | None):
+            raise LBSError("The option column_types must give a type for each column it names.")
+        _require_among("separator", self.separator, list(SEPARATORS))
+        _require_among("decimal", self.decimal, list(DECIMAL_MARKS))
+        _require_among("date_order", self.date_order, list(DATE_ORDERS))
+        for kind in (self.column_types or {}).values():
+            _require_among("column_types", kind, COLUMN_TYPES)
+
+
+def _require_among(option: str, value: object, allowed: Sequence[str]) -> None:
+    if value is not None and value not in allowed:
+        raise LBSError(
+            f"The option {option} cannot be {quoted(value)}. "
+            f"The choices are {listed(map(repr, allowed))}."
+        )
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something the file does not settle. `answers` maps each value of `option` to its meaning."""
+
+    option: str
+    text: str
+    answers: Mapping[str, str]
+
+    def __str__(self) -> str:
+        answers = ", or ".join(
+            f"{self.option}={value!r} for {meaning}" for value, meaning in self.answers.items()
+        )
+        return f"{self.text} Choose {answers}."
+
+
+class AmbiguityError(LBSError):
+    """No numbers can be given until `question` is answered."""
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(question)
+        self.question = question
+
+
+@dataclass(frozen=True)
+class Stray:
+    """A cell that did not fit its column, and is now missing. Rows count from 1."""
+
+    column: str
+    row: int
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,3 +98,43 @@ class Table:
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
     units: Mapping[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()  # the notes that deserve a look before going on
+    questions: tuple[Question, ...] = ()
+    strays: tuple[Stray, ...] = ()  # the first few of each column
+    used: Options = field(default_factory=Options)  # as guessed or given
+    raw_lines: tuple[str, ...] = ()  # the start of the file
+    sheets: tuple[str, ...] = ()
+    members: tuple[str, ...] = ()
+
+
+@dataclass
+class Account:
+    """What the stages of reading have to tell, gathered as they go."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    strays: list[Stray] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    _changes: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        self.note(sentence)
+        self.warnings.append(sentence)
+
+    def change(self, what: str, column: str, cells: int) -> None:
+        """Record a change to some cells. Columns changed alike share one sentence."""
+        if cells:
+            columns = self._changes.setdefault(what, {})
+            columns[column] = columns.get(column, 0) + int(cells)
+
+    def sentences(self) -> tuple[str, ...]:
+        changes = [
+            f"{what}: {listed((f'{n:,} in {quoted(name)}' for name, n in cells.items()), most=8)}."
+            for what, cells in self._changes.items()
+        ]
+        return (*self.notes, *changes)

@@ -1,0 +1,134 @@
+"""Bytes in any encoding and with any line ends, to UTF-8 with line feeds."""
+
+import codecs
+import re
+
+from lbs_core.errors import LBSError, quoted
+from lbs_core.tables.table import Account
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "iso8859-2", "cp850", "mac-roman", "cp1257")
+_OTHER_PAGES = ("cp932", "gb18030", "cp949", "big5", "euc-jp", "cp1251", "koi8-r", "cp1253")
+ENCODINGS = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", *_LATIN_PAGES, *_OTHER_PAGES)
+
+_SIGNS = "°²³µ±–—’“”€©\xa0"
+_ALPHABETS = (
+    "áàâãçéêíóôõúüñºª",
+    "àâçéèêëîïôùûœìò",
+    "äöüßåæøé",
+    "áðéíóúýþæö",
+    "ąćęłńóśźż",
+    "áčďéěíňóřšťúůýžľôćđ",
+    "áéíóöőúüű",
+    "ăâîşţ",
+    "çğıİöşü",
+    "āčēģīķļņšūžąęėįų",
+)
+_SAMPLE = 1 << 18
+
+
+def to_utf8(data: bytes, encoding: str | None, account: Account) -> tuple[bytes, str]:
+    """Return the text, ending in one line feed, and the name of the encoding it was in."""
+    encoding = encoding or _marked_encoding(data)
+    if encoding is None and _is_utf8(data):
+        encoding = "utf-8"
+    elif encoding is None:
+        _refuse_binary(data)
+        data, encoding = _from_code_page(data)
+        account.note(
+            f"The text is not plain UTF-8 and was read as {encoding}. If accents look wrong, "
+            "choose another encoding; numbers are not affected."
+        )
+    else:
+        try:
+            data = data.decode(encoding).encode()
+        except (LookupError, ValueError) as error:
+            raise LBSError(
+                f"The file cannot be read as {quoted(encoding)} text. "
+                "It may be cut short, or in another encoding."
+            ) from error
+        account.note(f"The text was read as {encoding}.")
+    if codecs.BOM_UTF8[:1] in data:  # marks also stand inside files that were joined together
+        data = data.replace(codecs.BOM_UTF8, b"")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not data.endswith(b"\n") or data.endswith(b"\n\n"):
+        data = data.rstrip(b"\x00\x1a\n") + b"\n"
+    _refuse_binary(data)
+    if data.isspace():
+        raise LBSError("The file is empty. Export the data again, and check that it has rows.")
+    return data, encoding
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero half of each digit and Latin letter.
+    head = data[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _refuse_binary(data: bytes) -> None:
+    head = data[:4096]
+    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", head))
+    if controls > len(head) / 100 or b"\x00" in data.rstrip(b"\x00"):
+        raise LBSError(
+            "The file holds binary data, so it is damaged or not a table. "
+            "Export or save the data as CSV or as an Excel workbook (xlsx)."
+        )
+
+
+def _from_code_page(data: bytes) -> tuple[bytes, str]:
+    start = re.search(rb"[\x80-\xff]", data)
+    offset = data.rfind(b"\n", 0, start.start() if start else 0) + 1
+    lines = [line for line in data[offset : offset + _SAMPLE].splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:200])
+    if sum(map(_is_utf8, lines)) >= len(lines) / 2:  # UTF-8, with lines added by another program
+        mended = (
+            line if _is_utf8(line) else line.decode("cp1252", "replace").encode()
+            for line in data.splitlines(keepends=True)
+        )
+        return b"".join(mended), "utf-8"
+    encoding = _other_script(sample) or max(_LATIN_PAGES, key=lambda page: _sense(sample, page))
+    return data.decode(encoding, "replace").encode(), encoding
+
+
+def _other_script(sample: bytes) -> str | None:
+    """Accents stand alone among plain letters; other scripts fill whole words."""
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
+    if in_runs < len(re.findall(rb"[\x80-\xff]", sample)) / 4:
+        return None
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample))
+    best = from_bytes(words, cp_isolation=list(_OTHER_PAGES), threshold=0.5).best()
+    return best.encoding.replace("_", "-") if best else None
+
+
+def _sense(sample: bytes, page: str) -> int:
+    """How many accented letters one language explains. General detectors err on so little text."""
+    text = sample.decode(page, "replace")
+    special = re.findall(r"[^\x00-\x7f]", text)
+    explained = max(
+        sum(sign in _SIGNS or sign in letters or sign.lower() in letters for sign in special)
+        for letters in _ALPHABETS
+    )
+    inside_words = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", text)
+    return explained - sum(not sign.islower() and sign not in "’\xa0" for sign in inside_words)

@@ -1,0 +1,62 @@
+"""Numbers such as -9999 that stand for a gap, told from real values by the rest of their column."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from lbs_core._types import Floats
+from lbs_core.errors import counted, quoted
+from lbs_core.tables.table import Account
+
+_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999)
+_CODES = np.array(
+    [
+        *(sign * code for code in _NINES for sign in (1, -1)),
+        *(-9, -9.9, -9.99, -9.999, -99.999, -999.999, -9999999, 9999999, -888, -8888, -7777),
+        *(-6999, 7999, -32767, -32768, 32766, 32767, 1e20, -1e20, 1e30, -1e30, 9.96921e36),
+    ]
+)
+
+
+def blank_codes(
+    values: Floats, column: str, given: Collection[float] | None, account: Account
+) -> Floats:
+    """Make missing the codes `given`, or else the usual codes where they are implausible."""
+    is_code = np.isin(values, _CODES if given is None else list(given))
+    if not is_code.any():
+        return values
+    rest = values[~is_code & ~np.isnan(values)]
+    codes, counts = np.unique(values[is_code], return_counts=True)
+    for code, count in zip(codes.tolist(), counts.tolist(), strict=True):
+        if given is not None or _is_implausible(code, count, rest):
+            values = np.where(values == code, np.nan, values)
+            account.change(f"The code {code:.10g} was read as missing", column, count)
+        elif _is_suspect(code, count, rest):
+            account.warn(
+                f"{quoted(column)} holds {code:.10g} in {counted(count, 'row')}. That could be a "
+                "real value, so it was kept. If it marks a gap, list it as a missing value."
+            )
+    return values
+
+
+def _is_implausible(code: float, count: int, rest: Floats) -> bool:
+    if not len(rest):
+        return code <= -99 or code > 1000 or count > 1
+    low, high = float(rest.min()), float(rest.max())
+    if code < -10:
+        return code < 2 * min(low, 0)
+    if code < 0:  # also an ordinary frost
+        return low >= 0 and count > 2 and len(rest) >= 10
+    # One downpour of 99.9 mm may well be twice any other; the same figure again and again is not.
+    margin = 2.0 if count > 1 else 2.5 if code > 100 else 5.0
+    return code > margin * max(high, -low)
+
+
+def _is_suspect(code: float, count: int, rest: Floats) -> bool:
+    if not len(rest) or -10 < code < 0:
+        return False
+    low, high = float(rest.min()), float(rest.max())
+    outside = max(code - high, low - code) > max((high - low) / 2, abs(code) / 4)
+    if outside or count < 5 or abs(code) < 100:
+        return outside
+    return count > 5 * int(np.unique(rest, return_counts=True)[1].max())

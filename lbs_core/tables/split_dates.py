@@ -1,0 +1,120 @@
+"""One date column from parts that a file keeps in several: year, month, day and time of day."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from lbs_core._types import Floats
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.tables.dates import Stamps, add_seconds, compose, full_year, read_clock
+from lbs_core.tables.headings import free_name
+from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import MONTHS, plain, words
+
+_PART_NAMES = {
+    "year": words("year yr yy yyyy ano año an année annee jahr jaar anno år rok aaaa 年"),
+    "month": words("month mon mo mm mês mois monat maand mese månad miesiac 月"),
+    "day": words("day dy dd dia jour tag dag giorno dzien 日"),
+    "day of year": words("doy yday jday julian dayofyear"),
+    "hour": words("hour hr hh hhmm hrmn hora heure stunde uur ora time tid zeit uhrzeit klo 時"),
+    "minute": words("minute min mn mi mm minuto"),
+}
+
+
+def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
+    """Add the column at the end, leaving its parts as they are."""
+    parts = _find_parts(frame)
+    dated = [str(name) for name in frame.select_dtypes("datetime")]
+    if dated:
+        source = max(dated, key=lambda name: frame[name].nunique()) if dated[1:] else dated[0]
+        dates, used = frame[source].to_numpy(), [source]
+        if "hour" not in parts or (dates != dates.astype("M8[D]"))[~np.isnat(dates)].any():
+            return
+    elif built := _from_calendar(frame, parts):
+        dates, used = built
+    else:
+        return
+    name = "date"
+    has_days = dated or "day" in parts or "day of year" in parts
+    seconds = _time_of_day(frame, parts) if has_days and "hour" in parts else None
+    if seconds is not None:
+        name, used = "date and time", used + [parts[p] for p in ("hour", "minute") if p in parts]
+        earliest = np.nanmin(seconds)
+        if np.nanmax(seconds) == 86400 and 0 < earliest <= 6 * 3600:
+            seconds = seconds - earliest
+            account.note(
+                "Times run up to 24:00, so they mark the end of each interval. The joined column "
+                "gives its start, which keeps every row in its own day."
+            )
+        dates = add_seconds(dates, seconds)
+    elif dated:
+        return
+    name = free_name(name, set(frame.columns))
+    frame[name] = dates
+    lacking = int(np.isnat(dates).sum())
+    account.note(
+        f"The column {quoted(name)} was added, from {listed(map(quoted, used))}."
+        + (f" It is empty in {counted(lacking, 'row')} with no valid date." if lacking else "")
+    )
+
+
+def _find_parts(frame: pd.DataFrame) -> dict[str, str]:
+    parts: dict[str, str] = {}
+    for name in frame.columns:
+        word = re.sub(r"\s*[(\[].*|[ _](?:utc|lst|local|medicao)$|^local_", "", plain(name))
+        for part, names in _PART_NAMES.items():
+            # "mm" and "min" are minutes only straight after the hour.
+            follows = part != "minute" or _follows(frame, parts.get("hour"), name)
+            if word in names and part not in parts and follows:
+                parts[part] = name
+                break
+    return parts
+
+
+def _follows(frame: pd.DataFrame, first: str | None, second: str) -> bool:
+    names = list(frame.columns)
+    return first is not None and names.index(second) == names.index(first) + 1
+
+
+def _numbers(column: pd.Series) -> Floats:
+    if not pd.api.types.is_numeric_dtype(column):
+        names = {text: MONTHS.get(plain(text).rstrip(".")) for text in column.dropna().unique()}
+        column = column.map(names)
+    return column.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _from_calendar(frame: pd.DataFrame, parts: dict[str, str]) -> tuple[Stamps, list[str]] | None:
+    if "year" not in parts:
+        return None
+    year = full_year(_numbers(frame[parts["year"]]))
+    if "month" in parts:
+        used = ["year", "month", "day"] if "day" in parts else ["year", "month"]
+        day = _numbers(frame[parts["day"]]) if "day" in parts else 1
+        dates = compose(year, _numbers(frame[parts["month"]]), day)
+    elif "day of year" in parts:
+        used = ["year", "day of year"]
+        day = _numbers(frame[parts["day of year"]])
+        dates = add_seconds(
+            compose(year, 1, 1), np.where(abs(day - 183.5) < 183, day - 1, np.nan) * 86400
+        )
+    else:
+        return None
+    return (dates, [parts[part] for part in used]) if np.isnat(dates).mean() < 0.2 else None
+
+
+def _time_of_day(frame: pd.DataFrame, parts: dict[str, str]) -> Floats | None:
+    column = frame[parts["hour"]]
+    if pd.api.types.is_numeric_dtype(column):
+        hour = _numbers(column)
+        minute = _numbers(frame[parts["minute"]]) if "minute" in parts else np.zeros(len(hour))
+        if (hour > 24).any():
+            hour, minute = hour // 100, hour % 100
+        valid = (hour >= 0) & (hour <= 24) & (hour % 1 == 0) & (minute >= 0) & (minute < 60)
+        seconds = np.where(valid, hour * 3600 + minute * 60, np.nan)
+    else:
+        positions, texts = pd.factorize(column)
+        seconds = np.append(read_clock(pa.array(list(texts), pa.string())), np.nan)[positions]
+    varies = np.isnan(seconds).mean() < 0.05 and np.nanmax(seconds) > np.nanmin(seconds)
+    return seconds if varies else None

@@ -1,0 +1,122 @@
+"""How numbers, gaps, months and units are spelled, and what one cell looks like."""
+
+import re
+import unicodedata
+from enum import Enum
+from functools import lru_cache
+
+
+def plain(word: str) -> str:
+    """Lower case without accents, for looking a word up."""
+    letters = unicodedata.normalize("NFKD", word.strip().casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(map(plain, text.split()))
+
+
+# 1.234 or 1,234: a little over one, or over a thousand.
+EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+MINUS_SIGNS = "−–—‐‑﹣－"
+GROUPING_SIGNS = " \xa0\u202f\u2009'’"
+
+# Missing wherever they stand. The others are missing only among numbers and dates.
+NEVER_CATEGORIES = words("null nan #n/a #n/d #nv <na> \\n")
+_MISSING = NEVER_CATEGORIES | words(
+    "na n/a n.a. n.a nd n/d n.d. s/d none nil nat missing m mm mq nr x xx xxx k.a. nodata "
+    "#div/0! #value! #num! #ref!"
+)
+_FILLER = re.compile(rf"[-{MINUS_SIGNS}_=.*/?×#+:\s]*")
+TRACE = words("t tr tr. trace traza traço tz ip spur")
+SUMMARIES = words(
+    "total totals totaal totale sum summe soma suma somme mean means average averages avg média "
+    "moyenne mittel mittelwert promedio gemiddelde summary subtotal"
+)
+EXTREMES = words("min max minimum maximum mínimo máximo mínima máxima lowest highest sd std median")
+
+_MONTH_NAMES = (
+    "january janeiro enero janvier januar jänner gennaio januari",
+    "february fevereiro febrero février februar febbraio februari",
+    "march março marzo mars märz mrz maart mrt marts",
+    "april abril avril aprile",
+    "may maio mayo mai maggio mei maj",
+    "june junho junio juin juni giugno",
+    "july julho julio juillet juli luglio",
+    "august agosto août augustus augusti",
+    "september setembro septiembre septembre settembre",
+    "october outubro octubre octobre oktober ottobre",
+    "november novembro noviembre novembre",
+    "december dezembro diciembre décembre dezember dicembre desember",
+)
+MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in words(names)
+    for length in (3, 4, None)
+    if name[:length] != "jui"
+}
+
+_UNITS = words(
+    "mm cm m km in inch inches ft mi nmi % pct percent h hr hrs hour hours horas min mn s sec "
+    "day days dias dy mo month yr year c f k degc degf degt deg degree degrees graus celsius hpa "
+    "kpa pa mb mbar inhg mmhg kt kts kn knots mph kph kmh v mv volts ppm ppb okta oktas octas "
+    "tenths décimos ts rn utc meters metres millimeters millimetres w wm-2 ms-1 mj kj ly - "
+    "yyyy-mm yyyy-mm-dd yyyymmdd dd/mm/yyyy hh:mm hhmm unitless"
+)
+_COMPOUND_UNIT = re.compile(r"[°º].{0,8}|[\w²³µ^ .]{1,10}/[\w²³^ ./-]{1,10}|\w{1,4} [a-z]+\^?-\d")
+_BRACKETED = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))+)[)\]]\s*$")
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_FILLER.fullmatch(cell)) or cell.casefold() in _MISSING
+
+
+def is_unit(text: str) -> bool:
+    bare = re.sub(r"^(?:in )?(?:0?[.,]0*1 ?)?", "", text.strip("#()[] "))
+    return plain(bare) in _UNITS or bool(_COMPOUND_UNIT.fullmatch(bare))
+
+
+def unit_in(name: str) -> str | None:
+    """The unit in a name such as "Rain (mm)"."""
+    match = _BRACKETED.search(name)
+    return match[1].strip() if match and is_unit(match[1]) else None
+
+
+class Kind(Enum):
+    BLANK = "blank"
+    MISSING = "missing"
+    VALUE = "value"  # a number, date or time
+    TEXT = "text"
+
+
+_NUMBER = (
+    rf"[<>]?[-+{MINUS_SIGNS}]?(?:\d+|\d{{1,3}}(?:[.,{GROUPING_SIGNS}]\d{{3}})+|(?=[.,]\d))"
+    r"(?:[.,]\d*)?(?:[eEdD][-+]?\d+)?(?<!,)\s?(?:[*#%)\]]{1,2}|[A-Za-z]|°[CF]?)?"
+)
+_TIME = r"(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d{4}(?= UTC)) ?(?i:[ap]m|z|utc|[-+][\d:]{2,5})?"
+_DATE = r"\d{1,4}(?:[-/.年月] ?\d{1,4}){1,2}[日月.]?"
+_VALUE = re.compile(rf"{_NUMBER}|{_TIME}|{_DATE}(?:[T ]+(?:{_TIME}|\d\d))?")
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_shape(cell: str) -> Kind:
+    if is_missing(cell):
+        return Kind.MISSING
+    if _VALUE.fullmatch(cell):
+        return Kind.VALUE
+    if "0" in cell and not re.search(r"[;|\t:=]", re.sub(_TIME, "", cell)):
+        names = [plain(word) for word in re.findall(r"[^\W\d]{3,}", cell)]
+        if 0 < len(names) <= 2 and names[-1] in MONTHS and cell.count("0") >= 2:
+            return Kind.VALUE
+    return Kind.TEXT
+
+
+_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
+
+
+def kind_of(cell: str) -> Kind:
+    """A first impression of a trimmed cell, enough to tell data from the lines around them."""
+    if not cell:
+        return Kind.BLANK
+    return Kind.TEXT if len(cell) > 40 else _kind_of_shape(cell.translate(_DIGITS_TO_ZERO))
