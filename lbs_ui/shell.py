@@ -1,0 +1,58 @@
+"""Runs around every page: navigation, and errors turned into messages."""
+
+import logging
+
+import streamlit as st
+
+from lbs_core import LBSError
+from lbs_ui import paths, text
+
+# Group, then each page's URL, title and icon.
+_PAGES = {
+    "": [("start", "Start", "home")],
+    "Learn": [
+        ("shapes", "Shapes", "tune"),
+        ("bimodality", "Two peaks", "landscape"),
+        ("simulation", "Simulation", "casino"),
+    ],
+    "Analyse": [
+        ("data", "Data", "table"),
+        ("model", "Model", "function"),
+        ("checks", "Checks", "fact_check"),
+        ("predict", "Predict", "online_prediction"),
+        ("report", "Report", "description"),
+    ],
+}
+
+current = st.navigation(
+    {
+        group: [
+            st.Page(
+                paths.page(name), title=title, icon=f":material/{icon}:", default=name == "start"
+            )
+            for name, title, icon in pages
+            if paths.page(name).exists()
+        ]
+        for group, pages in _PAGES.items()
+    },
+    expanded=True,
+)
+st.set_page_config(
+    page_title=f"{current.title} · LBS Dashboard",
+    # An emoji or a Material icon here would be fetched from the internet.
+    page_icon=str(paths.SHELL.with_name("icon.svg")),
+    layout="wide",
+    initial_sidebar_state=200,
+)
+
+try:
+    current.run()
+except LBSError as error:
+    st.error(text.plain(str(error)), icon=":material/error:")
+except Exception:
+    logging.getLogger("lbs_ui").exception("The %s page failed", current.title)
+    st.error(
+        "Something went wrong in the app itself. Your data and settings are kept: undo your last "
+        "change or open another page. The details are in the window that started the app.",
+        icon=":material/error:",
+    )

@@ -1,0 +1,51 @@
+"""Small pieces that many pages draw."""
+
+from collections.abc import Callable
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from lbs_ui import examples, paths, state, text, theme
+from lbs_ui.dataset import Dataset
+
+
+def chart(figure: go.Figure, *, key: str, alt: str, **options: Any) -> Any:
+    """Draw a figure. `alt` says what it shows, for screen readers; `key` names its download."""
+    config = {**theme.PLOTLY_CONFIG, "toImageButtonOptions": {"filename": key, "scale": 2}}
+    return st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
+
+
+def mirror(key: str, value: object, store: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments that make a widget show `value` and hand each change to `store`."""
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
+def link(page: str, label: str) -> None:
+    """A link to another page, such as the next step."""
+    st.page_link(paths.page(page), label=label, icon=":material/arrow_forward:")
+
+
+def example_button(*, primary: bool = True, then: str | None = None) -> None:
+    """Open the Brasília example in one click, here or on the page `then`."""
+    clicked = st.button(
+        "Open the Brasília example",
+        type="primary" if primary else "secondary",
+        on_click=examples.PAPER.open,
+        help="Monthly evaporation in Brasília, with the paper's model already fitted.",
+    )
+    if clicked and then:
+        st.switch_page(paths.page(then))
+
+
+def require_dataset() -> Dataset:
+    """The current table, with its name and credit drawn. Without one, offer a way on and stop."""
+    dataset = state.dataset()
+    if dataset is None:
+        st.info("There is no data yet. Open the example, or bring your own file.")
+        example_button()
+        link("data", "Upload a file on the Data page")
+        st.stop()
+    st.caption(text.plain(f"{dataset.name}. {dataset.credit}" if dataset.credit else dataset.name))
+    return dataset

@@ -1,0 +1,22 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from lbs_ui import jobs, paths
+
+
+@pytest.fixture
+def open_app(monkeypatch):
+    """Run a page without a browser, on an example or on a dataset and settings."""
+    # AppTest does not poll, so jobs must end within the run that starts them.
+    monkeypatch.setattr(jobs, "PATIENCE_SECONDS", 120)
+
+    def run(page, example=None, *, dataset=None, settings=None):
+        app = AppTest.from_file(str(paths.SHELL), default_timeout=150)
+        if example is not None:
+            dataset, settings = dataset or example.load(), settings or example.settings
+        for key, value in {"dataset": dataset, "settings": settings}.items():
+            if value is not None:
+                app.session_state[key] = value
+        return app.run().switch_page(str(paths.page(page))).run()
+
+    return run
