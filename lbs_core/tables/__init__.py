@@ -1,6 +1,57 @@
 """From bytes to a typed table, and from there to a prepared one."""
 
+from lbs_core.tables.aggregation import Aggregate
+from lbs_core.tables.derived import (
+    AnnualCycle,
+    AsCategory,
+    CalendarPart,
+    Lag,
+    Logarithm,
+    Product,
+    Rescale,
+    Square,
+    Trend,
+    TwoSeasons,
+)
+from lbs_core.tables.filters import DropRepeats, KeepDates, KeepPositive, KeepRange, KeepValues
+from lbs_core.tables.preparation import (
+    apply_steps,
+    derive_columns,
+    input_columns,
+    step_from_dict,
+    step_to_dict,
+    units_after,
+)
 from lbs_core.tables.reading import read_table
-from lbs_core.tables.table import Table
+from lbs_core.tables.step import Step
+from lbs_core.tables.table import AmbiguityError, Question, Table
 
-__all__ = ["Table", "read_table"]
+__all__ = [
+    "Aggregate",
+    "AmbiguityError",
+    "AnnualCycle",
+    "AsCategory",
+    "CalendarPart",
+    "DropRepeats",
+    "KeepDates",
+    "KeepPositive",
+    "KeepRange",
+    "KeepValues",
+    "Lag",
+    "Logarithm",
+    "Product",
+    "Question",
+    "Rescale",
+    "Square",
+    "Step",
+    "Table",
+    "Trend",
+    "TwoSeasons",
+    "apply_steps",
+    "derive_columns",
+    "input_columns",
+    "read_table",
+    "step_from_dict",
+    "step_to_dict",
+    "units_after",
+]

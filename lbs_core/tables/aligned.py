@@ -11,12 +11,12 @@ from lbs_core._types import Flags
 from lbs_core.errors import listed
 from lbs_core.tables import limits
 from lbs_core.tables.layout import Layout
-from lbs_core.tables.separators import WORD, split_line
+from lbs_core.tables.separators import SPELLED_DATE, WORD, split_line
 from lbs_core.tables.table import Account
 from lbs_core.tables.vocabulary import Kind, kind_of
 
 Span = tuple[int, int]
-_NUMBER_WORD = r"(?:^|\s)(?:[-+−]?[.,]?\d|--)"
+_NUMBER_WORD = r'(?:^|\s|,\xa0)"?(?:[-+−]?[.,]?\d|--|(?i:nan?|null)\b)'
 _MAX_ALIGNED_LENGTH = 20_000
 _BLOCK = 1 << 22
 
@@ -26,7 +26,11 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     lines = pc.split_pattern(pa.array([body[:-1]], pa.large_string()), "\n").flatten()
     lines = pc.utf8_rtrim_whitespace(lines)
     header = [] if layout.header is None else split_line(head[layout.header], " ")
-    words = _words(lines, quoted=b'"' in body)
+    quoted = b'"' in body
+    glued = bool(re.search(SPELLED_DATE, body[:10_000].decode(errors="ignore")))
+    if glued and not re.search(r"(?i)\b(?:year|yr|yyyy)\b", " ".join(header)):
+        lines = pa.array(map(_glue_dates, lines.to_pylist()), pa.large_string())
+    words = _words(lines, quoted=quoted)
     counts = pc.list_value_length(words).to_numpy()
     limits.check_shape(0, int(counts.max()))
     is_data = _data_lines(lines, counts, layout)
@@ -34,10 +38,15 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     below = range(len(head) if layout.header is None else layout.header, len(head))
     table_head = [head[row] for row in below if re.search(r"[\w%]", head[row])]
     titled = all(len(split_line(line, " ")) == layout.width for line in table_head)
-    spans = None if uniform and titled else _spans(lines.filter(is_data), table_head[:1])
+    spans = (
+        None if uniform and (titled or quoted) else _spans(lines.filter(is_data), table_head[:1])
+    )
     tab = pa.scalar("\t", pa.large_string())
     if spans:
-        cells = [pc.utf8_slice_codeunits(lines, start, stop) for start, stop in spans]
+        is_data[~is_data] = _fit_between(lines.filter(~is_data), spans)
+        # Cut at the gutters, so that nothing in a line can fall between two columns.
+        cuts = [0, *((left[1] + right[0]) // 2 for left, right in pairwise(spans)), None]
+        cells = [pc.utf8_slice_codeunits(lines, start, stop) for start, stop in pairwise(cuts)]
         rewritten = pc.binary_join_element_wise(*map(pc.utf8_trim_whitespace, cells), tab)
     else:
         rewritten = pc.binary_join(words, tab)
@@ -59,6 +68,10 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     return "\n".join([*top, *rewritten.to_pylist(), ""]).encode()
 
 
+def _glue_dates(line: str) -> str:
+    return re.sub(SPELLED_DATE, lambda date: date[0].replace(" ", "\xa0"), line)
+
+
 def _words(lines: pa.Array, *, quoted: bool) -> pa.Array:
     if quoted:
         return pa.array(map(WORD.findall, lines.to_pylist()), pa.list_(pa.large_string()))
@@ -67,14 +80,14 @@ def _words(lines: pa.Array, *, quoted: bool) -> pa.Array:
 
 def _data_lines(lines: pa.Array, counts: np.ndarray, layout: Layout) -> Flags:
     """Tell rows from remarks, which must not be cut into cells."""
-    starts_with_number = pc.match_substring_regex(lines, r"^\s*[-+]?\d")
+    starts_with_number = pc.match_substring_regex(lines, r'^\s*"?[-+−]?\d')
     is_data: Flags = (counts == layout.width) & starts_with_number.to_numpy(zero_copy_only=False)
     rest = lines.filter(~is_data)
     numbers = pc.count_substring_regex(rest, _NUMBER_WORD).to_numpy()
     comment = pc.match_substring_regex(rest, r"^\s*(?:#|%|//)").to_numpy(zero_copy_only=False)
     others = counts[~is_data]
     plausible = (numbers >= len(layout.value_columns)) | (2 * numbers >= others)
-    plausible |= (others == layout.width) & (layout.value_columns[:1] != (0,))
+    plausible |= (others == layout.width) & (numbers > 0) & (layout.value_columns[:1] != (0,))
     is_data[~is_data] = plausible & ~comment & (others > 0)
     return is_data
 
@@ -101,6 +114,15 @@ def _spans(lines: pa.Array, header: list[str]) -> list[Span] | None:
     return spans if len(spans) > 1 else None
 
 
+def _fit_between(lines: pa.Array, spans: list[Span]) -> list[bool]:
+    """Which lines have a digit, and leave every gutter blank."""
+    gutters = [(left[1] + right[0]) // 2 for left, right in pairwise(spans)]
+    return [
+        bool(re.match(r"[^#%]*\d", line)) and not any(line[i : i + 1].strip() for i in gutters)
+        for line in lines.to_pylist()
+    ]
+
+
 def _header_words(line: str) -> list[re.Match[str]]:
     uncommented = re.sub(r"^\s*(?:#+|%|//)", lambda mark: " " * len(mark[0]), line)
     return list(WORD.finditer(uncommented))
@@ -109,8 +131,6 @@ def _header_words(line: str) -> list[re.Match[str]]:
 def _fit_to_header(spans: list[Span], header: str, sample: list[str]) -> list[Span]:
     """Join the words of a name or a time stamp, and make room for columns that are all blank."""
     words = _header_words(header)
-    if len(words) == len(spans) and all(_place_by_position(words, spans)):
-        return spans
     for phrase in re.finditer(r"\S+(?: \S+)*", header):
         lone = all(_distance(phrase.span(), span) > 1 for span in spans)
         if lone and len(words) > len(spans) and phrase[0] != "#":
@@ -123,7 +143,8 @@ def _fit_to_header(spans: list[Span], header: str, sample: list[str]) -> list[Sp
 
     joined = spans[:1]
     for (left, right), named in zip(pairwise(spans), pairwise(names), strict=True):
-        if right[0] - left[1] == 1 and not all(named) and is_wordy(right):
+        bridged = any(word.start() < left[1] < word.end() - 1 for word in words)
+        if right[0] - left[1] == 1 and (bridged or not all(named)) and is_wordy(right):
             joined[-1] = (joined[-1][0], right[1])
         else:
             joined.append(right)

@@ -75,7 +75,7 @@ def cut(text: bytes, offset: int, separator: str, layout: Layout) -> Cells:
             "table. Remove the stray mark, or export the data again."
         ) from error
     lines = np.arange(len(columns[0])) + layout.start + 1
-    if len(lines) < line_count:
+    if len(lines) < line_count or columns[-1][-1].as_py().endswith("\n"):
         lines = _allow_for_line_breaks(columns, lines, separator)
     return Cells(columns, lines)
 
@@ -121,6 +121,7 @@ def _allow_for_line_breaks(
         inside = pc.count_substring(column, "\n").to_numpy()
         separators = pc.count_substring(column, separator).to_numpy()
         swallowed = (inside > 0) & (separators >= inside * max(len(columns) - 1, 1) * 0.75)
+        swallowed[-1] |= column[-1].as_py().endswith("\n")
         if swallowed.any():
             raise LBSError(
                 f"Line {lines[swallowed][0]:,} opens a quotation mark and does not close it, so "

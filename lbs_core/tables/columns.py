@@ -147,7 +147,10 @@ class Typist:
             self.account.change(what, name, numbers.count(grouped))
             return mark
         only_points = not pc.any(pc.match_substring(doubtful, ",")).as_py()
-        if not evidence and only_points and self.origin in (",", " ", "sheet"):
+        # 1.652 among 310 and 870 is more likely a thousand than not.
+        sizes = abs(numbers.readings["."])
+        dwarfed = (sizes[~numbers.is_ambiguous] > 10 * sizes[numbers.is_ambiguous].max()).any()
+        if not evidence and only_points and not dwarfed and self.origin in (",", " ", "sheet"):
             return "."
         position = int(np.argmax(numbers.is_ambiguous))
         raise AmbiguityError(

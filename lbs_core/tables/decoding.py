@@ -30,6 +30,11 @@ _ALPHABETS = (
     "çğıİöşü",
     "āčēģīķļņšūžąęėįų",
 )
+# A header is too little text for statistics, but it is likely to hold one of these.
+_WEATHER_WORDS = re.compile(
+    "[気气氣][温溫圧压]|降[水雨]|平均|日期|年月|기온|강수|평균|емператур|[Дд]ата"
+)
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋／：", "0123456789.-+/:")
 _SAMPLE = 1 << 18
 
 
@@ -61,6 +66,11 @@ def to_utf8(data: bytes, encoding: str | None, account: Account) -> tuple[bytes,
     if not data.endswith(b"\n") or data.endswith(b"\n\n"):
         data = data.rstrip(b"\x00\x1a\n") + b"\n"
     _refuse_binary(data)
+    if b"\x00" in data:  # a logger lost power; what stands on either side must not join up
+        data = re.sub(rb"\x00+", "\ufffd".encode(), re.sub(rb"(?m)^\x00+", b"", data))
+        account.warn("The file has damaged spots (zero bytes). They are shown as \ufffd.")
+    if b"\xef" in data and re.search(rb"\xef\xbc[\x90-\x99]", data):
+        data = data.decode().translate(_FULL_WIDTH).encode()
     if data.isspace():
         raise LBSError("The file is empty. Export the data again, and check that it has rows.")
     return data, encoding
@@ -87,8 +97,8 @@ def _is_utf8(data: bytes) -> bool:
 
 def _refuse_binary(data: bytes) -> None:
     head = data[:4096]
-    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", head))
-    if controls > len(head) / 100 or b"\x00" in data.rstrip(b"\x00"):
+    controls = len(re.findall(rb"\x00+|[\x01-\x08\x0e-\x19]", head))
+    if controls > max(len(head) / 100, 2) or head.startswith(b"\x00"):
         raise LBSError(
             "The file holds binary data, so it is damaged or not a table. "
             "Export or save the data as CSV or as an Excel workbook (xlsx)."
@@ -100,14 +110,18 @@ def _from_code_page(data: bytes) -> tuple[bytes, str]:
     offset = data.rfind(b"\n", 0, start.start() if start else 0) + 1
     lines = [line for line in data[offset : offset + _SAMPLE].splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:200])
-    if sum(map(_is_utf8, lines)) >= len(lines) / 2:  # UTF-8, with lines added by another program
-        mended = (
-            line if _is_utf8(line) else line.decode("cp1252", "replace").encode()
-            for line in data.splitlines(keepends=True)
-        )
-        return b"".join(mended), "utf-8"
+    as_utf8 = sample.decode(errors="replace")
+    invalid = as_utf8.count("\ufffd")
+    if len(re.findall(r"[\xa0-\u017f\u2010-\u2212]", as_utf8)) >= invalid:
+        # UTF-8, with a few characters added by another program.
+        text = data.decode(errors="surrogateescape")
+        return re.sub("[\udc80-\udcff]+", _as_western, text).encode(), "utf-8"
     encoding = _other_script(sample) or max(_LATIN_PAGES, key=lambda page: _sense(sample, page))
     return data.decode(encoding, "replace").encode(), encoding
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _other_script(sample: bytes) -> str | None:
@@ -115,6 +129,11 @@ def _other_script(sample: bytes) -> str | None:
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
     if in_runs < len(re.findall(rb"[\x80-\xff]", sample)) / 4:
         return None
+    hits = {
+        page: len(_WEATHER_WORDS.findall(sample.decode(page, "replace"))) for page in _OTHER_PAGES
+    }
+    if any(hits.values()):
+        return max(hits, key=hits.__getitem__)
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample))

@@ -12,6 +12,7 @@ from lbs_core.tables.vocabulary import Kind, is_unit, kind_of
 Rows = list[list[str]]
 COMMENT = re.compile(r"(?:#+|%|//)(?!N/)\s*")
 _MAX_HEADER_ROWS = 6
+_NAME_OR_UNIT = ("year", "month", "day", "hour")
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,8 @@ class Layout:
     value_columns: tuple[int, ...]
 
 
-def find_layout(rows: Rows, options: Options, *, spaced: bool) -> Layout:
-    """`rows` are the first lines of the file, split into cells."""
+def find_layout(lines: list[str], rows: Rows, options: Options, *, spaced: bool) -> Layout:
+    """`rows` are the first `lines` of the file, split into cells."""
     given = options.header_line
     for line in (given, options.first_line):
         if line and line > len(rows):
@@ -33,7 +34,7 @@ def find_layout(rows: Rows, options: Options, *, spaced: bool) -> Layout:
     if given and options.first_line and options.first_line <= given:
         raise LBSError("The first line of data must come after the line of column names.")
     skip = options.first_line - 1 if options.first_line else given or 0
-    shape = _Shape(rows, skip)
+    shape = _Shape(rows, skip, [bool(COMMENT.match(line.lstrip())) for line in lines])
     if options.first_line:
         start = skip
     elif not shape.value_columns:
@@ -54,15 +55,19 @@ def find_layout(rows: Rows, options: Options, *, spaced: bool) -> Layout:
 class _Shape:
     """What a row of data looks like: how many cells it has, and which of them hold values."""
 
-    def __init__(self, rows: Rows, skip: int) -> None:
+    def __init__(self, rows: Rows, skip: int, comments: list[bool]) -> None:
         self.rows = rows
+        # Where every line starts with #, it marks labels such as #12.
+        self.comments = [False] * len(rows) if all(comments[1:]) else comments
         self.kinds = [[kind_of(cell) for cell in row] for row in rows]
         weights: Counter[int] = Counter()
-        for kinds in self.kinds[skip:]:
+        body = [k for k, comment in zip(self.kinds, self.comments, strict=True) if not comment]
+        body = body[skip - sum(self.comments[:skip]) :]
+        for kinds in body:
             if any(kind is not Kind.BLANK for kind in kinds):
                 weights[len(kinds)] += 10 * kinds.count(Kind.VALUE) + 1
         self.width = max(weights, key=lambda n: (weights[n], n), default=1)
-        typical = [k for k in self.kinds[skip:] if len(k) == self.width and Kind.VALUE in k]
+        typical = [k for k in body if len(k) == self.width and Kind.VALUE in k]
         # Sheets pad their lines of metadata to full width; the data are the fuller rows.
         filled = [len(kinds) - kinds.count(Kind.BLANK) for kinds in typical]
         typical = [k for k, n in zip(typical, filled, strict=True) if 2 * n > max(filled)]
@@ -82,7 +87,12 @@ class _Shape:
     def is_data(self, row: int) -> bool:
         cells = self.rows[row]
         values = self.count(row, Kind.VALUE)
-        if not values or COMMENT.match(cells[0]) or cells[0].endswith((":", "=")):
+        if (
+            not values
+            or self.comments[row]
+            or cells[0].endswith((":", "="))
+            or _is_format_row(cells)
+        ):
             return False
         texts = self.count(row, Kind.TEXT)
         if not texts:
@@ -93,7 +103,13 @@ class _Shape:
     def is_heading(self, row: int) -> bool:
         named = sum(map(bool, self.rows[row]))
         wide = named > len(self.used) / 2 or named >= len(self.used) - 1 > 1
-        return wide and self.count(row, Kind.TEXT) > 0 and not self.is_data(row)
+        has_readings = any(
+            kind is Kind.VALUE and not cell.isdecimal()
+            for cell, kind in zip(self.rows[row], self.kinds[row], strict=True)
+        )
+        return (
+            wide and self.count(row, Kind.TEXT) > 0 and not has_readings and not self.is_data(row)
+        )
 
     def first_data_row(self, skip: int) -> int:
         return next((i for i in range(skip, len(self.rows)) if self.is_data(i)), skip)
@@ -123,9 +139,14 @@ class _Shape:
 
 
 def is_units_row(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip("-=# ")]
+    filled = [cell for cell in cells if cell.strip("-=# ") and cell.casefold() not in _NAME_OR_UNIT]
     units = sum(is_unit(cell) or cell[0] + cell[-1] in ("()", "[]") for cell in filled)
     return units > 0 and units >= len(filled) / 2
+
+
+def _is_format_row(cells: list[str]) -> bool:
+    """Field widths and types, as in 5s, 20d, 14n."""
+    return len(cells) > 1 and all(re.fullmatch(r"\d+[sdn]", cell) for cell in cells)
 
 
 def _is_placeholder_row(cells: list[str]) -> bool:
@@ -142,6 +163,7 @@ def _best_header(rows: Rows, start: int, shape: _Shape, spaced: bool) -> int | N
         cells, kinds = rows[row], shape.kinds[row]
         named = [i for i in shape.used if i < len(cells) and re.search(r"[\w%#]", cells[i])]
         score = len(named) - sum(kinds[i] is Kind.VALUE for i in named) / 2
+        score -= sum(kinds[i] is Kind.VALUE and not cells[i].isdecimal() for i in named)
         if spaced:  # any sentence splits into words; names are few and near
             score = min(score, 0.7 * len(shape.used)) - sum(i > row for i in near) / 4
             score -= sum(cell.endswith((":", "=", ".", ",")) for cell in cells) / 2
@@ -177,7 +199,7 @@ def _take_back_gaps(rows: Rows, header: int, start: int, shape: _Shape) -> int:
     """First rows that hold only gaps or remarks are data all the same."""
     for row in range(header + 1, min(start, len(rows))):
         cells, kinds = rows[row], shape.kinds[row]
-        if not re.search(r"\w", "".join(cells)) or COMMENT.match(cells[0]):
+        if not re.search(r"\w", "".join(cells)) or shape.comments[row] or _is_format_row(cells):
             continue
         if 2 * len(cells) <= shape.width or _is_placeholder_row(cells):
             continue

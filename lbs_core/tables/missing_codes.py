@@ -1,5 +1,6 @@
 """Numbers such as -9999 that stand for a gap, told from real values by the rest of their column."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -25,6 +26,8 @@ def blank_codes(
     is_code = np.isin(values, _CODES if given is None else list(given))
     if not is_code.any():
         return values
+    if given is None and re.match(r"(?i)lon(?:g|gitude?)?\b", column):
+        is_code &= abs(values) > 360
     rest = values[~is_code & ~np.isnan(values)]
     codes, counts = np.unique(values[is_code], return_counts=True)
     for code, count in zip(codes.tolist(), counts.tolist(), strict=True):

@@ -109,7 +109,7 @@ def _plain_column(column: pa.ChunkedArray) -> Numbers | None:
     except pa.ArrowInvalid:
         return None
     gaps = flags(is_gap)
-    if not (np.isfinite(values) | gaps).all():
+    if not ((abs(values) < 1e15) | gaps).all():
         return None
     return Numbers(column, None, {".": values, ",": values}, {"."} if proves_point else set(), gaps)
 
@@ -127,6 +127,7 @@ def _read_odd_cells(numbers: Numbers, where: Indices) -> None:
     texts = numbers.texts.take(where)
     tidy = pc.replace_substring_regex(texts, f"[{MINUS_SIGNS}]", "-")
     tidy = pc.replace_substring_regex(tidy, r"""^=?["'](.*)["']$|^'(.*)""", r"\1\2")
+    tidy = pc.replace_substring_regex(tidy, r"^([\d.,]+)-$|^- ([\d.,]+)$", r"-\1\2")
     grouped = pc.match_substring_regex(tidy, rf"^[-+]?\d{{1,3}}(?:[{GROUPING_SIGNS}]\d{{3}})+\b")
     tidy = pc.if_else(grouped, pc.replace_substring_regex(tidy, f"[{GROUPING_SIGNS}]", ""), tidy)
     parts = pc.extract_regex(tidy, _PARTS)

@@ -157,6 +157,8 @@ def _read(data: bytes, options: Options, progress: Progress) -> Table:
 def _head(text: bytes, options: Options) -> list[str]:
     """The first lines, from which the layout is worked out."""
     skipped = max(options.header_line or 0, options.first_line or 0)
+    comments = re.match(rb"(?:#.*\n){0,20000}", text)
+    skipped = max(skipped, comments[0].count(b"\n") if comments else 0)
     head = text[: _HEAD_BYTES + 1000 * skipped]
     lines = head.split(b"\n", _HEAD_LINES + skipped)[:-1][: options.last_line]
     if not lines:
@@ -178,32 +180,32 @@ def _find_cells(
     text: bytes, lines: list[str], separator: str, options: Options, account: Account
 ) -> tuple[Cells, Rows, Layout]:
     rows = head_rows(lines, separator)
-    layout = find_layout(rows, options, spaced=separator == " ")
+    layout = find_layout(lines, rows, options, spaced=separator == " ")
     limits.check_shape(0, layout.width - 1)  # a trailing separator adds one
     offset = _offset(text, layout.start)
     no_rows = LBSError(
         "No rows of data were found. A table needs a line of column names with lines of values "
         "below it. Check that the export covers a period with observations."
     )
+    guessed = not options.separator and options.header_line is None
+    if guessed and not layout.value_columns and (layout.width == 1 or separator == " "):
+        raise LBSError(
+            "The file is plain text, not a table: no column of numbers was found. "
+            "Export the data as CSV or as an Excel workbook."
+        )
     if offset == len(text):
         raise no_rows
     limits.check_lines(text, offset, layout.width)
     if separator == " ":
         text = aligned.with_tabs(lines[: layout.start], text[offset:], layout, account)
         header_line = 0 if layout.header is None else layout.header + 1
-        fixed = replace(options, header_line=header_line, first_line=layout.start + 1)
+        fixed = replace(options, header_line=header_line)
         return _find_cells(text, _head(text, fixed), "\t", fixed, account)
     cells = keep_data(
         cut(text, offset, separator, layout), rows, layout, options.last_line, account
     )
     if not len(cells.lines):
         raise no_rows
-    is_prose = not layout.value_columns and not options.separator and options.header_line is None
-    if is_prose and layout.width == 1:
-        raise LBSError(
-            "The file is plain text, not a table: it has no columns and no numbers. "
-            "Export the data as CSV or as an Excel workbook."
-        )
     return cells, rows, layout
 
 

@@ -7,7 +7,10 @@ from collections import Counter
 from lbs_core.tables.table import SEPARATORS
 from lbs_core.tables.vocabulary import Kind, kind_of
 
-WORD = re.compile(r'"[^"]*"(?!\S)|[^ \t]+')
+_MONTH = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
+SPELLED_DATE = rf"\b(?:\d\d? {_MONTH}|{_MONTH} \d\d?,) [12]\d{{3}}\b"
+# Spaces do not split a quotation, a date, or a name from its bracketed unit.
+WORD = re.compile(rf'"[^"]*"(?!\S)|{SPELLED_DATE}|[^\W\d][^ \t]* \([^()]+\)(?!\S)|[^ \t]+')
 # Spaces also stand inside names and dates, so they must explain clearly more than a rival.
 _SPACE_DISCOUNT = 0.7
 
@@ -45,7 +48,12 @@ def _score(lines: list[str], separator: str) -> float:
     counts: Counter[int] = Counter()
     for line in lines:
         if separator in line and len(cells := split_line(line, separator)) > 1:
-            digits[len(cells)] += _digits_in_values(cells)
+            # Numbers far apart within one cell: the commas around it were decimal marks.
+            if (
+                not any(re.search(r"\d  +\S|\S  +[-−\d]", cell) for cell in cells[:2])
+                or separator != ","
+            ):
+                digits[len(cells)] += _digits_in_values(cells)
             counts[len(cells)] += 1
     # The share of lines decides among tables that hold only words.
     return max((digits[n] + counts[n] / (len(lines) + 1) for n in counts), default=0.0)

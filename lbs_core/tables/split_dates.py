@@ -8,11 +8,12 @@ import pyarrow as pa
 
 from lbs_core._types import Floats
 from lbs_core.errors import counted, listed, quoted
-from lbs_core.tables.dates import Stamps, add_seconds, compose, full_year, read_clock
+from lbs_core.tables.dates import Stamps, add_seconds, compose, full_year, has_date_name, read_clock
 from lbs_core.tables.headings import free_name
 from lbs_core.tables.table import Account
 from lbs_core.tables.vocabulary import MONTHS, plain, words
 
+_JOINED = "date and time"
 _PART_NAMES = {
     "year": words("year yr yy yyyy ano año an année annee jahr jaar anno år rok aaaa 年"),
     "month": words("month mon mo mm mês mois monat maand mese månad miesiac 月"),
@@ -23,13 +24,22 @@ _PART_NAMES = {
 }
 
 
+def main_date_column(frame: pd.DataFrame) -> str | None:
+    """The column that dates the rows, rather than, say, the day their station opened."""
+    dated = [str(name) for name in frame.select_dtypes(["datetime", "datetimetz"])]
+
+    def merit(name: str) -> tuple[bool, bool, int]:
+        return name.startswith(_JOINED), has_date_name(name), frame[name].iloc[:10_000].nunique()
+
+    return max(dated, key=merit, default=None)
+
+
 def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
     """Add the column at the end, leaving its parts as they are."""
     parts = _find_parts(frame)
-    dated = [str(name) for name in frame.select_dtypes("datetime")]
+    dated = main_date_column(frame)
     if dated:
-        source = max(dated, key=lambda name: frame[name].nunique()) if dated[1:] else dated[0]
-        dates, used = frame[source].to_numpy(), [source]
+        dates, used = frame[dated].to_numpy(), [dated]
         if "hour" not in parts or (dates != dates.astype("M8[D]"))[~np.isnat(dates)].any():
             return
     elif built := _from_calendar(frame, parts):
@@ -40,7 +50,7 @@ def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
     has_days = dated or "day" in parts or "day of year" in parts
     seconds = _time_of_day(frame, parts) if has_days and "hour" in parts else None
     if seconds is not None:
-        name, used = "date and time", used + [parts[p] for p in ("hour", "minute") if p in parts]
+        name, used = _JOINED, used + [parts[p] for p in ("hour", "minute") if p in parts]
         earliest = np.nanmin(seconds)
         if np.nanmax(seconds) == 86400 and 0 < earliest <= 6 * 3600:
             seconds = seconds - earliest
@@ -62,7 +72,7 @@ def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
 
 def _find_parts(frame: pd.DataFrame) -> dict[str, str]:
     parts: dict[str, str] = {}
-    for name in frame.columns:
+    for name in frame.select_dtypes(exclude="datetime").columns:
         word = re.sub(r"\s*[(\[].*|[ _](?:utc|lst|local|medicao)$|^local_", "", plain(name))
         for part, names in _PART_NAMES.items():
             # "mm" and "min" are minutes only straight after the hour.

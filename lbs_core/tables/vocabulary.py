@@ -58,7 +58,7 @@ MONTHS = {
 }
 
 _UNITS = words(
-    "mm cm m km in inch inches ft mi nmi % pct percent h hr hrs hour hours horas min mn s sec "
+    "mm cm m km in inch inches ft mi nmi % pct percent h hr hrs hour hours horas mn s sec "
     "day days dias dy mo month yr year c f k degc degf degt deg degree degrees graus celsius hpa "
     "kpa pa mb mbar inhg mmhg kt kts kn knots mph kph kmh v mv volts ppm ppb okta oktas octas "
     "tenths décimos ts rn utc meters metres millimeters millimetres w wm-2 ms-1 mj kj ly - "
@@ -92,7 +92,7 @@ class Kind(Enum):
 
 _NUMBER = (
     rf"[<>]?[-+{MINUS_SIGNS}]?(?:\d+|\d{{1,3}}(?:[.,{GROUPING_SIGNS}]\d{{3}})+|(?=[.,]\d))"
-    r"(?:[.,]\d*)?(?:[eEdD][-+]?\d+)?(?<!,)\s?(?:[*#%)\]]{1,2}|[A-Za-z]|°[CF]?)?"
+    r"(?:[.,]\d*)?(?:[eEdD][-+]?\d+)?(?<!,)\s?(?:[*#%)\]]{1,2}|[A-Za-z]|°[CF]?|-)?"
 )
 _TIME = r"(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d{4}(?= UTC)) ?(?i:[ap]m|z|utc|[-+][\d:]{2,5})?"
 _DATE = r"\d{1,4}(?:[-/.年月] ?\d{1,4}){1,2}[日月.]?"
@@ -107,7 +107,9 @@ def _kind_of_shape(cell: str) -> Kind:
         return Kind.VALUE
     if "0" in cell and not re.search(r"[;|\t:=]", re.sub(_TIME, "", cell)):
         names = [plain(word) for word in re.findall(r"[^\W\d]{3,}", cell)]
-        if 0 < len(names) <= 2 and names[-1] in MONTHS and cell.count("0") >= 2:
+        digits = sorted(map(len, re.findall("0+", re.sub(rf" \d+:.*", "", cell))))
+        is_dated = digits in ([2], [4], [1, 2], [2, 2], [1, 4], [2, 4]) and "  " not in cell
+        if 0 < len(names) <= 2 and names[-1] in MONTHS and is_dated:
             return Kind.VALUE
     return Kind.TEXT
 

@@ -1,0 +1,102 @@
+"""What every preparation step is, and the checks that steps share."""
+
+import datetime
+import math
+import types
+import typing
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import pandas as pd
+
+from lbs_core.errors import LBSError, quoted
+
+
+@dataclass(frozen=True)
+class Step(ABC):
+    """One change to a table. `kind` and the field names are saved in files: never rename them."""
+
+    kind: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        for name, hint in typing.get_type_hints(type(self)).items():
+            if name == "kind":
+                continue
+            value = getattr(self, name)
+            if isinstance(value, list):
+                object.__setattr__(self, name, value := tuple(value))
+            if not _conforms(value, hint):
+                raise LBSError(
+                    f"The step {quoted(self.kind)} cannot have {quoted(repr(value)[:60])} as its "
+                    f"{quoted(name)}. Remove the step and add it again."
+                )
+        self.validate()
+
+    def validate(self) -> None:  # noqa: B027
+        """Refuse settings that make no sense for any table."""
+
+    @property
+    @abstractmethod
+    def sources(self) -> tuple[str, ...]:
+        """The columns it reads."""
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The columns it derives from others, row by row."""
+        return ()
+
+    @abstractmethod
+    def describe(self) -> str:
+        """What it does, in a sentence."""
+
+    @abstractmethod
+    def apply(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """A new table. Rows keep their index unless the step makes new rows."""
+
+    def units(self, known: Mapping[str, str]) -> dict[str, str]:
+        """The units of the columns it makes, given those of the columns before it."""
+        return {}
+
+
+def _conforms(value: object, hint: object) -> bool:
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (types.UnionType, typing.Union):
+        return any(_conforms(value, argument) for argument in arguments)
+    if origin is Literal:
+        return value in arguments
+    if origin is tuple:
+        return isinstance(value, tuple) and all(_conforms(item, arguments[0]) for item in value)
+    if isinstance(value, bool):
+        return hint is bool
+    if hint is float:
+        return isinstance(value, int | float) and abs(value) < 1e300 and math.isfinite(value)
+    return isinstance(hint, type) and isinstance(value, hint)
+
+
+def numbers_in(frame: pd.DataFrame, column: str) -> pd.Series:
+    if not pd.api.types.is_numeric_dtype(frame[column]):
+        raise LBSError(f"{quoted(column)} does not hold numbers. Choose a column that does.")
+    return frame[column].astype(float)
+
+
+def dates_in(frame: pd.DataFrame, column: str) -> pd.Series:
+    if not pd.api.types.is_datetime64_any_dtype(frame[column]):
+        raise LBSError(f"{quoted(column)} does not hold dates. Choose a column that does.")
+    return frame[column].dt.tz_localize(None).dt.as_unit("us")
+
+
+def labels_of(column: pd.Series) -> pd.Categorical:
+    """Cells as category names, in their natural order. 3 and 3.0 are both "3"."""
+    found = pd.Categorical(column)
+    if pd.api.types.is_float_dtype(found.categories):
+        return found.rename_categories([repr(x + 0.0).removesuffix(".0") for x in found.categories])
+    return found.rename_categories(found.categories.astype(str))
+
+
+def parse_day(text: str) -> pd.Timestamp:
+    try:
+        return pd.Timestamp(datetime.date.fromisoformat(text))
+    except ValueError as error:
+        raise LBSError(f"{quoted(text)} is not a date. Write it as in 2016-12-31.") from error
