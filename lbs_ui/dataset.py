@@ -1,11 +1,15 @@
 """The user's table, with where it came from."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
 
 import pandas as pd
 
-from lbs_core.tables import Table, read_table
+from lbs_core._types import Progress
+from lbs_core.tables import Step, Table, apply_steps, read_table, units_after
+from lbs_core.tables.split_dates import main_date_column
 from lbs_ui import cache, naming
 
 
@@ -21,15 +25,32 @@ class Dataset:
     digest: str
     # Where an example came from, in plain text. Empty for a user's own file.
     credit: str = ""
+    # Keyword arguments of `read_table`, and the steps from `table.frame` to `frame`.
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    steps: tuple[Step, ...] = ()
+    # The digest before any step.
+    read_digest: str = ""
 
-    @property
+    def with_steps(self, steps: Sequence[Step]) -> "Dataset":
+        """The same file under other steps. Each stage is cached, so undoing costs nothing."""
+        frame, digest = _numbered(self.table), self.read_digest
+        for step in steps:
+            digest = cache.digest(digest, step)
+            frame = cache.get(("prepared", digest), partial(apply_steps, frame, [step]))
+        return replace(self, frame=frame, digest=digest, steps=tuple(steps))
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        return units_after(self.table.units, self.steps)
+
+    @cached_property
     def date_column(self) -> str | None:
-        """The first column of dates, if there is one."""
-        return next(iter(self.frame.select_dtypes(["datetime", "datetimetz"]).columns), None)
+        """The column that dates the rows, if there is one."""
+        return main_date_column(self.frame)
 
     def quantity(self, column: str) -> naming.Quantity:
         """A column's name and unit, for sentences and axes."""
-        return naming.quantity(column, self.table.units.get(column, ""))
+        return naming.quantity(column, self.units.get(column, ""))
 
     def row_names(self, rows: Iterable[int]) -> list[str]:
         """Name rows as "Row 12", with the date where the table has one."""
@@ -37,18 +58,40 @@ class Dataset:
         if self.date_column is None:
             return [f"Row {row}" for row in rows]
         column = self.frame[self.date_column]
-        known = column.dropna()
-        if (known != known.dt.normalize()).any():
-            pattern = "%Y-%m-%d %H:%M"
-        else:
-            pattern = "%Y-%m" if (known.dt.day == 1).all() else "%Y-%m-%d"
-        dates = column.loc[rows].dt.strftime(pattern).fillna("no date")
+        dates = column.loc[rows].dt.strftime(self.date_pattern).fillna("no date")
         return [f"Row {row}, {date}" for row, date in zip(rows, dates, strict=True)]
 
+    @cached_property
+    def date_pattern(self) -> str:
+        """How to write the dates of the rows: to the minute, the day or the month."""
+        return "" if self.date_column is None else date_pattern(self.frame[self.date_column])
 
-def load(name: str, content: bytes, *, credit: str = "") -> Dataset:
-    """Read a file's bytes, through the cache."""
-    digest = cache.digest(name, content)
-    table = cache.get(("table", digest), lambda: read_table(content, name=name))
-    frame = table.frame.set_axis(pd.RangeIndex(1, len(table.frame) + 1))
-    return Dataset(name, content, table, frame, digest, credit)
+
+def date_pattern(column: pd.Series) -> str:
+    known = column.dropna()
+    if (known != known.dt.normalize()).any():
+        return "%Y-%m-%d %H:%M"
+    return "%Y-%m" if (known.dt.day == 1).all() else "%Y-%m-%d"
+
+
+def _numbered(table: Table) -> pd.DataFrame:
+    return table.frame.set_axis(pd.RangeIndex(1, len(table.frame) + 1))
+
+
+def load(
+    name: str,
+    content: bytes,
+    *,
+    credit: str = "",
+    overrides: Mapping[str, Any] | None = None,
+    steps: Sequence[Step] = (),
+    progress: Progress | None = None,
+) -> Dataset:
+    """Read a file's bytes and prepare the table, through the cache."""
+    given = dict(overrides or {})
+    digest = cache.digest(name, content, sorted(given.items()))
+    table = cache.get(
+        ("table", digest), lambda: read_table(content, name=name, progress=progress, **given)
+    )
+    read = Dataset(name, content, table, _numbered(table), digest, credit, given, (), digest)
+    return read.with_steps(steps)

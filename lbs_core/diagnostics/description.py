@@ -38,7 +38,7 @@ def summarize(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _finite(values: ArrayLike) -> Floats:
     array = np.asarray(values, dtype=float)
-    return array[np.isfinite(array)]
+    return np.extract(np.isfinite(array), array)
 
 
 def _summary_row(x: Floats) -> list[float]:

@@ -124,7 +124,7 @@ class Aggregate(Step):
         stations = np.zeros(len(frame), dtype=int)
         if self.station is not None:
             stations = pd.factorize(frame[self.station], sort=True)[0]
-        rows = pd.DataFrame(
+        rows: pd.DataFrame = pd.DataFrame(
             {
                 "station": stations,
                 "second": times.astype("M8[s]").view(np.int64),
@@ -171,14 +171,9 @@ class Aggregate(Step):
         present = (days["values"] / visits).where(routine, days["slots"] / days["expected"])
         starts = rows.groupby("group")["period"].first()
         ends = (starts.to_numpy().astype(_CODES[self.period]) + 1).astype("M8[us]")
-        length = (ends - starts).dt.days
-        return (
-            present.clip(upper=1)
-            .groupby(days["group"])
-            .sum()
-            .div(length)
-            .reindex(days["group"].unique())
-        )
+        full_days = present.clip(upper=1).groupby(days["group"]).sum()
+        share: pd.Series = full_days / (ends - starts).dt.days.loc[full_days.index]
+        return share
 
 
 def _statistic(known: pd.DataFrame, statistic: str) -> pd.Series:

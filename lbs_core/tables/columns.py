@@ -47,7 +47,8 @@ class Typist:
         self.options, self.legend, self.origin, self.account = options, legend, origin, account
         self.decimal, self.date_order = options.decimal, options.date_order
         given = {code: _as_number(code) for code in options.missing or ()}
-        self.codes = None if options.missing is None else set(given.values()) - {None}
+        codes = [number for number in given.values() if number is not None]
+        self.codes = None if options.missing is None else codes
         self.gap_words = frozenset(str(code) for code in given if given[code] is None)
 
     def type_all(self, columns: dict[str, pa.ChunkedArray], progress: Progress) -> pd.DataFrame:
@@ -252,8 +253,8 @@ class Typist:
         self.account.strays += strays
         examples = (f"{quoted(stray.text)} in row {stray.row:,}" for stray in strays)
         self.account.warn(
-            f"{quoted(name)} has {counted(len(rows), 'cell')} that could not be read as {expected}, "
-            f"now missing: {listed(examples, total=len(rows), most=3)}."
+            f"{quoted(name)} has {counted(len(rows), 'cell')} that could not be read as "
+            f"{expected}, now missing: {listed(examples, total=len(rows), most=3)}."
         )
 
 

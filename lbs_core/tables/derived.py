@@ -45,7 +45,7 @@ class _Derived(Step):
     def meaning(self) -> str: ...
 
     @abstractmethod
-    def compute(self, frame: pd.DataFrame) -> pd.Series | pd.Categorical | np.ndarray: ...
+    def compute(self, frame: pd.DataFrame) -> pd.Series | np.ndarray: ...
 
 
 def _with_columns(frame: pd.DataFrame, columns: Mapping[str, pd.Series]) -> pd.DataFrame:
@@ -55,9 +55,10 @@ def _with_columns(frame: pd.DataFrame, columns: Mapping[str, pd.Series]) -> pd.D
     return result
 
 
-def _by_month(dates: pd.Series, codes: list[int], names: tuple[str, ...]) -> pd.Categorical:
+def _by_month(dates: pd.Series, codes: list[int], names: tuple[str, ...]) -> pd.Series:
     months = dates.dt.month.fillna(0).to_numpy(dtype=int)
-    return pd.Categorical.from_codes(np.array([-1, *codes])[months], categories=pd.Index(names))
+    labels = pd.Categorical.from_codes(np.array([-1, *codes])[months], pd.Index(names))
+    return pd.Series(labels, index=dates.index)
 
 
 @dataclass(frozen=True)
@@ -70,13 +71,13 @@ class CalendarPart(_Derived):
     def meaning(self) -> str:
         return f"the {self.part} of {quoted(self.column)}"
 
-    def compute(self, frame: pd.DataFrame) -> pd.Series | pd.Categorical:
+    def compute(self, frame: pd.DataFrame) -> pd.Series:
         dates = dates_in(frame, self.column)
         if self.part == "month":
             return _by_month(dates, list(range(12)), MONTH_NAMES)
         if self.part == "season":
             return _by_month(dates, [month % 12 // 3 for month in range(1, 13)], SEASON_NAMES)
-        return dates.dt.year if self.part == "year" else dates.dt.hour
+        return pd.Series(dates.dt.year if self.part == "year" else dates.dt.hour)
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class TwoSeasons(_Derived):
         months = listed((MONTH_NAMES[month - 1] for month in self.months), most=12)
         return f"{quoted(self.inside)} in {months}, otherwise {quoted(self.outside)}"
 
-    def compute(self, frame: pd.DataFrame) -> pd.Categorical:
+    def compute(self, frame: pd.DataFrame) -> pd.Series:
         codes = [int(month in self.months) for month in range(1, 13)]
         return _by_month(dates_in(frame, self.column), codes, (self.outside, self.inside))
 

@@ -39,7 +39,8 @@ class KeepDates(_ColumnFilter):
         days = dates_in(frame, self.column).dt.normalize()
         first = parse_day(self.first) if self.first else days.min()
         last = parse_day(self.last) if self.last else days.max()
-        return frame[days.between(first, last)]
+        inside: pd.Series[bool] = days.between(first, last)
+        return frame.loc[inside]
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ class KeepValues(_ColumnFilter):
         return f"{verb} the rows where {quoted(self.column)} is {among}{values}."
 
     def apply(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return frame[labels_of(frame[self.column]).isin(self.values) != self.exclude]
+        among = pd.Series(labels_of(frame[self.column]).isin(self.values), index=frame.index)
+        return frame.loc[among != self.exclude]
 
 
 @dataclass(frozen=True)

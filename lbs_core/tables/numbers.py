@@ -52,7 +52,8 @@ class Numbers:
 
     @property
     def is_ambiguous(self) -> Flags:
-        return self.is_number & (self.readings["."] != self.readings[","])
+        differ: Flags = self.readings["."] != self.readings[","]
+        return self.is_number & differ
 
     def looks_numeric(self) -> bool:
         numbers, strays = self.count(self.is_number), self.count(self.is_stray)

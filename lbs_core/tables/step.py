@@ -84,15 +84,16 @@ def numbers_in(frame: pd.DataFrame, column: str) -> pd.Series:
 def dates_in(frame: pd.DataFrame, column: str) -> pd.Series:
     if not pd.api.types.is_datetime64_any_dtype(frame[column]):
         raise LBSError(f"{quoted(column)} does not hold dates. Choose a column that does.")
-    return frame[column].dt.tz_localize(None).dt.as_unit("us")
+    dates: pd.Series = frame[column].dt.tz_localize(None).dt.as_unit("us")
+    return dates
 
 
 def labels_of(column: pd.Series) -> pd.Categorical:
     """Cells as category names, in their natural order. 3 and 3.0 are both "3"."""
     found = pd.Categorical(column)
     if pd.api.types.is_float_dtype(found.categories):
-        return found.rename_categories([repr(x + 0.0).removesuffix(".0") for x in found.categories])
-    return found.rename_categories(found.categories.astype(str))
+        return found.rename_categories(lambda number: str(number + 0.0).removesuffix(".0"))
+    return found.rename_categories(str)
 
 
 def parse_day(text: str) -> pd.Timestamp:

@@ -107,7 +107,7 @@ def _kind_of_shape(cell: str) -> Kind:
         return Kind.VALUE
     if "0" in cell and not re.search(r"[;|\t:=]", re.sub(_TIME, "", cell)):
         names = [plain(word) for word in re.findall(r"[^\W\d]{3,}", cell)]
-        digits = sorted(map(len, re.findall("0+", re.sub(rf" \d+:.*", "", cell))))
+        digits = sorted(map(len, re.findall("0+", re.sub(r" \d+:.*", "", cell))))
         is_dated = digits in ([2], [4], [1, 2], [2, 2], [1, 4], [2, 4]) and "  " not in cell
         if 0 < len(names) <= 2 and names[-1] in MONTHS and is_dated:
             return Kind.VALUE

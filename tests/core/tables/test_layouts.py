@@ -53,7 +53,8 @@ LAYOUTS = {
         {"Lufttemperatur": [1, 2.5, -0.5, 0.5], "Kvalitet": list("GGYG")},
     ),
     "a header of several rows": (
-        "ダウンロードした時刻：2020/05/01 10:00:00\n\n,山,山,山\n年月日,平均気温(℃),平均気温(℃),平均気温(℃)\n"
+        "ダウンロードした時刻：2020/05/01 10:00:00\n\n,山,山,山\n年月日,"
+        "平均気温(℃),平均気温(℃),平均気温(℃)\n"
         ",,,\n,,品質情報,均質番号\n2020/1/1,5.5,8,1\n2020/1/2,6.2 ),5,1\n2020/1/3,///,1,1\n",
         {
             "平均気温(℃) 品質情報": [8, 5, 1],
@@ -95,7 +96,8 @@ LAYOUTS = {
         {"TEMP": [29.5, 30.5], "DEWP": [22.1, _], "MAX": [33.1, 35]},
     ),
     "a legend by character position": (
-        "CLIMATE DATASET, file created on 01-02-2020\nFILE FORMAT (MISSING VALUE CODE IS -9999):\n\n"
+        "CLIMATE DATASET, file created on 01-02-2020\n"
+        "FILE FORMAT (MISSING VALUE CODE IS -9999):\n\n"
         "01-06 SOUID: Source identifier\n08-15 DATE : Date YYYYMMDD\n"
         "17-21 TG   : mean temperature in 0.1 °C\n"
         "23-27 Q_TG : Quality code for TG (0='valid'; 1='suspect'; 9='missing')\n\n"
@@ -185,7 +187,8 @@ LAYOUTS = {
         {"2": [11, 8.5], "Year": [2001, 2002]},
     ),
     "totals and a source line": (
-        "day,rain,tmax\n1,2.0,20\n2,3.0,22\n3,0,21\nTotal,5.0,\nMean,1.7,21\n\nSource: office, 2020\n",
+        "day,rain,tmax\n1,2.0,20\n2,3.0,22\n3,0,21\n"
+        "Total,5.0,\nMean,1.7,21\n\nSource: office, 2020\n",
         {"rain": [2, 3, 0], "day": [1, 2, 3]},
     ),
     "a total under named rows": (

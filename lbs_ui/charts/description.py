@@ -1,0 +1,109 @@
+"""Pictures of a table before any model. Each stays light whatever the number of rows."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lbs_core.diagnostics.description import Boxplot, Histogram
+from lbs_core.diagnostics.thinning import thin_cloud, thin_series
+from lbs_ui import theme
+from lbs_ui.dataset import Dataset
+from lbs_ui.text import chart_text
+
+# θ and α keep their colours for themselves.
+_COLOUR = theme.GREEN
+_MOST_OUTLIERS = 300
+_LONGEST_LABEL = 42
+
+
+def _label(dataset: Dataset, column: str) -> str:
+    """Long names lose their middle, so that the unit at the end survives."""
+    label = dataset.quantity(column).label
+    if len(label) > _LONGEST_LABEL:
+        label = f"{label[: _LONGEST_LABEL - 13]}…{label[-12:]}"
+    return chart_text(label)
+
+
+def histogram(dataset: Dataset, column: str, result: Histogram) -> go.Figure:
+    edges = result.edges
+    chart = theme.figure(_label(dataset, column), "Density", bargap=0.03)
+    chart.add_bar(
+        x=(edges[:-1] + edges[1:]) / 2,
+        y=result.heights,
+        customdata=np.column_stack([edges[:-1], edges[1:], result.counts]),
+        hovertemplate="%{customdata[0]:.6~g} to under %{customdata[1]:.6~g}: "
+        "%{customdata[2]:,} rows<extra></extra>",
+        marker_color=theme.translucent(_COLOUR, 0.4),
+        name="Histogram",
+    )
+    return chart.add_scatter(
+        x=result.grid,
+        y=result.density,
+        line={"color": _COLOUR, "width": 2.5},
+        hoverinfo="skip",
+        name="Smooth estimate",
+    )
+
+
+def boxplots(dataset: Dataset, column: str, boxes: dict[str, Boxplot]) -> go.Figure:
+    chart = theme.figure("", _label(dataset, column), showlegend=False)
+    for name, box in boxes.items():
+        chart.add_box(
+            x=[name],
+            lowerfence=[box.lower_whisker],
+            q1=[box.lower_hinge],
+            median=[box.median],
+            q3=[box.upper_hinge],
+            upperfence=[box.upper_whisker],
+            line_color=_COLOUR,
+            name=name,
+        )
+        outside = dataset.frame[column][box.outside]
+        values = outside.to_numpy(dtype=float)
+        shown = outside.iloc[thin_series(values, values, _MOST_OUTLIERS)]
+        chart.add_trace(_points(dataset, [name] * len(shown), shown, "%{y:.6~g}"))
+    return chart
+
+
+def _points(dataset: Dataset, x: object, y: pd.Series, hover: str) -> go.Scatter:
+    return go.Scatter(
+        x=x,
+        y=y.to_numpy(),
+        text=dataset.row_names(y.index),
+        mode="markers",
+        marker={"color": _COLOUR, "size": 6 if len(y) < 500 else 4, "opacity": 0.7},
+        hovertemplate=f"%{{text}}<br>{hover}<extra></extra>",
+    )
+
+
+def time_series(dataset: Dataset, column: str) -> go.Figure:
+    """Against the date, or else the row number. The line breaks at gaps."""
+    frame, time = dataset.frame, dataset.date_column
+    x = frame[time] if time else frame.index.to_series()
+    rows = pd.DataFrame({"x": x, "y": frame[column]}).dropna().sort_values("x", kind="stable")
+    moments = np.asarray(rows["x"].astype("int64"), dtype=float)
+    kept = thin_series(moments, rows["y"].to_numpy(dtype=float))
+    shown = rows.iloc[kept]
+    chart = theme.figure("Date" if time else "Row", _label(dataset, column), showlegend=False)
+    steps = np.diff(moments)
+    # Rows that share their times belong to several stations, and one line would zigzag among them.
+    if len(steps) and np.median(steps) > 0:
+        gap = max(1.6 * np.median(steps), np.ptp(moments) / 400 if len(shown) < len(rows) else 0)
+        breaks = np.flatnonzero(np.diff(moments[kept]) > gap) + 1
+        line_x = shown["x"].to_numpy()
+        chart.add_scatter(
+            x=np.insert(line_x, breaks, line_x[breaks]),
+            y=np.insert(shown["y"].to_numpy(dtype=float), breaks, np.nan),
+            mode="lines",
+            line={"color": theme.translucent(_COLOUR, 0.6), "width": 1},
+            hoverinfo="skip",
+        )
+    return chart.add_trace(_points(dataset, shown["x"].to_numpy(), shown["y"], "%{y:.6~g}"))
+
+
+def scatter(dataset: Dataset, covariate: str, response: str) -> go.Figure:
+    rows = dataset.frame[[covariate, response]].dropna()
+    shown = rows.iloc[thin_cloud(*rows.to_numpy(dtype=float).T)]
+    chart = theme.figure(_label(dataset, covariate), _label(dataset, response), showlegend=False)
+    hover = "%{x:.6~g}, %{y:.6~g}"
+    return chart.add_trace(_points(dataset, shown[covariate].to_numpy(), shown[response], hover))

@@ -1,0 +1,84 @@
+"""The list of preparation steps: add, remove, undo, and replay on another file."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from lbs_core import LBSError
+from lbs_core.errors import counted
+from lbs_core.tables import Step
+from lbs_ui import state, text
+from lbs_ui.dataset import Dataset
+from lbs_ui.panels import step_forms
+
+
+def remember(steps: Sequence[Step]) -> None:
+    """Keep the steps of a table that is being replaced, to offer them for the next."""
+    st.session_state["earlier steps"] = tuple(steps)
+
+
+def show(dataset: Dataset) -> None:
+    add, listing = st.columns(2, gap="large")
+    with add:
+        _add_step(dataset)
+    with listing:
+        _list_steps(dataset)
+
+
+def _change(dataset: Dataset, steps: Sequence[Step]) -> None:
+    try:
+        with st.spinner("Preparing the table…"):
+            state.set_dataset(dataset.with_steps(steps))
+    except LBSError as error:
+        _refuse(error)
+    else:
+        st.rerun()
+
+
+def _refuse(error: LBSError) -> None:
+    st.error(text.plain(f"{error} The table is unchanged."), icon=":material/error:")
+
+
+def _add_step(dataset: Dataset) -> None:
+    forms = step_forms.available(dataset)
+    action = st.selectbox(
+        "Add a step",
+        list(forms),
+        index=None,
+        placeholder="Filter, combine rows, or make a column",
+        key=f"action {dataset.digest}",
+        help="Steps never change your file, and can be undone.",
+    )
+    if action is None:
+        if dataset.date_column is None:
+            st.caption("Steps that need dates appear when the table has a column of dates.")
+        return
+    build = forms[action](dataset)
+    if st.button("Apply this step", type="primary", help="Add it to the end of the list."):
+        try:
+            step = build()
+        except LBSError as error:
+            _refuse(error)
+        else:
+            _change(dataset, (*dataset.steps, step))
+
+
+def _list_steps(dataset: Dataset) -> None:
+    steps, wanted = dataset.steps, None
+    earlier = st.session_state.get("earlier steps", ())
+    st.markdown("**Steps so far**")
+    for position, step in enumerate(steps):
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(text.plain(f"{position + 1}. {step.describe()}"), width="stretch")
+            if st.button("Remove", key=f"remove step {position}", help="Take this step out."):
+                wanted = steps[:position] + steps[position + 1 :]
+    if not steps:
+        st.caption("None. The table is as it was read.")
+    elif st.button("Undo the last step", icon=":material/undo:", help="Go back one step."):
+        wanted = steps[:-1]
+    if earlier and not steps:
+        label = f"Replay {counted(len(earlier), 'step')} from the last table"
+        if st.button(label, help=text.plain(" ".join(step.describe() for step in earlier))):
+            wanted = earlier
+    if wanted is not None:
+        _change(dataset, wanted)
