@@ -1,7 +1,33 @@
-"""The length-biased Birnbaum-Saunders distribution and its regression model."""
+"""The length-biased Birnbaum-Saunders distribution and its regression model.
 
+The names exported here are the public interface, described in docs/python.md. Submodules, and
+attributes that start with an underscore, are internal and may change.
+"""
+
+from lbs_core.diagnostics.envelopes import envelopes
+from lbs_core.diagnostics.residuals import residuals
+from lbs_core.diagnostics.serial import autocorrelation, ljung_box
 from lbs_core.distribution import LBS, UMixture
 from lbs_core.errors import LBSError
+from lbs_core.inference.bimodality import bimodality
+from lbs_core.inference.intervals import intervals
+from lbs_core.inference.likelihood_ratio import likelihood_ratio_tests
+from lbs_core.model.fitting import Fit, fit
 from lbs_core.tables import Table, read_table
 
-__all__ = ["LBS", "LBSError", "Table", "UMixture", "read_table"]
+__all__ = [
+    "LBS",
+    "Fit",
+    "LBSError",
+    "Table",
+    "UMixture",
+    "autocorrelation",
+    "bimodality",
+    "envelopes",
+    "fit",
+    "intervals",
+    "likelihood_ratio_tests",
+    "ljung_box",
+    "read_table",
+    "residuals",
+]

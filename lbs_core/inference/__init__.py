@@ -1,0 +1,1 @@
+"""How sure a fit is: intervals, tests, and whether α exceeds 2."""

@@ -1,0 +1,15 @@
+"""Wald intervals: the estimate plus and minus a normal quantile times its standard error."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from lbs_core._types import Floats
+from lbs_core.model.estimation import Estimates, standard_errors
+from lbs_core.model.regression import Regression
+
+
+def wald_limits(regression: Regression, estimates: Estimates, confidence_level: float) -> Floats:
+    """Samples by coefficients by (lower, upper). NaN for a sample whose fit failed."""
+    centre = estimates.working @ regression.transform.T
+    margin = ndtri((1 + confidence_level) / 2) * standard_errors(regression, estimates)
+    return np.stack([centre - margin, centre + margin], axis=-1)

@@ -1,0 +1,46 @@
+"""Samples simulated from a model and fitted again, a bounded batch at a time."""
+
+from collections.abc import Iterator
+from numbers import Integral
+
+import numpy as np
+
+from lbs_core._types import Floats, Progress
+from lbs_core.distribution import Seed
+from lbs_core.errors import LBSError
+from lbs_core.model.estimation import Estimates, estimate
+from lbs_core.model.regression import Regression
+
+# Responses, or Hessian entries, held per batch.
+BATCH_VALUES = 100_000
+MOST_REPLICATES = 100_000
+
+
+def refits(
+    regression: Regression,
+    working: Floats,
+    replicates: int,
+    seed: Seed,
+    progress: Progress | None = None,
+) -> Iterator[tuple[Floats, Estimates]]:
+    """Batches of responses with their fits. Draws come from one stream, whatever the batch size."""
+    law, rng = regression.law(working), np.random.default_rng(seed)
+    batch = max(1, BATCH_VALUES // max(regression.rows, regression.size**2))
+    for done in range(0, replicates, batch):
+        if progress:
+            progress(done, replicates)
+        responses = law.rvs((min(batch, replicates - done), regression.rows), rng=rng)
+        yield responses, estimate(regression, responses, working)
+    if progress:
+        progress(replicates, replicates)
+
+
+def check_replication(
+    replicates: int, seed: int, *, least: int = 19, most: int = MOST_REPLICATES
+) -> None:
+    if not isinstance(replicates, Integral) or not least <= replicates <= most:
+        raise LBSError(
+            f"Choose a whole number of replicates from {least} to {most:,}, not {replicates!r}."
+        )
+    if not isinstance(seed, Integral) or seed < 0:
+        raise LBSError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
