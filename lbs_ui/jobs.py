@@ -57,7 +57,7 @@ def run(
         _watch(name, job, doing, preview)
         return None
     if job.error is not None:
-        raise job.error.with_traceback(job.error.__traceback__)
+        raise job.error
     return cast(T, job.result)
 
 

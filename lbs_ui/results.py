@@ -1,0 +1,183 @@
+"""The costly results of an analysis, each with its cache key and a guess at its duration."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Generic, TypeVar, cast
+
+import pandas as pd
+
+import lbs_core as lbs
+from lbs_core._types import Progress
+from lbs_core.diagnostics.envelopes import Envelopes, default_replicates
+from lbs_core.inference import bootstrap
+from lbs_core.inference.bimodality import Bimodality
+from lbs_core.inference.intervals import BOOTSTRAP_METHODS, bootstrap_table, resample_fit
+from lbs_ui import cache, jobs, text
+from lbs_ui.analysis import Analysis
+
+T = TypeVar("T")
+
+METHOD_NAMES = {
+    "profile": "Profile likelihood",
+    "wald": "Wald",
+    "percentile": "Percentile bootstrap",
+    "bca": "BCa bootstrap",
+}
+# Work expected to take longer waits for a button.
+_QUICK_SECONDS = 4.0
+# One refit, per row, on one core. Only a first guess: a running job measures its own pace.
+_SECONDS_PER_ROW = 5e-7
+
+
+@dataclass(frozen=True)
+class Task(Generic[T]):
+    name: str
+    key: Hashable
+    work: Callable[[Progress | None], T]
+    # For the progress bar, and for the button that long work waits behind.
+    doing: str
+    do: str
+    seconds: float
+
+    @property
+    def is_quick(self) -> bool:
+        return self.seconds <= _QUICK_SECONDS
+
+    def compute(self, progress: Progress | None = None) -> T:
+        """The result, through the cache, however long it takes. Draws nothing."""
+        return cache.get((self.name, self.key), lambda: self.work(progress))
+
+    def on_page(self) -> T | None:
+        """The result, or None after drawing its button or its progress."""
+        button = None if self.is_quick else f"{self.do} (about {text.duration(self.seconds)})"
+        return jobs.run(self.name, self.key, self.work, doing=self.doing, button=button)
+
+    def finished(self) -> T | None:
+        """The result if it is there already."""
+        return cast(T | None, jobs.finished(self.name, self.key))
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """One method's intervals, with the p-values that agree with them."""
+
+    method: str
+    # `lbs.intervals` plus p_value, which is NaN for the intercepts: 0 means nothing there.
+    table: pd.DataFrame
+    warnings: tuple[str, ...]
+    # Likelihood-ratio tests of whole covariates and of constant α. Profile method only.
+    joint_tests: pd.DataFrame | None = None
+
+
+def refit_seconds(fit: lbs.Fit, refits: float) -> float:
+    """A guess at the time that so many refits take."""
+    searches = 6 + 2 * len(fit._regression.shared_groups) if fit._estimates.near_ridge[0] else 1
+    return refits * searches * fit.n_obs * _SECONDS_PER_ROW * (0.5 + len(fit.coefficients) / 12)
+
+
+def intervals(analysis: Analysis, method: str | None = None) -> Task[dict[str, Intervals]]:
+    """Intervals by `method`, by default the user's, and by any other that comes with it free."""
+    fit, settings = analysis.fit, analysis.settings
+    method = method or settings.interval_method
+    level = settings.confidence_level
+    if method in BOOTSTRAP_METHODS:
+        return Task(
+            "bootstrap intervals",
+            (analysis.key, level, settings.replicates, settings.seed),
+            lambda progress: _bootstrap_intervals(analysis, progress),
+            f"Refitting {settings.replicates:,} simulated samples",
+            "Run the bootstrap",
+            refit_seconds(fit, settings.replicates),
+        )
+    if method == "profile":
+        return Task(
+            "profile intervals",
+            (analysis.key, level),
+            lambda progress: {"profile": _profile_intervals(fit, level, progress)},
+            "Finding the profile intervals",
+            "Find the profile intervals",
+            refit_seconds(fit, 2 * len(fit.coefficients)),
+        )
+
+    def wald(_: Progress | None) -> dict[str, Intervals]:
+        table = lbs.intervals(fit, "wald", level)
+        return {"wald": _with_p_values(fit, "wald", table, fit.coefficients["p_value"])}
+
+    return Task("wald intervals", (analysis.key, level), wald, "Finding the intervals", "", 0)
+
+
+def bimodality(analysis: Analysis) -> Task[Bimodality]:
+    level = analysis.settings.confidence_level
+    return Task(
+        "bimodality",
+        (analysis.key, level),
+        lambda progress: lbs.bimodality(analysis.fit, level, progress=progress),
+        "Profiling α",
+        "Find out",
+        refit_seconds(analysis.fit, 15),
+    )
+
+
+def envelopes(analysis: Analysis) -> Task[Envelopes]:
+    """Always at 95%: the level chosen for the coefficients is no reason to change a verdict."""
+    fit, seed = analysis.fit, analysis.settings.seed
+    replicates = default_replicates(fit.n_obs)
+    return Task(
+        "envelopes",
+        (analysis.key, seed),
+        lambda progress: lbs.envelopes(fit, seed=seed, progress=progress),
+        f"Simulating and refitting {replicates} samples",
+        "Simulate the envelopes",
+        refit_seconds(fit, 1.5 * replicates),
+    )
+
+
+def residuals(analysis: Analysis) -> pd.DataFrame:
+    """`lbs.residuals`, with each row's observed value and fitted mean."""
+    fit = analysis.fit
+    return cache.get(
+        ("residuals", analysis.key),
+        lambda: lbs.residuals(fit).assign(observed=fit._responses[0], fitted=fit.law.mean()),
+    )
+
+
+def _profile_intervals(fit: lbs.Fit, level: float, progress: Progress | None) -> Intervals:
+    def half(which: int) -> Progress | None:
+        return progress and (lambda done, total: progress(which * total + done, 2 * total))
+
+    table = lbs.intervals(fit, "profile", level, progress=half(0))
+    tests = lbs.likelihood_ratio_tests(fit, progress=half(1))
+    is_slope = tests["kind"] == "coefficient"
+    slopes = iter(tests.loc[is_slope, "p_value"])
+    p_values = pd.Series([next(slopes) if term else None for term in fit._terms], dtype=float)
+    return _with_p_values(fit, "profile", table, p_values, tests[~is_slope])
+
+
+def _bootstrap_intervals(analysis: Analysis, progress: Progress | None) -> dict[str, Intervals]:
+    fit, settings = analysis.fit, analysis.settings
+    drawn = cache.get(
+        ("replicates", analysis.key, settings.replicates, settings.seed),
+        lambda: resample_fit(fit, settings.replicates, settings.seed, progress),
+    )
+    return {
+        method: _with_p_values(
+            fit,
+            method,
+            bootstrap_table(fit, drawn, method, settings.confidence_level),
+            pd.Series(bootstrap.p_values(drawn, method)),
+        )
+        for method in BOOTSTRAP_METHODS
+    }
+
+
+def _with_p_values(
+    fit: lbs.Fit,
+    method: str,
+    table: pd.DataFrame,
+    p_values: pd.Series,
+    joint_tests: pd.DataFrame | None = None,
+) -> Intervals:
+    is_slope = pd.Series([term is not None for term in fit._terms])
+    return Intervals(
+        method, table.assign(p_value=p_values.where(is_slope)), table.attrs["warnings"], joint_tests
+    )
