@@ -88,10 +88,11 @@ def _seasons() -> Step:
     frame, model = examples.ALL_MONTHS.load().frame, examples.ALL_MONTHS.settings
     response = str(model.response)
     fit = lbs.fit(frame, response=response, theta=model.theta, alpha=model.alpha)
-    months = lbs.predict(fit, frame)[["alpha", "theta"]].assign(
-        value=frame[response], dry=pd.to_datetime(frame["month"]).dt.month.isin(DRY_MONTHS)
+    dry = pd.to_datetime(frame["month"]).dt.month.isin(DRY_MONTHS)
+    months = pd.DataFrame(
+        {"alpha": fit.law.alpha, "theta": fit.law.theta, "value": frame[response], "dry": dry}
     )
-    single = lbs.predict(lbs.fit(frame, response=response), frame)["alpha"].iloc[0]
+    single = lbs.fit(frame, response=response).law.alpha[0]
     least, most = (number(pick(months["alpha"]), 2) for pick in (np.min, np.max))
     return Step(
         "seasons",

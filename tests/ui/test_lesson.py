@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from scipy.signal import argrelmax
+from scipy.signal import argrelmax, find_peaks
 
 from lbs_ui import lesson
 
@@ -57,7 +57,7 @@ def test_brasilias_two_humps_are_the_seasons():
     step = lesson.seasons()
     months = step.data["months"]
     values = np.array([month["value"] for month in months])
-    assert len(argrelmax(np.histogram(values, np.arange(50, 326, 25))[0], order=2)[0]) == 2
+    assert len(find_peaks(np.histogram(values, np.arange(50, 326, 25))[0], prominence=3)[0]) == 2
     assert all(month["dry"] for month in months if month["value"] > 200)
     assert max(month["alpha"] for month in months) < 0.2
 
