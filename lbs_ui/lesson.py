@@ -112,7 +112,7 @@ def hazard() -> Step:
     return Step(
         "hazard",
         "**The hazard is the risk of ending now, having lasted until now:** the density divided by "
-        "the share still left. Think of t as the life of a machine part, and raise α past 2.3.",
+        "the share still left. Think of t as the life of a machine part, and raise α slowly to 5.",
         "The density falls to 0 for large t. Does the hazard fall too?",
         "No. In the end it always rises towards 1/(2θα²), so a very old part faces an almost "
         "constant risk. Up to α ≈ 2.3 it rises everywhere, even with two peaks in the density. "

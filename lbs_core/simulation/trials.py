@@ -24,6 +24,7 @@ CONFIDENCE_LEVEL = 0.95
 METHODS = ("profile", "wald", "percentile", "bca")
 STATISTICS = ("mean", "sd", "skewness", "kurtosis")
 
+MOST_COEFFICIENTS = 40
 MOST_REPLICATIONS = 20_000
 LEAST_REPLICATES, MOST_REPLICATES = 100, 2000
 # Rows drawn in all, bootstrap included. The paper's largest scenario just fits.
@@ -132,7 +133,9 @@ def simulate(
 
     report(0)
     result = None
-    for samples in batches(replications, max(1, _BATCH_VALUES // (regression.rows + 50))):
+    # Profiles hold a Hessian for each end of each interval, so wide models take few at a time.
+    weight = max(regression.rows + 50, regression.size**3 // 5)
+    for samples in batches(replications, max(1, _BATCH_VALUES // weight)):
         fits = fit_samples(scenario, samples, seed, lambda *_: report(0))
         result = Simulation.of(scenario, [result.fits, fits] if result else [fits], [])
         done += len(samples) * fit_cost
@@ -153,11 +156,11 @@ def simulate(
 
 def check_size(scenario: Scenario, replications: int, bootstrapped: int, replicates: int) -> int:
     """How many values a run would draw. Refuses one too large to finish in reasonable time."""
-    rows = scenario.regression.rows
-    if rows > MOST_ROWS:
+    rows, size = scenario.regression.rows, scenario.regression.size
+    if rows > MOST_ROWS or size > MOST_COEFFICIENTS:
         raise LBSError(
-            f"Samples of up to {MOST_ROWS:,} rows can be simulated, and this model has {rows:,}. "
-            "Fit it to fewer rows."
+            f"Models of up to {MOST_ROWS:,} rows and {MOST_COEFFICIENTS} coefficients can be "
+            f"simulated. This one has {rows:,} and {size:,}: fit a smaller one."
         )
     check_count("The number of samples", replications, 2, MOST_REPLICATIONS)
     check_count("The number of samples to bootstrap", bootstrapped, 0, replications)

@@ -35,7 +35,12 @@ function lengthBias({ chart, knob, say }) {
   const [RODS, FLOOR] = [150, 12];
   const [left, right] = [chart(), chart()];
   const uniform = uniforms(3);
-  const rods = spaced(0, 1, RODS).map((height) => ({ height, a: normal(uniform), start: FLOOR * uniform() }));
+  // Lengths at evenly spaced quantiles, in scrambled order, so that these few rods are typical.
+  const unit = new PlainLaw(1, 1);
+  const rods = spaced(0, 1, RODS).map((height, i) => {
+    const [a] = unit.parts(unit.quantile((((i * 61) % RODS) + 0.5) / RODS));
+    return { height, a, start: FLOOR * uniform() };
+  });
   const place = knob(6, { label: "Where the string lies", help: "Rods that cross the string are caught.", range: [0.5, 11.5], step: 0.1 }, draw);
   const alpha = knob(1, alphaKnob([0.2, 1.5], "How much the rods differ in length."), draw);
 
@@ -71,7 +76,7 @@ function lengthBias({ chart, knob, say }) {
 function split({ chart, knob, knobs, say }) {
   const [RANGE, SECONDS] = [[1, 4], 9];
   const [left, right] = [chart(), chart()];
-  const play = button(knobs, "Play", "Raise α slowly from 1 to 4.", () => (playing ? stop() : start()));
+  const play = button(knobs, "Play", "Raise α slowly to 4.", () => (playing ? stop() : start()));
   const alpha = knob(1.5, alphaKnob(RANGE, "Watch the peak as α passes 2."), draw);
   const theta = knob(1, { label: "Level (θ)", help: "Slides the whole picture along the axis.", range: [0.25, 4], step: 0.25, style: "theta" }, draw);
   let playing = 0;
@@ -97,7 +102,7 @@ function split({ chart, knob, knobs, say }) {
 
   function draw() {
     const law = new LBS(alpha.value, theta.value);
-    const t = { range: [0.003, 300], log: true, title: "t (logarithmic axis)" };
+    const t = { range: [0.001, 1000], log: true, title: "t (logarithmic axis)" };
     const peak = law.density(law.modes[0]);
     const plot = new Plot(left, t, { range: [0, 1.25], title: "Density ÷ peak height" });
     const relative = Object.assign(Object.create(law), { density: (at) => law.density(at) / peak });
@@ -135,7 +140,8 @@ function thinPeak({ chart, knob, knobs, say }, { alpha, bar }) {
     whole.histogram(draws, spaced(0, 150, 16));
     whole.shade(law, "density", 0, law.theta);
     whole.curve(law, "density", "main");
-    law.modes.forEach((mode, i) => whole.mark(mode, law.density(mode), "peak", ["left peak", "right peak"][i], "alpha", i - 1));
+    for (const mode of law.modes) whole.mark(mode, law.density(mode), "peak", "", "alpha");
+    whole.label(0, law.density(law.modes[0]), "both peaks");
     whole.show("A histogram of the sample under the density");
 
     const dipBar = law.theta / bar;
@@ -167,7 +173,7 @@ function seasons({ chart, knobs, say }, { months }) {
   })(view);
 
   function draw() {
-    const plot = new Plot(whole, { range: [40, 350], title: "Monthly evaporation (mm)" }, densityAxis(0.012));
+    const plot = new Plot(whole, { range: [40, 350], title: "Monthly evaporation (mm)" }, densityAxis(0.01));
     const values = (some) => some.map(({ value }) => value);
     plot.histogram(values(months), edges, () => (view === "season" ? "theta" : ""));
     if (view === "season") {
@@ -177,9 +183,14 @@ function seasons({ chart, knobs, say }, { months }) {
     }
     if (view === "model") {
       for (const law of laws) plot.line(spaced(-4, 4, 41).map((a) => [law.at(a), law.density(law.at(a)) / laws.length]), "rod");
-      const total = (t) => laws.reduce((sum, law) => sum + law.density(t), 0) / laws.length;
-      plot.line(plot.x.grid(300).map((t) => [t, total(t)]), "main");
-      plot.label(265, 0.0045, "thin: single months; thick: their sum");
+      const expected = edges.slice(1).map((to, i) => {
+        const share = laws.reduce((sum, law) => sum + law.between(edges[i], to), 0) / laws.length;
+        return [(edges[i] + to) / 2, share / (to - edges[i])];
+      });
+      plot.line(expected, "main");
+      for (const point of expected) plot.mark(...point, "dot", "", "theta");
+      plot.label(265, 0.0065, "thin: single months");
+      plot.label(265, 0.0045, "dots: their sum in each bar");
     }
     plot.show("A histogram of monthly evaporation in Brasília");
     say(sentences[view]);

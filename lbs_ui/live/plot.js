@@ -150,9 +150,9 @@ class Plot {
     const { x, y, width, height } = this;
     const frame = [
       ...x.ticks(width < 450 ? 58 : 75).map((tick) => {
-        const at = x.pixel(tick);
+        const [at, words] = [x.pixel(tick), number(tick, 6)];
         return `<path class="grid" d="M${at},${y.first}V${y.last}"/>
-          <text class="tick" x="${at}" y="${y.first + 18}">${number(tick, 6)}</text>`;
+          <text class="tick" x="${Math.min(at, width - 3.3 * words.length)}" y="${y.first + 18}">${words}</text>`;
       }),
       ...(y.title ? y.ticks(45) : []).map((tick) => {
         const at = y.pixel(tick);

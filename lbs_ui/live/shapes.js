@@ -34,7 +34,7 @@ export default function (component) {
   let waiting;
   const report = (view) => {
     clearTimeout(waiting);
-    waiting = setTimeout(() => component.setStateValue("view", view), 120);
+    waiting = setTimeout(() => component.setTriggerValue("view", view), 120);
   };
   return mountOnce(component, (root) => explorer(root, component.data, report));
 }
@@ -277,7 +277,7 @@ function describe(find, view) {
     ["main", `LBS, ${named(view.alpha, view.theta)}`],
     ...view.pins.map((pin, place) => [`pin${place}`, named(...pin)]),
     ...(view.overlay ? [["plain", "Plain Birnbaum-Saunders"]] : []),
-    ...(view.sample && view.curve !== "hazard" ? [["drawn", "Sample"]] : []),
+    ...(view.sample && view.curve !== "hazard" ? [[view.curve === "density" ? "bars" : "drawn", "Sample"]] : []),
   ];
   write(find(".legend"), keys.map(([style, words]) => `<span><svg width="30" height="10"><path class="line ${style}" d="M0,5H30"/></svg> ${words}</span>`).join(""));
 

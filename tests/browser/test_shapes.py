@@ -98,6 +98,8 @@ def test_a_copied_url_restores_the_view_and_so_does_coming_back(visit, server):
     expect(page.locator(".sample")).to_contain_text(f"Sample mean {sample.mean():.4g}.")
     page.get_by_role("button", name="Unpin α = 3, θ = 2").click()
     expect(page).not_to_have_url(re.compile("pin="))
+    page.go_back()
+    expect(page.get_by_role("button", name="Unpin")).to_be_visible()
 
 
 @pytest.fixture(scope="module")

@@ -61,11 +61,9 @@ def test_brasilias_two_humps_are_the_seasons():
     assert all(month["dry"] for month in months if month["value"] > 200)
     assert max(month["alpha"] for month in months) < 0.2
 
-    t = np.arange(40.0, 350)
-    total = sum(density(t, month["alpha"], month["theta"]) for month in months)
-    wet, dry = t[argrelmax(total, order=40)]
-    assert 90 < wet < 140
-    assert 240 < dry < 290
+    t = np.arange(50.5, 325).reshape(-1, 25)
+    bars = sum(density(t, month["alpha"], month["theta"]) for month in months).sum(axis=1)
+    assert t.mean(axis=1)[argrelmax(bars)].tolist() == [112.5, 287.5]
 
     alphas, thetas = np.meshgrid(np.arange(0.2, 0.6, 0.002), np.arange(100, 150, 0.25))
     likelihood = np.log(density(values[:, None, None], alphas, thetas)).sum(axis=0)
