@@ -29,6 +29,7 @@ table, reading, prepare, description = st.tabs(
 if table.open:
     with table:
         table_view.preview(dataset.frame, alt="The table that the model will use")
+        st.caption("A dash is a missing value. Every guess and change is under “How it was read”.")
 if reading.open:
     with reading:
         table_view.how_it_was_read(dataset)

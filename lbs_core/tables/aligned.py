@@ -65,7 +65,9 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     top = list(head)
     for row in below:
         top[row] = "\t".join(_place(head[row], spans) if spans else split_line(head[row], " "))
-    return "\n".join([*top, *rewritten.to_pylist(), ""]).encode()
+    whole = pa.LargeListArray.from_arrays([0, len(rewritten)], rewritten)
+    joined = pc.binary_join(whole, pa.scalar("\n", pa.large_string()))[0].as_buffer()
+    return b"\n".join([*(line.encode() for line in top), joined, b""])
 
 
 def _glue_dates(line: str) -> str:
@@ -84,7 +86,9 @@ def _data_lines(lines: pa.Array, counts: np.ndarray, layout: Layout) -> Flags:
     is_data: Flags = (counts == layout.width) & starts_with_number.to_numpy(zero_copy_only=False)
     rest = lines.filter(~is_data)
     numbers = pc.count_substring_regex(rest, _NUMBER_WORD).to_numpy()
-    comment = pc.match_substring_regex(rest, r"^\s*(?:#|%|//)").to_numpy(zero_copy_only=False)
+    comment = pc.match_substring_regex(rest, r"^\s*(?:#|%|//|[-= ]*$)").to_numpy(
+        zero_copy_only=False
+    )
     others = counts[~is_data]
     plausible = (numbers >= len(layout.value_columns)) | (2 * numbers >= others)
     plausible |= (others == layout.width) & (numbers > 0) & (layout.value_columns[:1] != (0,))

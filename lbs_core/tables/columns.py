@@ -119,7 +119,8 @@ class Typist:
         if stamps is None:
             return None
         spelling = "a spreadsheet's day numbers" if largest < 1e5 else "digits, year first"
-        self.account.note(f"{quoted(name)} was read as dates written as {spelling}.")
+        tell = self.account.warn if largest < 1e5 and not wanted else self.account.note
+        tell(f"{quoted(name)} was read as dates written as {spelling}.")
         unread = np.isnat(stamps) & ~numbers.is_gap
         self._report_strays(name, "a date", numbers.texts, numbers.positions, unread)
         return numbers.per_row(stamps)
@@ -140,14 +141,17 @@ class Typist:
         own = numbers.marks - {"."} if self.origin == "sheet" else numbers.marks
         evidence = own or marks
         example = doubtful[0].as_py()
+        # Semicolons are used so that commas can be decimal marks, whatever other columns hold.
+        only_points = not pc.any(pc.match_substring(doubtful, ",")).as_py()
+        if self.origin == ";" and not own and evidence == {"."} and not only_points:
+            evidence = {".", ","}
         if len(evidence) == 1:
             (mark,) = evidence
             grouped = numbers.is_ambiguous & ~flags(pc.match_substring(numbers.texts, mark))
             sign = "Commas" if mark == "." else "Points"
             what = f"{sign} before three digits were read as thousands separators"
-            self.account.change(what, name, numbers.count(grouped))
+            self.account.change(what, name, numbers.count(grouped), doubtful=not own)
             return mark
-        only_points = not pc.any(pc.match_substring(doubtful, ",")).as_py()
         # 1.652 among 310 and 870 is more likely a thousand than not.
         sizes = abs(numbers.readings["."])
         dwarfed = (sizes[~numbers.is_ambiguous] > 10 * sizes[numbers.is_ambiguous].max()).any()
@@ -236,7 +240,7 @@ class Typist:
             {order: DATE_ORDERS[order] for order in orders},
         )
         self.account.questions.append(question)
-        self.account.note(str(question))
+        self.account.note(question.text)
         return None
 
     def _report_strays(

@@ -21,7 +21,7 @@ CENTURY_PIVOT = 40
 
 _CLOCK = (
     r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?\s*"
-    r"(?P<half>[AaPp]\.?[Mm]\.?|)\s*(?P<zone>Z|[A-Z]{3,4}|[-+]\d\d:?(?:\d\d)?|)"
+    r"(?P<half>[AaPp]\.?[Mm]\.?|[ap]|)\s*(?P<zone>Z|[A-Z]{3,4}|[-+]\d\d:?(?:\d\d)?|)"
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/. 年]) ?(\d{1,4})(?:[-/. 月] ?(\d{1,4}))?[.日月]?")
 _FILLERS = words("de del of st nd rd th er o mon tue wed thu fri sat sun") | words(
@@ -190,7 +190,7 @@ def from_digits(values: Floats, *, expected: bool) -> Stamps | None:
     if not len(known) or known.min() < 1e4 or known.max() >= 1e14:
         return None
     length = len(str(int(known.max())))
-    if length == 5 and expected:  # a spreadsheet's count of days
+    if known.max() < 80_000 and expected:  # a spreadsheet's count of days
         return add_seconds(compose(1899, 12, 30), np.round(values * 86400))
     if length not in (6, 8, 10, 12, 14) or (known % 1 != 0).any():
         return None

@@ -26,6 +26,9 @@ def read_headings(rows: Rows, layout: Layout, width: int) -> tuple[list[str], li
     below = [tidy(row) for row in range(layout.header + 1, min(layout.start, len(rows)))]
     below = [row for row in below if re.search(r"[\w%°]", "".join(row))]
     units = next(filter(is_units_row, below), blank)
+    names = [
+        name or ("" if is_unit(unit) else unit) for name, unit in zip(names, units, strict=True)
+    ]
     for row in below:
         if row is not units and sum(map(bool, row)) > 1:
             names = _complete(names, row, "{name} {part}")

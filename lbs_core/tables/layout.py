@@ -135,7 +135,9 @@ class _Shape:
             for row in block
             if len(self.rows[row]) == self.width and self.count(row, Kind.TEXT) == 0
         ]
-        return len(full) > 2 and block[-1] == heading - 1 and any(map(any, above))
+        unbroken = all(map(any, self.rows[block[-1] : heading]))
+        enough = 1 if len(self.value_columns) == 1 else 3
+        return len(full) >= enough and unbroken and any(map(any, above))
 
 
 def is_units_row(cells: list[str]) -> bool:

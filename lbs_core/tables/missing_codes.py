@@ -33,7 +33,8 @@ def blank_codes(
     for code, count in zip(codes.tolist(), counts.tolist(), strict=True):
         if given is not None or _is_implausible(code, count, rest):
             values = np.where(values == code, np.nan, values)
-            account.change(f"The code {code:.10g} was read as missing", column, count)
+            what = f"The code {code:.10g} was read as missing"
+            account.change(what, column, count, doubtful=given is None and -99 < code < 1000)
         elif _is_suspect(code, count, rest):
             account.warn(
                 f"{quoted(column)} holds {code:.10g} in {counted(count, 'row')}. That could be a "

@@ -12,10 +12,11 @@ import pyarrow.compute as pc
 from lbs_core._types import Progress
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import aligned, headings, limits
-from lbs_core.tables.cells import Cells, cut, flags, head_rows, keep_data
+from lbs_core.tables.cells import Cells, cut, flags, head_rows
 from lbs_core.tables.columns import Typist
 from lbs_core.tables.decoding import to_utf8
 from lbs_core.tables.layout import Layout, Rows, find_layout
+from lbs_core.tables.remarks import keep_data
 from lbs_core.tables.separators import find_separator
 from lbs_core.tables.split_dates import add_joined_date
 from lbs_core.tables.table import SEPARATORS, Account, Options, Table
@@ -127,11 +128,13 @@ def _read(data: bytes, options: Options, progress: Progress) -> Table:
         if unit := headings.find_unit(name, legend.get(name, "")):
             account.units.setdefault(name, unit)
     add_joined_date(frame, account)
+    account.close()
+    pa.default_memory_pool().release_unused()
     progress(100, 100)
     numeric = set(frame.select_dtypes("number").columns)
     return Table(
         frame=frame,
-        notes=account.sentences(),
+        notes=tuple(account.notes),
         units={name: unit for name, unit in account.units.items() if name in numeric},
         warnings=tuple(account.warnings),
         questions=tuple(account.questions),

@@ -15,9 +15,9 @@ from lbs_core.tables.vocabulary import MONTHS, plain, words
 
 _JOINED = "date and time"
 _PART_NAMES = {
-    "year": words("year yr yy yyyy ano año an année annee jahr jaar anno år rok aaaa 年"),
-    "month": words("month mon mo mm mês mois monat maand mese månad miesiac 月"),
-    "day": words("day dy dd dia jour tag dag giorno dzien 日"),
+    "year": words("year yr yy yyyy ano año an année annee jahr jaar anno år rok aaaa vuosi 年"),
+    "month": words("month mon mo mm mês mois monat maand mese månad miesiac kk 月"),
+    "day": words("day dy dd dia jour tag dag giorno dzien pv 日"),
     "day of year": words("doy yday jday julian dayofyear"),
     "hour": words("hour hr hh hhmm hrmn hora heure stunde uur ora time tid zeit uhrzeit klo 時"),
     "minute": words("minute min mn mi mm minuto"),

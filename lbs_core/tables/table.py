@@ -116,7 +116,7 @@ class Account:
     questions: list[Question] = field(default_factory=list)
     strays: list[Stray] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
-    _changes: dict[str, dict[str, int]] = field(default_factory=dict)
+    _changes: dict[tuple[str, bool], dict[str, int]] = field(default_factory=dict)
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
@@ -126,15 +126,17 @@ class Account:
         self.note(sentence)
         self.warnings.append(sentence)
 
-    def change(self, what: str, column: str, cells: int) -> None:
+    def change(self, what: str, column: str, cells: int, *, doubtful: bool = False) -> None:
         """Record a change to some cells. Columns changed alike share one sentence."""
         if cells:
-            columns = self._changes.setdefault(what, {})
+            columns = self._changes.setdefault((what, doubtful), {})
             columns[column] = columns.get(column, 0) + int(cells)
 
-    def sentences(self) -> tuple[str, ...]:
-        changes = [
-            f"{what}: {listed((f'{n:,} in {quoted(name)}' for name, n in cells.items()), most=8)}."
-            for what, cells in self._changes.items()
-        ]
-        return (*self.notes, *changes)
+    def close(self) -> None:
+        """Turn the changes into notes, and the doubtful ones into warnings."""
+        for (what, doubtful), cells in self._changes.items():
+            if len(cells) > 3 and not doubtful:
+                where = f"{sum(cells.values()):,} cells in {len(cells):,} columns"
+            else:
+                where = listed(f"{n:,} in {quoted(name)}" for name, n in cells.items())
+            (self.warn if doubtful else self.note)(f"{what}: {where}.")

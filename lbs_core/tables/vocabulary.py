@@ -24,7 +24,7 @@ GROUPING_SIGNS = " \xa0\u202f\u2009'’"
 # Missing wherever they stand. The others are missing only among numbers and dates.
 NEVER_CATEGORIES = words("null nan #n/a #n/d #nv <na> \\n")
 _MISSING = NEVER_CATEGORIES | words(
-    "na n/a n.a. n.a nd n/d n.d. s/d none nil nat missing m mm mq nr x xx xxx k.a. nodata "
+    "na n/a n.a. n.a nd n/d n.d. s/d none nil nulo nat missing m mm mq nr x xx xxx k.a. nodata "
     "#div/0! #value! #num! #ref!"
 )
 _FILLER = re.compile(rf"[-{MINUS_SIGNS}_=.*/?×#+:\s]*")
@@ -94,9 +94,9 @@ _NUMBER = (
     rf"[<>]?[-+{MINUS_SIGNS}]?(?:\d+|\d{{1,3}}(?:[.,{GROUPING_SIGNS}]\d{{3}})+|(?=[.,]\d))"
     r"(?:[.,]\d*)?(?:[eEdD][-+]?\d+)?(?<!,)\s?(?:[*#%)\]]{1,2}|[A-Za-z]|°[CF]?|-)?"
 )
-_TIME = r"(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d{4}(?= UTC)) ?(?i:[ap]m|z|utc|[-+][\d:]{2,5})?"
+_TIME = r"(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d{4}(?= UTC)) ?(?i:[ap]m?|z|utc|[-+][\d:]{2,5})?"
 _DATE = r"\d{1,4}(?:[-/.年月] ?\d{1,4}){1,2}[日月.]?"
-_VALUE = re.compile(rf"{_NUMBER}|{_TIME}|{_DATE}(?:[T ]+(?:{_TIME}|\d\d))?")
+_VALUE = re.compile(rf"{_NUMBER}|{_TIME}|{_DATE}(?:[T ]+(?:{_TIME}|\d\d))?|\d{{8}}T\d{{4,6}}Z?")
 
 
 @lru_cache(maxsize=4096)

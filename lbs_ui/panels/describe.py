@@ -18,17 +18,8 @@ from lbs_ui.panels import positive_rows
 T = TypeVar("T")
 
 _DRAWN_IN_FULL = 2000
-_SUMMARY_HEADINGS = {
-    "n": ("n", "The number of values that are not missing."),
-    "minimum": ("Minimum", "The smallest value."),
-    "median": ("Median", "Half the values lie below it."),
-    "mean": ("Mean", "The average."),
-    "maximum": ("Maximum", "The largest value."),
-    "sd": ("SD", "Standard deviation: the typical distance from the mean."),
-    "cv_percent": ("CV (%)", "The SD as a share of the mean; not given with negative values."),
-    "skewness": ("Skewness", "0 if symmetric; positive with a long tail of high values."),
-    "excess_kurtosis": ("Excess kurtosis", "0 for a normal curve; positive with heavier tails."),
-}
+_ROWS_WITHOUT_SCROLLING = 12
+_SUMMARY_HEADINGS = {"sd": "SD", "cv_percent": "CV (%)", "excess_kurtosis": "Excess kurtosis"}
 _BOOKKEEPING = re.compile(
     r"(?i)^(?:rownames|record|id|stn|sta\w*|esta\w*|c[oó]d\w*|lat\w*|lon\w*|alt\w*|y+|year|mm|"
     r"month|day|hora.*|hour|q\w?_.*|dire[cç].*)$"
@@ -77,8 +68,8 @@ def _distribution(dataset: Dataset, column: str, summary: dict[str, float]) -> N
     quantity = dataset.quantity(column)
     st.markdown(
         text.plain(
-            f"{quantity.name} runs from {low} to {high} {quantity.unit}".rstrip()
-            + f", and half of its {counted(int(summary['n']), 'value')} lie at or below {median}."
+            f"The values of {quantity.name} run from {low} to {high} {quantity.unit}".rstrip()
+            + f", and half of them lie at or below {median}."
         )
     )
     if column == state.settings().response:
@@ -137,38 +128,45 @@ def _relations(dataset: Dataset, column: str) -> None:
         widgets.chart(figure, key="scatter", alt="Scatter plot against the chosen column")
         if table["n"][other] > _DRAWN_IN_FULL:
             st.caption("A sample is drawn, with the extremes and every outlying group added.")
-    number = st.column_config.NumberColumn
-    left.dataframe(
-        table[["spearman", "pearson", "n"]],
-        column_config={
-            "_index": st.column_config.TextColumn("Correlation with"),
-            "spearman": number("Rank", format="%.2f", help="Spearman's: any steady rise or fall."),
-            "pearson": number("Linear", format="%.2f", help="Pearson's: a straight line."),
-            "n": number("Rows", help="Rows that have both values."),
-        },
-        alt="Correlations with the other columns",
+    with left:
+        shown = table[["spearman", "pearson"]].map(
+            lambda r: f"{round(r, 2) + 0.0:.2f}".replace("-", "−")
+        )
+        _table(shown.set_axis(["Rank", "Linear"], axis=1), alt="Correlations with other columns")
+        st.caption(
+            "Correlations near 1: the two rise together. Near −1: one falls as the other rises. "
+            "Rank (Spearman) sees any steady link, linear (Pearson) only a straight line."
+        )
+
+
+def _figure(value: float) -> str:
+    """Two decimals, as in the paper, and more where a small value would vanish."""
+    if not 0.1 <= abs(value) < 1e9:
+        return text.number(value, 2)
+    return f"{value:,.2f}".replace("-", "−")
+
+
+def _table(cells: pd.DataFrame, *, alt: str) -> None:
+    tall = len(cells) > _ROWS_WITHOUT_SCROLLING
+    st.table(
+        cells.rename(index=text.plain),
+        border="horizontal",
+        height=460 if tall else "content",
+        alt=alt,
     )
-    left.caption("Near 1 the two rise together; near −1 one falls as the other rises.")
 
 
 def _summary_table(summary: pd.DataFrame) -> None:
     st.subheader("Summary of every column", anchor=False)
-    shown = summary.astype(object)
-    for key in list(_SUMMARY_HEADINGS)[1:]:
-        # Two decimals, as in the paper, and more where small values would vanish.
-        shown[key] = [
-            round(value, 2) if abs(value) >= 0.1 else float(f"{value:.2g}")
-            for value in summary[key]
-        ]
-    config = {
-        key: st.column_config.NumberColumn(label, help=hint, format="plain")
-        for key, (label, hint) in _SUMMARY_HEADINGS.items()
-    }
-    st.dataframe(
-        shown.infer_objects(),
-        column_config=config,
-        placeholder="–",
-        alt="Summary statistics of each column of numbers",
+    shown = summary.drop(columns="n").map(_figure)
+    shown = shown.rename(columns=lambda key: _SUMMARY_HEADINGS.get(key, key.capitalize()))
+    shown.insert(0, "n", summary["n"].map("{:,}".format))
+    _table(shown, alt="Summary statistics of each column of numbers")
+    st.caption(
+        "n counts the values that are not missing. SD, the standard deviation, is the typical "
+        "distance from the mean, and CV is the SD as a share of the mean. Skewness is positive "
+        "with a long tail of high values. Excess kurtosis is 0 for a normal curve, and positive "
+        "with heavier tails."
     )
 
 
@@ -183,7 +181,7 @@ def _missing(dataset: Dataset) -> None:
     st.dataframe(
         gaps.assign(share=100 * gaps["share"]),
         column_config={
-            "missing": st.column_config.NumberColumn("Missing"),
+            "missing": st.column_config.NumberColumn("Missing", format="localized"),
             "share": st.column_config.ProgressColumn(
                 "Share of the rows", format="%.1f%%", min_value=0, max_value=100, color="gray"
             ),

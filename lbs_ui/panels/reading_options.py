@@ -31,7 +31,7 @@ def form(given: Mapping[str, Any], table: Table | None, *, key: str) -> dict[str
             format_func=lambda value: automatic if value is None else names.get(value, value),
             key=f"{key} {option}",
             help=hint,
-            width=220,
+            width=250,
         )
 
     chosen: dict[str, Any] = {}
@@ -56,7 +56,7 @@ def form(given: Mapping[str, Any], table: Table | None, *, key: str) -> dict[str
                     placeholder="Automatic" if line is None else f"Automatic: {line}",
                     key=f"{key} {option}",
                     help=hint,
-                    width=220,
+                    width=250,
                 )
         chosen["missing"] = _missing_values(given.get("missing"), key)
         if table:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import streamlit as st
 
 from lbs_core import LBSError
-from lbs_core.errors import counted
-from lbs_core.tables import Step
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.tables import Aggregate, Step
 from lbs_ui import state, text
 from lbs_ui.dataset import Dataset
 from lbs_ui.panels import step_forms
@@ -63,13 +63,26 @@ def _add_step(dataset: Dataset) -> None:
             _change(dataset, (*dataset.steps, step))
 
 
+def _effect(dataset: Dataset, position: int) -> str:
+    """What a step did to this table: the rows left, and the gaps in what it made."""
+    step = dataset.steps[position]
+    before, after = (dataset.with_steps(dataset.steps[:n]).frame for n in (position, position + 1))
+    made = after if isinstance(step, Aggregate) else after[list(step.outputs)]
+    gaps = [f"{n:,} in {quoted(name)}" for name, n in made.isna().sum().items() if n]
+    rows = counted(len(after), "row")
+    sentence = f"{rows}." if len(after) == len(before) else f"{rows}, from {len(before):,}."
+    return f"{sentence} Missing: {listed(gaps)}." if gaps else sentence
+
+
 def _list_steps(dataset: Dataset) -> None:
     steps, wanted = dataset.steps, None
     earlier = st.session_state.get("earlier steps", ())
     st.markdown("**Steps so far**")
     for position, step in enumerate(steps):
         with st.container(horizontal=True, vertical_alignment="center", border=True):
-            st.markdown(text.plain(f"{position + 1}. {step.describe()}"), width="stretch")
+            with st.container(gap=None):
+                st.markdown(text.plain(f"{position + 1}. {step.describe()}"))
+                st.caption(text.plain(_effect(dataset, position)))
             if st.button("Remove", key=f"remove step {position}", help="Take this step out."):
                 wanted = steps[:position] + steps[position + 1 :]
     if not steps:

@@ -62,7 +62,7 @@ def how_it_was_read(dataset: Dataset) -> None:
     with raw:
         st.markdown("**The start of the file**")
         lines = "\n".join(f"{n:>3}  {line}" for n, line in enumerate(table.raw_lines, 1))
-        st.code(lines, language=None, height=320)
+        st.code(lines, language=None, height=min(320, 23 * len(table.raw_lines) + 40))
     with parsed:
         st.markdown("**The start of the table, as read**")
         head = dataset.with_steps(()).frame.head(30)

@@ -96,7 +96,15 @@ def test_an_ambiguous_decimal_mark_is_asked(cell):
 
 def test_another_column_settles_the_decimal_mark():
     assert read_table(b"a;b\n1,234;0,5\n").frame["a"][0] == 1.234
-    assert read_table(b"a;b\n1.234;0,5\n").frame["a"][0] == 1234
+    table = read_table(b"a;b\n1.234;0,5\n")
+    assert table.frame["a"][0] == 1234
+    assert "thousands" in table.warnings[0]
+
+
+@pytest.mark.parametrize("text", [b"a;b\n1,234;0.5\n", b"a,b\n1.652,1\n870,2\n"])
+def test_weak_evidence_does_not_settle_it(text):
+    with pytest.raises(AmbiguityError):
+        read_table(text)
 
 
 def test_missing_values_and_types_can_be_given():

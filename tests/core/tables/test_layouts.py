@@ -230,6 +230,20 @@ LAYOUTS = {
         "x,y\nbroken,2\n3,4\n5,6\n7,8\n",
         {"x": [_, 3, 5, 7], "y": [2, 4, 6, 8]},
     ),
+    "gaps and words beside the only number": (
+        "x,site\n1,A\nnull,B\n,C\nbroken,D\n2,E\n3,F\nNA,G\n",
+        {"x": [1, _, _, _, 2, 3, _], "site": list("ABCDEFG")},
+    ),
+    "rows of metadata as wide as the table": (
+        "location,Bay,Bay\nlat,47.5,47.5\nlon,7.5,7.5\nunit,°C,mm\ntimestamp,Temp,Rain\n"
+        "20200101T0000,1.5,0\n20200101T0100,1.2,0\n",
+        {"Temp": [1.5, 1.2], "timestamp": ["2020-01-01 00:00", "2020-01-01 01:00"]},
+    ),
+    "a name in the row of units, and a closing rule": (
+        "ESTACION : 1001\n\n           PRECIP  EVAP   TMAX\n  FECHA     (MM)   (MM)   (°C)\n"
+        "02/01/1980  12.5   Nulo   21.5\n13/01/1980  0      2      20\n" + "-" * 30,
+        {"PRECIP": [12.5, 0], "EVAP": [_, 2], "FECHA": ["1980-01-02", "1980-01-13"]},
+    ),
     "short rows": ("a,b,c,d\n1,2\n3,4,5,6\n7,8,9\n", {"b": [2, 4, 8], "d": [_, 6, _]}),
     "names that look like units or gaps": ("t,m,h\n1,2,3\n4,5,6\n", {"m": [2, 5]}),
     "x and y": ("x,y\n1,2\n4,5\n", {"x": [1, 4]}),

@@ -1,0 +1,61 @@
+"""Station files, from upload to a prepared table or a fit, by clicks alone."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.live_app import choose, go_to, settle, upload
+
+PICHE = "EVAPORACAO DO PICHE, DIARIA(mm)"
+
+
+def click(page, role, name):
+    page.get_by_role(role, name=name, exact=True).first.click()
+    settle(page)
+
+
+def start_step(page, action):
+    page.get_by_role("combobox", name="Add a step").click()
+    page.get_by_role("combobox", name="Add a step").fill(action)
+    click(page, "option", action)
+
+
+def set_day(page, label, day):
+    box = page.get_by_test_id("stDateInput").filter(has_text=label)
+    box.get_by_role("spinbutton").first.click()
+    page.keyboard.type(day.replace("-", ""))
+    page.keyboard.press("Escape")
+    page.get_by_role("heading", name="Data").click()
+    settle(page)
+
+
+def test_daily_brasilia_is_filtered_and_summed_to_the_example(visit, station_files, brasilia):
+    page = visit("/data")
+    path = station_files / "inmet_bdmep_new_daily_brasilia_83377.csv"
+    upload(page, path.name, path.read_bytes())
+    expect(page.get_by_text("22,831 rows and 10 columns")).to_be_visible()
+    click(page, "tab", "Prepare")
+    start_step(page, "Keep a period")
+    set_day(page, "First day", "2011-01-01")
+    set_day(page, "Last day", "2016-12-31")
+    click(page, "button", "Apply this step")
+    start_step(page, "Combine rows into days, months or years")
+    choose(page, "Add up", PICHE)
+    click(page, "button", "Apply this step")
+    expect(page.get_by_text("72 rows and 2 columns, from 2011-01 to 2016-12")).to_be_visible()
+
+    click(page, "tab", "Describe")
+    chart = page.locator(".st-key-time-series .js-plotly-plot")
+    drawn = chart.evaluate("chart => Array.from(chart._fullData.at(-1).y)")
+    example = list(brasilia["evaporation_mm"])
+    assert drawn == pytest.approx([*example[:7], 314.8, 338.6, *example[7:]])
+
+
+def test_a_question_is_answered_and_a_bad_file_changes_nothing(visit):
+    page = visit("/data")
+    upload(page, "*a*.csv", b"day;<b>x</b>\n2020-01-01;1,234\n2020-01-02;7\n")
+    expect(page.get_by_text("“1,234” in the column “<b>x</b>”")).to_be_visible()
+    click(page, "button", "Read it as 1.234")
+    upload(page, "empty.csv", b"\n")
+    expect(page.get_by_role("alert")).to_contain_text("still working with “*a*.csv”")
+    click(page, "tab", "Describe")
+    expect(page.get_by_text("<b>x</b> run from 1.234 to 7")).to_be_visible()

@@ -1,0 +1,157 @@
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from lbs_core.tables import KeepRange, Square
+from lbs_ui import dataset, examples
+from lbs_ui.charts import description as charts
+from lbs_ui.panels import step_forms
+
+DAYS = pd.date_range("2020-01-01", "2020-03-31")
+DAILY = pd.DataFrame({"day": DAYS, "site": "A", "rain": np.arange(91.0) + 1, "t": 5 + DAYS.day})
+
+
+def load(frame=DAILY, **options):
+    return dataset.load("daily.csv", frame.to_csv(index=False).encode(), **options)
+
+
+def control(app, kind, label):
+    return next(widget for widget in getattr(app, kind) if widget.label == label)
+
+
+def run(app, tab):
+    """AppTest forgets the open tab between runs."""
+    app.session_state["data tab"] = tab
+    return app.run()
+
+
+def upload(app, name, content):
+    app.file_uploader[0].set_value((name, content, "text/csv")).run()
+    return app.session_state.get("dataset")
+
+
+def test_a_refused_file_leaves_data_and_model_as_they_were(open_app):
+    app = open_app("data", examples.PAPER)
+    assert upload(app, "scan.pdf", b"%PDF-1.4").name == examples.PAPER.file_name
+    assert "PDF document" in app.error[0].value
+    assert app.session_state["settings"] == examples.PAPER.settings
+    assert not control(app, "button", "Dismiss").click().run().error
+
+
+def test_a_file_with_other_columns_starts_a_new_model(open_app):
+    app = open_app("data", examples.PAPER)
+    assert list(upload(app, "new.csv", b"a,b\n1,2\n").frame.index) == [1]
+    assert app.session_state["settings"].response is None
+
+
+def test_ambiguities_are_asked_and_the_answers_kept(open_app):
+    app = open_app("data")
+    assert upload(app, "a.csv", b"day;x\n01/02/2020;1,234\n03/04/2020;7\n") is None
+    control(app, "button", "Read it as 1234").click().run()
+    control(app, "button", "Read it as month, day, year").click().run()
+    current = app.session_state["dataset"]
+    assert list(current.frame.loc[1]) == [pd.Timestamp("2020-01-02"), 1234]
+    assert current.overrides == {"decimal": ".", "date_order": "mdy"}
+    assert not app.warning
+
+
+def test_pasted_cells(open_app):
+    app = open_app("data")
+    app.text_area[0].set_value("a\tb\n1\t2,5\n")
+    control(app, "button", "Read the pasted table").click().run()
+    assert app.session_state["dataset"].frame.loc[1, "b"] == 2.5
+
+
+def test_an_override_reads_the_file_again_and_keeps_the_steps(open_app):
+    app = run(open_app("data", dataset=load(steps=[Square("rain", "r2")])), "How it was read")
+    control(app, "text_input", "Values that mean missing").set_value("2; 3")
+    control(app, "button", "Read again").click()
+    frame = run(app, "How it was read").session_state["dataset"].frame
+    np.testing.assert_array_equal(frame["r2"][:4], [1, np.nan, np.nan, 16])
+
+
+CHOICES = {
+    "Keep some stations or categories": ("multiselect", "Values", ["A"]),
+    "Keep a range of values": ("number_input", "Lowest value", 5),
+    "Combine rows into days, months or years": ("multiselect", "Add up", ["rain"]),
+    "Add a wet and a dry season": ("multiselect", "Months of the season", ["Jan"]),
+}
+
+
+@pytest.mark.parametrize("action", step_forms.available(load()))
+def test_every_step_can_be_added_and_undone(open_app, action):
+    app = run(open_app("data", dataset=load()), "Prepare")
+    control(app, "selectbox", "Add a step").select(action)
+    run(app, "Prepare")
+    if action in CHOICES:
+        kind, label, value = CHOICES[action]
+        control(app, kind, label).set_value(value)
+    control(app, "button", "Apply this step").click()
+    assert len(run(app, "Prepare").session_state["dataset"].steps) == 1
+    assert not app.error
+    control(app, "button", "Undo the last step").click()
+    assert run(app, "Prepare").session_state["dataset"].digest == load().digest
+
+
+def test_a_step_that_others_need_is_not_removed(open_app):
+    steps = (Square("rain", "r2"), KeepRange("r2", 4))
+    app = run(open_app("data", dataset=load(steps=steps)), "Prepare")
+    control(app, "button", "Remove").click()
+    assert "needs “r2”" in run(app, "Prepare").error[0].value
+    assert app.session_state["dataset"].steps == steps
+
+
+def test_steps_can_be_replayed_on_the_next_file(open_app):
+    app = open_app("data", dataset=load(steps=[Square("rain", "r2")]))
+    assert not upload(app, "next.csv", b"rain\n3\n").steps
+    control(run(app, "Prepare"), "button", "Replay 1 step from the last table").click()
+    assert list(run(app, "Prepare").session_state["dataset"].frame["r2"]) == [9]
+
+
+def test_describe_shows_the_papers_figures(open_app):
+    app = run(open_app("data", examples.PAPER), "Describe")
+    assert list(app.table[-1].value.iloc[0]) == [
+        *("70", "65.30", "138.55", "156.88", "303.80", "66.68", "42.50", "0.73", "−0.67")
+    ]
+    assert len(app.get("plotly_chart")) == 4
+
+
+@pytest.mark.parametrize(
+    "content",
+    [b"a,b\nx,y\nz,w\n", b"a,b\n1,\n1,\n", b"x,y\n5,1\n", b"date,x\n2020-01-01,\n,1\n,2\n"],
+)
+@pytest.mark.parametrize("tab", ["How it was read", "Describe"])
+def test_meagre_tables_break_nothing(open_app, content, tab):
+    app = run(open_app("data", dataset=dataset.load("a.csv", content)), tab)
+    assert not app.error and not app.exception
+
+
+def test_zeros_are_counted_and_left_out_only_on_request():
+    def page():
+        from lbs_ui import state
+        from lbs_ui.panels import positive_rows
+
+        positive_rows.offer(state.dataset(), "x")
+
+    app = AppTest.from_function(page)
+    app.session_state["dataset"] = dataset.load("a.csv", b"x\n0\n2\n0\n-1\n3\n")
+    assert "2 zeros and 1 negative value" in app.run().warning[0].value
+    assert list(app.button[0].click().run().session_state["dataset"].frame.index) == [2, 5]
+    assert not app.warning
+
+
+def test_charts_of_many_rows_are_light_and_keep_the_extremes():
+    x, y = np.random.default_rng(0).gamma(2, size=(2, 60_000)).round(4)
+    y[31_234] = 500
+    big = load(pd.DataFrame({"x": x, "y": y}))
+    for figure in (charts.time_series(big, "y"), charts.scatter(big, "x", "y")):
+        points = figure.data[-1]
+        assert len(points.y) <= 2000
+        assert (min(points.y), max(points.y)) == (y.min(), 500)
+        assert points.text[np.argmax(points.y)] == "Row 31235"
+
+
+def test_the_line_of_a_time_series_breaks_at_a_gap():
+    line = charts.time_series(load(DAILY.drop([40, 41])), "rain").data[0]
+    assert list(np.flatnonzero(np.isnan(line.y))) == [40]
