@@ -55,18 +55,24 @@ def current() -> Analysis | None:
 def require() -> Analysis:
     """The user's analysis. Without one, say what is missing, offer a way on, and stop."""
     dataset = widgets.require_dataset()
+    analysis = None
     if state.settings().response is None:
         st.info("There is no model yet. Choose what to explain, and by what.")
+        _offer_ways_on()
     else:
         try:
-            if analysis := analyse_on_page(dataset):
-                return analysis
-            st.stop()
+            analysis = analyse_on_page(dataset)
         except lbs.LBSError as error:
             st.error(f"The model cannot be fitted. {text.plain(error)}", icon=":material/error:")
+            _offer_ways_on()
+    if analysis is None:
+        st.stop()
+    return analysis
+
+
+def _offer_ways_on() -> None:
     widgets.link("model", "Set up the model on the Model page")
     widgets.example_button(primary=False)
-    st.stop()
 
 
 def _fit_key(dataset: Dataset, settings: Settings) -> str:

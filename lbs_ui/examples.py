@@ -32,7 +32,7 @@ class Example:
 
 PAPER = Example(
     "Brasília evaporation: the paper's model",
-    "The 49 months for which evapotranspiration is known, with the published estimates beside ours.",
+    "The 49 months with known evapotranspiration, and the published estimates beside ours.",
     "brasilia_evaporation.csv",
     _BRASILIA_CREDIT,
     Settings("evaporation_mm", ("evapotranspiration_mm", *_WEATHER), _WEATHER[:2]),

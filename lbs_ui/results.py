@@ -36,8 +36,9 @@ class Task(Generic[T]):
     work: Callable[[Progress | None], T]
     # For the progress bar, and for the button that long work waits behind.
     doing: str
-    do: str
-    seconds: float
+    do: str = ""
+    # Left at 0 for work that a page cannot do without, which then always starts by itself.
+    seconds: float = 0
 
     @property
     def is_quick(self) -> bool:
@@ -95,15 +96,13 @@ def intervals(analysis: Analysis, method: str | None = None) -> Task[dict[str, I
             (analysis.key, level),
             lambda progress: {"profile": _profile_intervals(fit, level, progress)},
             "Finding the profile intervals",
-            "Find the profile intervals",
-            refit_seconds(fit, 2 * len(fit.coefficients)),
         )
 
     def wald(_: Progress | None) -> dict[str, Intervals]:
         table = lbs.intervals(fit, "wald", level)
         return {"wald": _with_p_values(fit, "wald", table, fit.coefficients["p_value"])}
 
-    return Task("wald intervals", (analysis.key, level), wald, "Finding the intervals", "", 0)
+    return Task("wald intervals", (analysis.key, level), wald, "Finding the intervals")
 
 
 def bimodality(analysis: Analysis) -> Task[Bimodality]:
@@ -113,8 +112,6 @@ def bimodality(analysis: Analysis) -> Task[Bimodality]:
         (analysis.key, level),
         lambda progress: lbs.bimodality(analysis.fit, level, progress=progress),
         "Profiling α",
-        "Find out",
-        refit_seconds(analysis.fit, 15),
     )
 
 

@@ -1,8 +1,9 @@
 """Small pieces that many pages draw."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -14,6 +15,17 @@ def chart(figure: go.Figure, *, key: str, alt: str, **options: Any) -> Any:
     """Draw a figure. `alt` says what it shows, for screen readers; `key` names its download."""
     config = {**theme.PLOTLY_CONFIG, "toImageButtonOptions": {"filename": key, "scale": 2}}
     return st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
+
+
+def table(cells: pd.DataFrame, *, alt: str) -> None:
+    """A short table of text, as real HTML so that it can be selected and read aloud."""
+    escaped = cells.map(text.plain).rename(columns=text.plain)
+    st.table(escaped, hide_index=True, border="horizontal", alt=alt)
+
+
+def warnings(messages: Iterable[str]) -> None:
+    for message in messages:
+        st.warning(text.plain(message), icon=":material/warning:")
 
 
 def mirror(key: str, value: object, store: Callable[[Any], None]) -> dict[str, Any]:

@@ -1,8 +1,53 @@
-"""Start: what is this, and where do I begin?"""
+"""What is this, and where do I begin?"""
 
 import streamlit as st
 
-from lbs_ui import widgets
+from lbs_ui import analysis, examples, widgets
+from lbs_ui.charts.start import model_over_data
+from lbs_ui.settings import Settings
 
-st.title("LBS Dashboard")
-widgets.example_button(then="model")
+st.title("LBS Dashboard", anchor=False)
+words, picture = st.columns([2, 3], gap="large")
+with words:
+    st.markdown(
+        "Find out what goes with more or less evaporation, wind, ozone or any other amount that "
+        "stays above zero.\n\n"
+        "Bring a station's file, choose what to explain, and get the answer in plain sentences, "
+        "with checks on whether to believe it.\n\n"
+        "The model is the length-biased Birnbaum-Saunders (LBS) regression, whose distribution "
+        "can have one peak or two."
+    )
+    widgets.example_button(then="model")
+with picture:
+    example = analysis.analyse(examples.PAPER.load(), Settings("evaporation_mm", ("humidity_pct",)))
+    widgets.chart(
+        model_over_data(example, "humidity_pct"),
+        key="start",
+        alt="Monthly evaporation in Brasília falls as humidity rises, inside the model's band",
+    )
+    st.caption("Seventy months in Brasília, and a fitted model. Data: INMET, Brazil.")
+
+ways_in = (
+    ("I have data", "From a raw file to a report, with no programming.", "data", "Upload a file"),
+    (
+        "I teach or study",
+        "A short lesson on why one peak splits.",
+        "bimodality",
+        "Start the lesson",
+    ),
+    (
+        "I read the paper",
+        "Move α and θ, then rerun its simulations.",
+        "shapes",
+        "Explore the shapes",
+    ),
+)
+for place, (who, what, page, label) in zip(st.columns(3, border=True), ways_in, strict=True):
+    with place:
+        st.markdown(f"**{who}**\n\n{what}")
+        widgets.link(page, label)
+
+st.caption(
+    "Method: Oliveira, Castro, Saulo and Vila (2020), On a length-biased Birnbaum-Saunders "
+    "regression model applied to meteorological data, arXiv:2012.10760."
+)

@@ -1,0 +1,158 @@
+"""A fitted model in words and tables: its rows, equation, coefficients and peaks."""
+
+import math
+
+import pandas as pd
+
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.inference.bimodality import CANNOT_TELL, NO, YES, Bimodality
+from lbs_core.inference.intervals import Pieces
+from lbs_core.model.design import is_number
+from lbs_core.model.fitting import SYMBOLS
+from lbs_ui import text, theme
+from lbs_ui.analysis import Analysis
+from lbs_ui.results import Intervals
+
+_P_VALUE_SOURCES = {
+    "profile": "likelihood-ratio tests",
+    "wald": "the z statistic",
+    "percentile": "the same bootstrap replicates",
+    "bca": "the same bootstrap replicates",
+}
+_ROW_VERDICTS = {YES: "Two peaks", NO: "One peak", CANNOT_TELL: "Cannot tell"}
+
+
+def rows_used(analysis: Analysis) -> str:
+    """How many rows were used, and why the others were not."""
+    fit, total = analysis.fit, len(analysis.dataset.frame)
+    if fit.n_obs == total:
+        return f"Fitted to all {total:,} rows."
+    reasons = [f"{len(rows):,} with no {quoted(column)}" for column, rows in fit.left_out.items()]
+    if set_aside := total - fit.n_obs - sum(map(len, fit.left_out.values())):
+        reasons.append(f"{set_aside:,} that you set aside on the Checks page")
+    return f"Fitted to {fit.n_obs:,} of {total:,} rows. Left out: {listed(reasons, most=99)}."
+
+
+def equations(analysis: Analysis) -> list[str]:
+    """One line for θ and one for α."""
+    lines = []
+    for parameter, rows in analysis.fit.coefficients.groupby("parameter", sort=False):
+        symbol = SYMBOLS[str(parameter)]
+        link = analysis.fit._designs[str(parameter)].link
+        intercept, *slopes = rows["estimate"]
+        line = f"{f'log {symbol}' if link == 'log' else f'√{symbol}'} = {text.number(intercept, 5)}"
+        for slope, term in zip(slopes, rows["term"].iloc[1:], strict=True):
+            line += f" {'−' if slope < 0 else '+'} {text.number(abs(slope), 5)} × [{term}]"
+        lines.append(line)
+    return lines
+
+
+def interval(pieces: Pieces, digits: int = 3) -> str:
+    """An interval as "1.2 to 3.4", or "0.94 to 1.53, or 3.48 to ∞" if it has a gap."""
+    for shown in range(digits, 12):
+        ends = [(text.number(low, shown), text.number(high, shown)) for low, high in pieces]
+        if all(low != high for low, high in ends):
+            break
+    return ", or ".join(f"{low} to {high}" for low, high in ends)
+
+
+def coefficient_table(analysis: Analysis, intervals: Intervals) -> pd.DataFrame:
+    """All cells are text. A stand-in at the gamma limit is never shown as a number."""
+    table = analysis.fit.coefficients
+    settled = table["std_error"] < math.inf
+
+    def shown(column: str, digits: int, otherwise: str = "–") -> pd.Series:
+        return table[column].map(lambda value: text.number(value, digits)).where(settled, otherwise)
+
+    level = text.percent(analysis.settings.confidence_level)
+    shown_table = pd.DataFrame(
+        {
+            "Part": table["parameter"].map(theme.PARAMETER_NAMES),
+            "Term": table["term"],
+            "Estimate": shown("estimate", 4, "not settled"),
+            "Standard error": shown("std_error", 3),
+            "z": shown("z", 3),
+            f"{level} interval": intervals.table["pieces"].map(interval),
+            "p-value": intervals.table["p_value"].map(text.p_value),
+        }
+    )
+    # Beside another method's p-value, z would suggest a different one.
+    return shown_table if intervals.method == "wald" else shown_table.drop(columns="z")
+
+
+def table_note(intervals: Intervals) -> str:
+    words = (
+        f"The p-values come from {_P_VALUE_SOURCES[intervals.method]}, so they agree with the "
+        "intervals. Intercepts have none, as 0 means nothing special for them."
+    )
+    if intervals.table["p_value"].isna().sum() > 2:
+        words += " A slope has none if the model without it could not be fitted."
+    return words
+
+
+def fit_statistics(analysis: Analysis) -> str:
+    fit = analysis.fit
+    figures = {"Log-likelihood": fit.log_likelihood, "AIC": fit.aic, "BIC": fit.bic}
+    return ", ".join(f"{name} {value:,.2f}" for name, value in figures.items()).replace(" -", " −")
+
+
+def joint_tests(analysis: Analysis, intervals: Intervals) -> list[str]:
+    """A sentence for each covariate with several categories, and one on whether α is constant."""
+    if intervals.joint_tests is None:
+        return []
+    found = []
+    for test in intervals.joint_tests.to_dict("records"):
+        p = test["p_value"]
+        if test["kind"] == "constant":
+            question = "Does α vary with its covariates at all?"
+        else:
+            question = (
+                f"Does {quoted(test['term'])} matter for {SYMBOLS[test['parameter']]}, taking its "
+                f"{test['df'] + 1} categories together?"
+            )
+        if math.isnan(p):
+            found.append(f"{question} No answer: the simpler model could not be fitted.")
+        else:
+            answer = "Yes" if p < 1 - analysis.settings.confidence_level else "No clear sign"
+            found.append(f"{question} {answer} (likelihood-ratio test, {text.p_clause(p)}).")
+    return found
+
+
+def peaks(analysis: Analysis, result: Bimodality) -> list[str]:
+    """The answer to "is it bimodal?", then its reason."""
+    level = text.percent(analysis.settings.confidence_level)
+    varies = bool(analysis.settings.alpha)
+    estimate = f"α is {text.number(result.alpha)}"
+    if analysis.fit.status == "gamma_limit":
+        estimate = "α has no best value"
+    figures = f"{estimate}, with a {level} interval of {interval(result.pieces)}."
+    figures = f"For an average row, {figures}" if varies else figures
+    every = " on every row" if varies else ""
+    answers = {
+        NO: f"No: one peak. The interval for α lies below 2{every}.",
+        YES: f"Yes: two peaks. The interval for α lies above 2{every}.",
+        CANNOT_TELL: f"Cannot tell. The data accept values of α on both sides of 2{every}.",
+    }
+    lines = [answers.get(result.verdict, "It depends on the row."), figures]
+    if result.verdict not in answers:
+        lines += [
+            f"{_ROW_VERDICTS[str(verdict)]}: {_which_rows(analysis, rows.index)}."
+            for verdict, rows in result.rows.groupby("verdict", observed=True)
+        ]
+    if result.verdict == NO and analysis.settings.theta:
+        lines.append("A histogram of all rows can still show two humps, made by the covariates.")
+    elif result.verdict != NO:
+        lines.append("The left peak is a thin spike near zero, so a histogram may not show it.")
+    return lines
+
+
+def _which_rows(analysis: Analysis, rows: pd.Index) -> str:
+    conditions = []
+    for column in analysis.settings.alpha:
+        values = analysis.fit.data.loc[rows, column]
+        if is_number(values):
+            span = f"from {text.number(values.min())} to {text.number(values.max())}"
+        else:
+            span = listed(values.unique(), most=8)
+        conditions.append(f"{quoted(column)} {span}")
+    return f"{counted(len(rows), 'row')}, with {listed(conditions)}"

@@ -1,0 +1,27 @@
+"""Should I believe this model?"""
+
+import streamlit as st
+
+from lbs_ui import analysis, text, widgets
+from lbs_ui.panels import families, influence, models_tried, residual_checks
+from lbs_ui.wording.model import rows_used
+
+st.title("Checks", anchor=False)
+current = analysis.require()
+with st.container():
+    st.markdown(text.plain(rows_used(current)))
+    widgets.warnings(current.fit.warnings)
+
+panels = {
+    "Residuals": residual_checks.show,
+    "Other distributions": families.show,
+    "Influential rows": influence.show,
+    "Other models": models_tried.show,
+}
+tabs = st.tabs(list(panels), key="checks tab", on_change="rerun")
+for tab, show in zip(tabs, panels.values(), strict=True):
+    if tab.open:
+        with tab:
+            show(current)
+
+widgets.link("predict", "Next: predict")
