@@ -6,7 +6,7 @@ import pandas as pd
 
 from lbs_core.simulation.published import compare
 from lbs_core.simulation.scenario import PAPER_RHO
-from lbs_core.simulation.study import Cell
+from lbs_core.simulation.study import CELLS, Cell
 from lbs_core.simulation.trials import Simulation
 
 NAMES = {
@@ -46,10 +46,15 @@ def agreement(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """For each target, the figures it applies to, with a column `met`."""
     regular, column = table["setting"].isin(_REGULAR), table["column"]
     gap = (table["ours"] - table["paper"]).abs()
+    first_cell = (table["setting"] == CELLS[0].setting) & (table["n"] == CELLS[0].n)
     near_95 = table["ours"].between(0.92, 0.97)
     targets = {
         "Profile coverage from 92% to 97%": (column == "profile", near_95),
         "The same, if gaps between pieces are filled in": (column == "hull", near_95),
+        "BCa coverage of ρ₀ at least 91%, at ρ₁ = 0.25 and n = 50": (
+            (column == "bca") & first_cell & (table["row"] == "ρ₀"),
+            table["ours"] >= 0.91,
+        ),
         "Wald coverage within 3 points of the paper's": (column == "wald", gap <= 0.03),
         "Percentile coverage within 4 points": (column == "percentile", gap <= 0.04),
         "MSE within 30%, for α ≤ 0.5 or with a covariate in α": (

@@ -42,7 +42,7 @@ def test_two_workers_and_a_resumed_run_give_what_one_run_gives(tmp_path):
 def test_a_figure_outside_its_target_is_marked():
     rows = [("wald", 0.90, 0.925), ("wald", 0.89, 0.925), ("mse", 0.00017, 0.0001), ("mse", 2, 1)]
     table = pd.DataFrame(rows, columns=["column", "ours", "paper"])
-    wald, mse = report.agreement(table.assign(setting="α = 0.5", row="β₀")).values()
+    wald, mse = report.agreement(table.assign(setting="α = 0.5", n=50, row="β₀")).values()
     assert wald["met"].tolist() == mse["met"].tolist() == [True, False]
 
 
