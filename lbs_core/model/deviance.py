@@ -1,6 +1,6 @@
 """The scale on which a loss of likelihood is judged. Intervals and tests share it, so they agree.
 
-Both formulas are exact for a normal linear model, and tend to the χ² ones as n grows.
+Both are the small-sample formulas of a normal linear model, and tend to χ² ones as n grows.
 """
 
 import numpy as np
