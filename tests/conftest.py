@@ -26,3 +26,13 @@ def reference_fits():
 @pytest.fixture
 def brasilia():
     return pd.read_csv(ROOT / "data/brasilia_evaporation.csv")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI a skip means that something was not installed, so it counts as a failure."""
+    report = yield
+    if report.skipped and os.environ.get("LBS_FAIL_ON_SKIP"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipping is not allowed here: {report.longrepr}"
+    return report
