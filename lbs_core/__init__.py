@@ -13,6 +13,7 @@ from lbs_core.inference.bimodality import bimodality
 from lbs_core.inference.intervals import intervals
 from lbs_core.inference.likelihood_ratio import likelihood_ratio_tests
 from lbs_core.model.fitting import Fit, fit
+from lbs_core.model.prediction import predict
 from lbs_core.tables import Table, read_table
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "intervals",
     "likelihood_ratio_tests",
     "ljung_box",
+    "predict",
     "read_table",
     "residuals",
 ]

@@ -1,0 +1,59 @@
+"""Charts of influence. Each point carries its row number, so that it can be selected."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lbs_core.diagnostics.influence import Influence
+from lbs_core.diagnostics.thinning import thin_series
+from lbs_ui import theme
+from lbs_ui.analysis import Analysis
+from lbs_ui.wording.influence import NOTABLE
+
+_MOST_POINTS = 1000
+
+
+def cooks_distance(analysis: Analysis, influence: Influence) -> go.Figure:
+    chart = _by_row(analysis, influence.distance, "Cook's distance", NOTABLE)
+    if influence.distance.max() > NOTABLE / 2:
+        chart.add_hline(
+            y=NOTABLE,
+            line={"color": theme.GREY, "dash": "dash", "width": 1.5},
+            annotation={"text": "worth a look"},
+            annotation_position="top left",
+        )
+    return chart
+
+
+def coefficient_shifts(analysis: Analysis, influence: Influence, place: int) -> go.Figure:
+    """What leaving out each row does to the coefficient in row `place` of the fit's table."""
+    shifts = influence.changes[place] / analysis.fit.coefficients["std_error"].iloc[place]
+    return _by_row(analysis, shifts, "Change (standard errors)", 1.0)
+
+
+def _by_row(analysis: Analysis, values: pd.Series, title: str, limit: float) -> go.Figure:
+    values = values.dropna()
+    values = values.iloc[thin_series(values.index.to_numpy(float), values.to_numpy(), _MOST_POINTS)]
+    rows, large = values.index.to_numpy(), abs(values.to_numpy()) > limit
+    chart = theme.figure("Row", title, height=300, showlegend=False, dragmode="select")
+    chart.add_scatter(
+        x=np.repeat(rows, 3),
+        y=np.outer(values, [0, 1, np.nan]).ravel(),
+        mode="lines",
+        line={"color": theme.translucent(theme.GREY, 0.5), "width": 1},
+        hoverinfo="skip",
+    )
+    return chart.add_scatter(
+        x=rows,
+        y=values,
+        mode="markers",
+        marker={
+            "color": np.where(large, theme.ALPHA, theme.THETA),
+            "symbol": np.where(large, "diamond", "circle"),
+            "size": np.where(large, 11, 7 if len(rows) < 400 else 4),
+            "line_width": 0,
+            "opacity": 1,
+        },
+        text=analysis.dataset.row_names(rows),
+        hovertemplate="%{text}<br>%{y:.3~g}<extra></extra>",
+    )

@@ -1,0 +1,178 @@
+"""Predicted distributions, effect curves, and the fit through time."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lbs_core._types import Floats
+from lbs_core.distribution import LBS
+from lbs_core.model.prediction import Forecast
+from lbs_ui import text, theme
+from lbs_ui.analysis import Analysis
+from lbs_ui.conditions import YEAR_START
+from lbs_ui.curves import EffectCurve, Timeline
+
+_SCENARIO_LINES = ((theme.THETA, "solid"), (theme.PURPLE, "dash"))
+
+
+def densities(
+    analysis: Analysis, scenarios: Mapping[str, Forecast], threshold: float, level: float
+) -> go.Figure:
+    """Each scenario's law, shaded above the threshold, over a bar for its prediction interval."""
+    chart = theme.figure(_response(analysis), "Probability density", showlegend=len(scenarios) > 1)
+    laws = [LBS(one.law.alpha[0], one.law.theta[0]) for one in scenarios.values()]
+    grids = [_density_grid(law, threshold) for law in laws]
+    peak = max(law.pdf(t).max() for law, t in zip(laws, grids, strict=True))
+    for number, (name, ahead) in enumerate(scenarios.items()):
+        law, t, (colour, dash) = laws[number], grids[number], _SCENARIO_LINES[number]
+        chart.add_scatter(
+            x=t[t >= threshold],
+            y=law.pdf(t[t >= threshold]),
+            mode="none",
+            fill="tozeroy",
+            fillcolor=theme.translucent(colour, 0.25),
+            showlegend=False,
+            hoverinfo="skip",
+        )
+        chart.add_scatter(
+            x=t,
+            y=law.pdf(t),
+            mode="lines",
+            line={"color": colour, "dash": dash, "width": 3},
+            name=name,
+            hovertemplate="%{x:.4~g}<extra></extra>",
+        )
+        median, lower, upper = np.ravel(ahead.interval(level))
+        chart.add_scatter(
+            x=[lower, median, upper],
+            y=[-0.07 * peak * (number + 1)] * 3,
+            mode="lines+markers",
+            line={"color": colour, "dash": dash, "width": 2},
+            marker={"symbol": ["line-ns-open", "circle", "line-ns-open"], "size": 10},
+            text=["Lower limit", "Median", "Upper limit"],
+            hovertemplate="%{text}: %{x:.4~g}<extra></extra>",
+            showlegend=False,
+        )
+    if min(t[0] for t in grids) / 2 < threshold < 1.5 * max(t[-1] for t in grids):
+        chart.add_vline(
+            x=threshold,
+            line={"color": theme.GREY, "dash": "dot", "width": 1.5},
+            annotation={"text": "threshold"},
+        )
+    return chart.update_yaxes(showticklabels=False, showgrid=False, zeroline=True)
+
+
+def _density_grid(law: LBS, threshold: float) -> Floats:
+    """Even steps for the body, and geometric ones for the thin left peak of a large α."""
+    low, high = law.ppf([1e-4, 0.9995])
+    low = min(low, law.modes()[0] / 4) if law.alpha > 2 else low
+    marks = [*law.modes(), min(max(threshold, low), high)]
+    return np.unique([*np.linspace(low, high, 200), *np.geomspace(low, high, 200), *marks])
+
+
+def effect_curve(analysis: Analysis, effect: EffectCurve, *, adjusted: bool = True) -> go.Figure:
+    """Bands for one condition, over the rows: as observed, or adjusted for the other conditions."""
+    condition, curve, points = effect.condition, effect.curve, effect.points
+    chart = theme.figure(text.chart_text(condition.label), _response(analysis), showlegend=False)
+    x, at = curve["x"], points["x"]
+    if condition.kind == "day":
+        x, at = (YEAR_START + pd.to_timedelta(days, unit="D") for days in (x, at))
+        chart.update_xaxes(tickformat="%b", hoverformat="%d %b")
+    if condition.kind == "category":
+        x = pd.Series(range(len(x)))
+        jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(at))
+        at = at.map({level: place for place, level in enumerate(condition.levels)}) + jitter
+        chart.update_xaxes(tickvals=x, ticktext=list(map(text.chart_text, condition.levels)))
+        # Each category is a short level stretch, with a gap before the next.
+        pieces = [(pd.Series([p - 0.35, p + 0.35]), curve.iloc[[p, p]]) for p in x]
+    else:
+        pieces = [(x, curve)]
+    for where, part in pieces:
+        _add_band(chart, where, part["lower"], part["upper"], 0.15)
+        _add_band(chart, where, part["inner_lower"], part["inner_upper"], 0.25)
+    chart.add_trace(_markers(analysis, at, points["adjusted" if adjusted else "observed"]))
+    for where, part in pieces:
+        for column in ("median_lower", "median_upper"):
+            line = {"color": theme.THETA, "width": 1, "dash": "dot"}
+            chart.add_scatter(x=where, y=part[column], mode="lines", line=line, hoverinfo="skip")
+        chart.add_trace(_median(where, part["median"], 3))
+    return chart
+
+
+def through_time(analysis: Analysis, timeline: Timeline) -> go.Figure:
+    rows = timeline.shown
+    chart = theme.figure("Date" if timeline.is_dated else "Row", _response(analysis), height=380)
+    rows_and_gaps = _with_gaps(rows)
+    time, name = rows_and_gaps["time"], f"{text.percent(timeline.level)} prediction interval"
+    stretch = rows_and_gaps["median"].isna().cumsum()
+    parts = [part.dropna() for _, part in rows_and_gaps.groupby(stretch)]
+    for number, part in enumerate(parts):
+        _add_band(chart, part["time"], part["lower"], part["upper"], 0.25, "" if number else name)
+    chart.add_trace(_median(time, rows_and_gaps["median"], 2 if len(rows) < 400 else 1))
+    inside = rows["observed"].between(rows["lower"], rows["upper"])
+    observed = _markers(analysis, rows["time"][inside], rows["observed"][inside])
+    outside = _markers(analysis, rows["time"][~inside], rows["observed"][~inside])
+    outside.update(name="Observed, outside", marker={"color": theme.ALPHA, "symbol": "x"})
+    return chart.add_traces([observed, outside])
+
+
+def _with_gaps(rows: pd.DataFrame) -> pd.DataFrame:
+    """An empty row in each of the longest breaks of the record, so that no line crosses them."""
+    place = rows["time"].astype("int64").to_numpy(dtype=float)
+    steps = np.diff(place)
+    if not steps.any():
+        return rows
+    long = np.flatnonzero(steps > max(2.5 * np.median(steps), np.ptp(place) / 40))
+    order = np.insert(np.arange(len(rows)), long + 1, -1)
+    return rows.reset_index(drop=True).reindex(order).reset_index(drop=True)
+
+
+def _response(analysis: Analysis) -> str:
+    return text.chart_text(analysis.dataset.quantity(analysis.fit.response).label)
+
+
+def _add_band(
+    chart: go.Figure,
+    x: pd.Series,
+    lower: pd.Series,
+    upper: pd.Series,
+    opacity: float,
+    name: str = "",
+) -> None:
+    known = np.isfinite(upper.to_numpy())
+    along, low, high = (values.to_numpy()[known] for values in (x, lower, upper))
+    chart.add_scatter(
+        x=np.concatenate([along, along[::-1]]),
+        y=np.concatenate([high, low[::-1]]),
+        mode="none",
+        fill="toself",
+        fillcolor=theme.translucent(theme.THETA, opacity),
+        name=name,
+        showlegend=bool(name),
+        hoverinfo="skip",
+    )
+
+
+def _median(x: pd.Series, y: pd.Series, width: int) -> go.Scatter:
+    return go.Scatter(
+        x=x,
+        y=y,
+        mode="lines",
+        line={"color": theme.THETA, "width": width},
+        name="Fitted median",
+        hovertemplate="Median %{y:.4~g}<extra></extra>",
+    )
+
+
+def _markers(analysis: Analysis, x: pd.Series, y: pd.Series) -> go.Scatter:
+    return go.Scatter(
+        x=x,
+        y=y,
+        mode="markers",
+        marker={"color": theme.GREY, "size": 6 if analysis.fit.n_obs < 400 else 4},
+        name="Observed",
+        text=analysis.dataset.row_names(y.index),
+        hovertemplate="%{text}<br>%{y:.4~g}<extra></extra>",
+    )

@@ -1,0 +1,133 @@
+"""Which rows the fit leans on, in words."""
+
+import numpy as np
+import pandas as pd
+
+import lbs_core as lbs
+from lbs_core.diagnostics.influence import Influence
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.model.fitting import SYMBOLS
+from lbs_ui import text
+from lbs_ui.analysis import Analysis
+from lbs_ui.wording.checks import Verdict
+
+# Cook's distance. At 1 a row moves the estimates to about the edge of their 50% region.
+NOTABLE, LARGE = 0.5, 1.0
+
+
+def coefficient_names(fit: lbs.Fit) -> list[str]:
+    table = fit.coefficients
+    return [
+        f"{SYMBOLS[p]}: {term}" for p, term in zip(table["parameter"], table["term"], strict=True)
+    ]
+
+
+def shifts(analysis: Analysis, influence: Influence, rows: pd.Index) -> pd.DataFrame:
+    """What leaving out each of these rows does to each coefficient, in standard errors."""
+    return influence.changes.loc[rows] / analysis.fit.coefficients["std_error"].to_numpy()
+
+
+def verdict(analysis: Analysis, influence: Influence) -> Verdict:
+    distance = influence.distance.dropna()
+    advice = (
+        "Check for recording errors, and refit without such rows to see what changes. Being "
+        "influential is not itself a reason to leave a row out."
+    )
+    essential = influence.distance.index[influence.distance.isna()]
+    note = ""
+    if len(essential):
+        note = (
+            f" The model cannot be fitted without {_rows(analysis, essential)}, as when a row is "
+            "alone in its category."
+        )
+    if distance.empty:
+        return Verdict("problem", note.strip(), "Add data, or remove covariates.")
+    top = distance.nlargest(1).index
+    name, place = _largest_shifts(analysis, influence, top)[0]
+    most = f"{_rows(analysis, top)}, with Cook's distance {text.number(distance.max(), 2)}"
+    if name:
+        most += (
+            f": without it, {quoted(name)} moves by {text.number(abs(place), 2)} standard errors"
+        )
+    notable = int((distance > NOTABLE).sum())
+    if notable:
+        count = f"{counted(notable, 'row')} {'moves' if notable == 1 else 'move'}"
+        finding = f"{count} the estimates noticeably. The most influential is {most}.{note}"
+        return Verdict("problem" if distance.max() > LARGE else "doubt", finding, advice)
+    finding = f"The most influential is {most}."
+    if note or abs(place) > 1:
+        return Verdict("doubt", f"No row moves the fit as a whole far. {finding}{note}", advice)
+    return Verdict("fine", f"No single row drives the fit. {finding}", "")
+
+
+def _rows(analysis: Analysis, rows: pd.Index) -> str:
+    names = [name.removeprefix("Row ") for name in analysis.dataset.row_names(rows[:5])]
+    names = [f"{name.replace(', ', ' (', 1)})" if ", " in name else name for name in names]
+    return f"{'row' if len(rows) == 1 else 'rows'} {listed(names, total=len(rows))}"
+
+
+def _largest_shifts(
+    analysis: Analysis, influence: Influence, rows: pd.Index
+) -> list[tuple[str, float]]:
+    """For each row, the coefficient it moves most and by how many standard errors."""
+    names, found = coefficient_names(analysis.fit), []
+    for row in shifts(analysis, influence, rows).to_numpy():
+        place = int(np.nan_to_num(abs(row), nan=-1).argmax())
+        found.append(("" if np.isnan(row[place]) else names[place], float(row[place])))
+    return found
+
+
+def table(analysis: Analysis, influence: Influence, most: int = 5) -> pd.DataFrame:
+    """The most influential rows. All cells are text."""
+    top, fit = influence.distance.dropna().nlargest(most), analysis.fit
+    at = fit.data.index.get_indexer(top.index)
+    moved = _largest_shifts(analysis, influence, top.index)
+    return pd.DataFrame(
+        {
+            "Row": [name.removeprefix("Row ") for name in analysis.dataset.row_names(top.index)],
+            "Observed": [text.number(value, 4) for value in fit._responses[0, at]],
+            "Fitted mean": [text.number(value, 4) for value in fit.law.mean()[at]],
+            "Cook's distance": [text.number(value, 2) for value in top],
+            "Moves most": [name or "–" for name, _ in moved],
+            "By (standard errors)": [text.number(shift, 2) for _, shift in moved],
+        }
+    )
+
+
+def method_note(analysis: Analysis, influence: Influence) -> str:
+    rows, refitted = analysis.fit.n_obs, len(influence.refitted)
+    words = "Cook's distance is how far all the estimates move together when one row is left out. "
+    if refitted + influence.distance.isna().sum() >= rows:
+        words += "The model was refitted without each row in turn."
+    else:
+        words += (
+            f"The {refitted:,} most influential rows were refitted, and the rest closely "
+            "approximated. The charts draw a selection that includes the extremes."
+        )
+    if influence.by_likelihood:
+        words += " As α is poorly settled, the distance is measured by the likelihood lost."
+    return f"{words} Faulty rows that are alike can hide each other."
+
+
+def what_moved(before: lbs.Fit, after: lbs.Fit) -> pd.DataFrame:
+    """Coefficients with every row and without those set aside. All cells are text."""
+    old, new = (
+        fit.coefficients.set_axis(coefficient_names(fit)).pipe(
+            lambda table: table[~table.index.duplicated()]
+        )
+        for fit in (before, after)
+    )
+    both = old.join(new, how="outer", lsuffix="_old").loc[old.index.union(new.index, sort=False)]
+    first, second = (
+        both[f"estimate{end}"].where(np.isfinite(both[f"std_error{end}"])) for end in ("_old", "")
+    )
+    return pd.DataFrame(
+        {
+            "Coefficient": both.index,
+            "With all rows": [text.number(value, 4) for value in first],
+            "Without them": [text.number(value, 4) for value in second],
+            "Moved (standard errors)": [
+                text.number(value, 2) for value in (second - first) / both["std_error_old"]
+            ],
+        }
+    )
