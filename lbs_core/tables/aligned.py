@@ -23,13 +23,9 @@ _BLOCK = 1 << 22
 
 def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) -> bytes:
     """Rewrite the lines above the data (`head`) and the data (`body`), line for line."""
-    lines = pc.split_pattern(pa.array([body[:-1]], pa.large_string()), "\n").flatten()
-    lines = pc.utf8_rtrim_whitespace(lines)
     header = [] if layout.header is None else split_line(head[layout.header], " ")
+    lines = _lines(body, header)
     quoted = b'"' in body
-    glued = bool(re.search(SPELLED_DATE, body[:10_000].decode(errors="ignore")))
-    if glued and not re.search(r"(?i)\b(?:year|yr|yyyy)\b", " ".join(header)):
-        lines = pa.array(map(_glue_dates, lines.to_pylist()), pa.large_string())
     words = _words(lines, quoted=quoted)
     counts = pc.list_value_length(words).to_numpy()
     limits.check_shape(0, int(counts.max()))
@@ -38,36 +34,56 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     below = range(len(head) if layout.header is None else layout.header, len(head))
     table_head = [head[row] for row in below if re.search(r"[\w%]", head[row])]
     titled = all(len(split_line(line, " ")) == layout.width for line in table_head)
-    spans = (
-        None if uniform and (titled or quoted) else _spans(lines.filter(is_data), table_head[:1])
-    )
-    tab = pa.scalar("\t", pa.large_string())
+    needs_positions = not (uniform and (titled or quoted))
+    spans = _spans(lines.filter(is_data), table_head[:1]) if needs_positions else None
     if spans:
         is_data[~is_data] = _fit_between(lines.filter(~is_data), spans)
-        # Cut at the gutters, so that nothing in a line can fall between two columns.
-        cuts = [0, *((left[1] + right[0]) // 2 for left, right in pairwise(spans)), None]
-        cells = [pc.utf8_slice_codeunits(lines, start, stop) for start, stop in pairwise(cuts)]
-        rewritten = pc.binary_join_element_wise(*map(pc.utf8_trim_whitespace, cells), tab)
+        rewritten = _cut_at_gutters(lines, spans)
     else:
-        rewritten = pc.binary_join(words, tab)
+        rewritten = pc.binary_join(words, _text("\t"))
         if len(header) == layout.width - 1:  # one name over a date and its time
             stamp = r"(\d[-/.]\d+)\t(\d\d?:\d\d)"
             rewritten = pc.replace_substring_regex(rewritten, stamp, r"\1 \2", max_replacements=1)
         short = is_data & (counts < min(layout.width, len(header) or layout.width))
-        if short.any():
-            numbers = np.flatnonzero(short) + len(head) + 1
+        if len(numbers := np.flatnonzero(short) + len(head) + 1):
             account.warn(
                 "Some lines lack a value, and spaces do not show which. They were left out: "
                 f"line {listed(numbers, total=len(numbers))}."
             )
-            rewritten = pc.if_else(short, pa.scalar("", pa.large_string()), rewritten)
+            rewritten = pc.if_else(short, _text(""), rewritten)
+    del words
     rewritten = pc.if_else(is_data, rewritten, pc.replace_substring(lines, "\t", " "))
     top = list(head)
     for row in below:
         top[row] = "\t".join(_place(head[row], spans) if spans else split_line(head[row], " "))
     whole = pa.LargeListArray.from_arrays([0, len(rewritten)], rewritten)
-    joined = pc.binary_join(whole, pa.scalar("\n", pa.large_string()))[0].as_buffer()
+    joined = pc.binary_join(whole, _text("\n"))[0].as_buffer()
     return b"\n".join([*(line.encode() for line in top), joined, b""])
+
+
+def _text(value: str) -> pa.Scalar:
+    return pa.scalar(value, pa.large_string())
+
+
+def _lines(body: bytes, header: list[str]) -> pa.Array:
+    lines = pc.split_pattern(pa.array([body[:-1]], pa.large_string()), "\n").flatten()
+    limits.check_line_length(pc.max(pc.binary_length(lines)).as_py())
+    lines = pc.utf8_rtrim_whitespace(lines)
+    has_dates = re.search(SPELLED_DATE, body[:10_000].decode(errors="ignore"))
+    if has_dates and not re.search(r"(?i)\b(?:year|yr|yyyy)\b", " ".join(header)):
+        return pa.array(map(_glue_dates, lines.to_pylist()), pa.large_string())
+    return lines
+
+
+def _gutters(spans: list[Span]) -> list[int]:
+    return [(left[1] + right[0]) // 2 for left, right in pairwise(spans)]
+
+
+def _cut_at_gutters(lines: pa.Array, spans: list[Span]) -> pa.Array:
+    """Nothing in a line can then fall between two columns."""
+    cuts = pairwise([0, *_gutters(spans), None])
+    cells = [pc.utf8_trim_whitespace(pc.utf8_slice_codeunits(lines, *cut)) for cut in cuts]
+    return pc.binary_join_element_wise(*cells, _text("\t"))
 
 
 def _glue_dates(line: str) -> str:
@@ -120,7 +136,7 @@ def _spans(lines: pa.Array, header: list[str]) -> list[Span] | None:
 
 def _fit_between(lines: pa.Array, spans: list[Span]) -> list[bool]:
     """Which lines have a digit, and leave every gutter blank."""
-    gutters = [(left[1] + right[0]) // 2 for left, right in pairwise(spans)]
+    gutters = _gutters(spans)
     return [
         bool(re.match(r"[^#%]*\d", line)) and not any(line[i : i + 1].strip() for i in gutters)
         for line in lines.to_pylist()

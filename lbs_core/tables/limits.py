@@ -8,6 +8,7 @@ MAX_COLUMNS = 1_000
 # Rows times columns. Empty cells can cost a file nothing, yet each takes memory once read.
 MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
+MAX_LINE_BYTES = 1 << 20
 
 _REMEDY = "Export a shorter period, or fewer stations or columns, and try again."
 
@@ -26,6 +27,14 @@ def check_shape(rows: int, columns: int, max_cells: int = MAX_CELLS) -> None:
     ):
         if count > limit:
             raise LBSError(f"The table has more than the limit of {limit:,} {noun}. {_REMEDY}")
+
+
+def check_line_length(length: int) -> None:
+    if length >= MAX_LINE_BYTES:
+        raise LBSError(
+            f"A line is far too long for a table of up to {MAX_COLUMNS:,} columns. "
+            "Check that the file is a table, with one row to a line."
+        )
 
 
 def check_lines(text: bytes, offset: int, columns: int) -> None:

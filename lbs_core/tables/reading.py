@@ -24,7 +24,6 @@ from lbs_core.tables.unpacking import unpack
 from lbs_core.tables.workbook import read_sheet
 
 _HEAD_LINES = 500
-_HEAD_BYTES = 1 << 20
 _RAW_ROWS = 30
 
 
@@ -162,13 +161,9 @@ def _head(text: bytes, options: Options) -> list[str]:
     skipped = max(options.header_line or 0, options.first_line or 0)
     comments = re.match(rb"(?:#.*\n){0,20000}", text)
     skipped = max(skipped, comments[0].count(b"\n") if comments else 0)
-    head = text[: _HEAD_BYTES + 1000 * skipped]
+    limits.check_line_length(text.find(b"\n"))
+    head = text[: limits.MAX_LINE_BYTES + 1000 * skipped]
     lines = head.split(b"\n", _HEAD_LINES + skipped)[:-1][: options.last_line]
-    if not lines:
-        raise LBSError(
-            f"The first line is far too long for a table of up to {limits.MAX_COLUMNS:,} columns. "
-            "Check that the file is a table, with one row to a line."
-        )
     return [line.decode() for line in lines]
 
 

@@ -50,7 +50,10 @@ def keep_data(
             left_out.append(position)
     if left_out:
         first = " ".join(filter(None, cells.row(left_out[0])))[:60]
-        account.note(
+        # Footers are routine. A line lost from among the data may have been one of them.
+        last_row = np.flatnonzero(keep)[-1] if keep.any() else 0
+        tell = account.warn if left_out[0] < last_row else account.note
+        tell(
             f"{counted(len(left_out), 'line')} of remarks, totals or repeated names left out: "
             f"line {listed(cells.lines[left_out], total=len(left_out))}, starting {quoted(first)}."
         )

@@ -96,7 +96,7 @@ _NUMBER = (
 )
 _TIME = r"(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d{4}(?= UTC)) ?(?i:[ap]m?|z|utc|[-+][\d:]{2,5})?"
 _DATE = r"\d{1,4}(?:[-/.年月] ?\d{1,4}){1,2}[日月.]?"
-_VALUE = re.compile(rf"{_NUMBER}|{_TIME}|{_DATE}(?:[T ]+(?:{_TIME}|\d\d))?|\d{{8}}T\d{{4,6}}Z?")
+_VALUE = re.compile(rf"{_NUMBER}|{_TIME}|{_DATE}(?:[T ]+{_TIME}|T\d\d)?|\d{{8}}T\d{{4,6}}Z?")
 
 
 @lru_cache(maxsize=4096)

@@ -1,8 +1,11 @@
 """Station files, from upload to a prepared table or a fit, by clicks alone."""
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+import lbs_core as lbs
+from lbs_ui import text
 from tests.support.live_app import choose, go_to, settle, upload
 
 PICHE = "EVAPORACAO DO PICHE, DIARIA(mm)"
@@ -13,10 +16,11 @@ def click(page, role, name):
     settle(page)
 
 
-def start_step(page, action):
-    page.get_by_role("combobox", name="Add a step").click()
-    page.get_by_role("combobox", name="Add a step").fill(action)
-    click(page, "option", action)
+def select(page, label, option):
+    box = page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    click(page, "option", option)
 
 
 def set_day(page, label, day):
@@ -28,17 +32,38 @@ def set_day(page, label, day):
     settle(page)
 
 
+def test_porto_nacional_goes_from_upload_to_a_fit(visit, station_files):
+    path = station_files / "inmet_bdmep_new_monthly_porto_nacional_83064.csv"
+    response = "EVAPORACAO DO PICHE, MENSAL(mm)"
+    humidity, sunshine = "UMIDADE RELATIVA DO AR, MEDIA MENSAL(%)", "INSOLACAO TOTAL, MENSAL(h)"
+    # pandas, told the dialect, is the independent reading.
+    frame = pd.read_csv(path, sep=";", decimal=",", skiprows=10)
+    expected = lbs.fit(frame, response=response, theta=[humidity], alpha=[sunshine])
+
+    page = visit("/data")
+    upload(page, path.name, path.read_bytes())
+    expect(page.get_by_text("273 rows and 18 columns")).to_be_visible()
+    go_to(page, "Model")
+    select(page, "Response", response)
+    choose(page, "Covariates for level (θ)", humidity)
+    choose(page, "Covariates for spread and shape (α)", sunshine)
+    expect(page.get_by_text(f"Fitted to {expected.n_obs} of 273 rows")).to_be_visible()
+    page.get_by_text("The model as an equation").click()
+    for estimate in expected.coefficients["estimate"]:
+        expect(page.get_by_test_id("stCode")).to_contain_text(text.number(abs(estimate), 5))
+
+
 def test_daily_brasilia_is_filtered_and_summed_to_the_example(visit, station_files, brasilia):
     page = visit("/data")
     path = station_files / "inmet_bdmep_new_daily_brasilia_83377.csv"
     upload(page, path.name, path.read_bytes())
     expect(page.get_by_text("22,831 rows and 10 columns")).to_be_visible()
     click(page, "tab", "Prepare")
-    start_step(page, "Keep a period")
+    select(page, "Add a step", "Keep a period")
     set_day(page, "First day", "2011-01-01")
     set_day(page, "Last day", "2016-12-31")
     click(page, "button", "Apply this step")
-    start_step(page, "Combine rows into days, months or years")
+    select(page, "Add a step", "Combine rows into days, months or years")
     choose(page, "Add up", PICHE)
     click(page, "button", "Apply this step")
     expect(page.get_by_text("72 rows and 2 columns, from 2011-01 to 2016-12")).to_be_visible()

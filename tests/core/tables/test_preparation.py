@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import lbs_core as lbs
 from lbs_core import tables as t
 from lbs_core.errors import LBSError
 
@@ -223,3 +224,12 @@ def test_saved_steps_load_and_damage_to_any_field_is_refused(saved):
 def test_other_damage_is_refused(saved):
     with pytest.raises(LBSError):
         t.step_from_dict(saved)
+
+
+def test_the_model_compares_with_the_chosen_reference(brasilia):
+    frame = brasilia.assign(month=pd.to_datetime(brasilia["month"]))
+    seasons = t.TwoSeasons("month", "season", (11, 12, 1, 2, 3))
+    for steps, term in [([], "wet vs dry"), ([t.AsCategory("season", "wet")], "dry vs wet")]:
+        prepared = t.apply_steps(frame, [seasons, *steps])
+        fit = lbs.fit(prepared, response="evaporation_mm", theta=["season"])
+        assert fit.coefficients["term"][1] == f"season: {term}"

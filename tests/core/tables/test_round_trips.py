@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import lbs_core as lbs
 from lbs_core.tables import AmbiguityError, read_table
 
 DATE_PATTERNS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y%m%d", "%d %b %Y", "%B %d, %Y"]
@@ -95,6 +96,14 @@ def test_random_tables(seed):
 def test_the_example_saved_again_is_the_same_table_to_the_last_bit(brasilia, seed):
     example = brasilia.assign(month=pd.to_datetime(brasilia["month"]))
     assert_reads_back(example, np.random.default_rng(seed))
+
+
+def test_the_example_in_another_dialect_gives_the_reference_fit(brasilia, reference_fits):
+    model = reference_fits["published_model"]
+    content = brasilia.to_csv(index=False, sep=";", decimal=",", na_rep="-9999").encode("utf-16")
+    frame = read_table(content).frame
+    fit = lbs.fit(frame, response=model["response"], theta=model["theta"], alpha=model["alpha"])
+    assert fit.log_likelihood == pytest.approx(model["log_likelihood"], abs=1e-5)
 
 
 def test_the_example_as_a_workbook(brasilia):
