@@ -1,0 +1,1 @@
+"""What leaves the app: report, workbook, CSV files, script and saved analysis."""
