@@ -129,7 +129,8 @@ class Typist:
         empty = pc.is_in(pc.utf8_lower(texts), pa.array(["", *NEVER_CATEGORIES]))
         named = pc.is_in(texts, pa.array(sorted(self.gap_words), pa.string()))
         if not pc.all(pc.string_is_ascii(texts)).as_py():
-            texts = pc.utf8_normalize(texts, "NFC")
+            # Names that look the same must be the same category.
+            texts = pc.replace_substring(pc.utf8_normalize(texts, "NFC"), "\xa0", " ")
         cells = pc.if_else(pc.or_(empty, named), None, texts).cast(pa.large_string())
         return pd.Series(cells.take(positions), dtype="str")
 

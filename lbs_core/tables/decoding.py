@@ -66,14 +66,21 @@ def to_utf8(data: bytes, encoding: str | None, account: Account) -> tuple[bytes,
     if not data.endswith(b"\n") or data.endswith(b"\n\n"):
         data = data.rstrip(b"\x00\x1a\n") + b"\n"
     _refuse_binary(data)
+    if b"\x00" in data:  # padding
+        data = re.sub(rb"(?m)^\x00+|(?<![\d.\x00-])\x00+(?=[,;|\t\n])", b"", data)
     if b"\x00" in data:  # a logger lost power; what stands on either side must not join up
-        data = re.sub(rb"\x00+", "\ufffd".encode(), re.sub(rb"(?m)^\x00+", b"", data))
+        data = re.sub(rb"\x00+", "\ufffd".encode(), data)
         account.warn("The file has damaged spots (zero bytes). They are shown as \ufffd.")
-    if b"\xef" in data and re.search(rb"\xef\xbc[\x90-\x99]", data):
-        data = data.decode().translate(_FULL_WIDTH).encode()
     if data.isspace():
         raise LBSError("The file is empty. Export the data again, and check that it has rows.")
-    return data, encoding
+    return plain_digits(data), encoding
+
+
+def plain_digits(text: bytes) -> bytes:
+    """East Asian keyboards type full-width digits."""
+    if b"\xef" in text and re.search(rb"\xef\xbc[\x90-\x99]", text):
+        return text.decode().translate(_FULL_WIDTH).encode()
+    return text
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -13,6 +13,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 from lbs_core._types import Progress
 from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.tables import limits
+from lbs_core.tables.decoding import plain_digits
 from lbs_core.tables.table import Account
 from lbs_core.tables.vocabulary import EITHER_MARK
 
@@ -82,7 +83,7 @@ def _as_text(sheet: CalamineSheet, progress: Progress) -> bytes:
         if number % 10_000 == 0:
             limits.check_bytes(text.tell(), unpacked=True)
             progress(number, sheet.total_height + 1)
-    return text.getvalue().encode()
+    return plain_digits(text.getvalue().encode())
 
 
 def _spell(cell: object) -> str:

@@ -70,6 +70,15 @@ def test_a_stray_byte_does_not_spoil_utf8():
     assert list(frame["São"]) == ["café"]
 
 
+def test_names_that_look_the_same_are_one_category():
+    text = "a,b\n1,São Luís\n2,Sa\u0303o\xa0Luís\n3,São Luís\x00\n"
+    assert set(read_table(text.encode()).frame["b"]) == {"São Luís"}
+
+
+def test_full_width_digits_in_a_workbook():
+    assert read_table(xlsx(S=[["a", "b"], [1, "２．５"]])).frame["b"][0] == 2.5
+
+
 def test_zero_bytes_never_join_two_numbers():
     table = read_table(b"a,b\n1,2\n3,4\x00\x00\x005\n6,7\n")
     assert table.frame["b"].sum() == 9
