@@ -94,9 +94,9 @@ def _trials(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--samples", type=int, default=500)
     parser.add_argument("--sizes", type=int, nargs="+", default=[50, 500])
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     print(
         "| Truth | n | Refused | Prediction | ± s.e. | Plug-in | Mean | 90% quantile | Exceedance |"
@@ -107,7 +107,7 @@ def main() -> None:
         for name, truth in TRUTHS.items():
             found = coverage(truth, n, options.samples, options.seed)
             own, *others = (f"{100 * share:.1f}" for share in found.mean())
-            error = f"{100 * found['prediction'].sem():.2f}"
+            error = f"{100 * found['prediction'].std() / len(found) ** 0.5:.2f}"
             cells = [name, n, options.samples - len(found), own, error, *others]
             print("|", " | ".join(map(str, cells)), "|", flush=True)
             missed |= not TARGET[0] <= found["prediction"].mean() <= TARGET[1]

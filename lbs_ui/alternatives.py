@@ -21,7 +21,7 @@ def families(analysis: Analysis) -> Task[comparison.Comparison]:
         ),
         "Fitting and cross-validating five distributions",
         "Compare the distributions",
-        refit_seconds(fit, 4 + 40 * min(1, MOST_ROWS / fit.n_obs)),
+        refit_seconds(fit, 12 + 120 * min(1, MOST_ROWS / fit.n_obs)),
     )
 
 

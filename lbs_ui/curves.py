@@ -8,7 +8,7 @@ import pandas as pd
 from lbs_core._types import Floats, Progress
 from lbs_core.diagnostics.thinning import thin_cloud, thin_series
 from lbs_core.distribution import LBS
-from lbs_core.model.prediction import forecast, predict_where_possible
+from lbs_core.model.prediction import forecast, predict_where_possible, unusual_combinations
 from lbs_ui.analysis import Analysis
 from lbs_ui.conditions import Condition, conditions, rows_under
 from lbs_ui.results import Task
@@ -25,7 +25,8 @@ class EffectCurve:
     condition: Condition
     level: float
     # x; median, with median_lower and median_upper; and the prediction intervals inner_lower to
-    # inner_upper (50%) and lower to upper. NaN where the model has no law.
+    # inner_upper (50%) and lower to upper. NaN where the model has no law. And unusual, where no
+    # row fitted has such a combination of conditions.
     curve: pd.DataFrame
     # x, observed, and adjusted: the same quantile of the law with the other conditions typical.
     points: pd.DataFrame
@@ -90,7 +91,8 @@ def _curve(analysis: Analysis, condition: Condition, level: float) -> pd.DataFra
         "lower": lower,
         "upper": upper,
     }
-    return pd.DataFrame(columns, index=rows.index[ahead.usable]).reindex(rows.index).assign(x=x)
+    curve = pd.DataFrame(columns, index=rows.index[ahead.usable]).reindex(rows.index)
+    return curve.assign(x=x, unusual=unusual_combinations(analysis.fit, rows))
 
 
 def _points(analysis: Analysis, condition: Condition, law: LBS, distance: Floats) -> pd.DataFrame:
@@ -120,6 +122,6 @@ def _timeline(analysis: Analysis) -> Timeline:
     is_dated = dates is not None and dates.nunique() > 1
     table["time"] = dates if is_dated else table.index
     table = table.dropna().sort_values("time", kind="stable")
-    place = table["time"].astype("int64").to_numpy(dtype=float)
+    place = np.asarray(table["time"].astype("int64"), dtype=np.float64)
     shown = thin_series(place, table["observed"].to_numpy(), _MOST_TIMES)
     return Timeline(level, is_dated, table.iloc[shown], above, below)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from lbs_core.model.prediction import predict_where_possible
@@ -15,6 +14,8 @@ from lbs_ui.conditions import extrapolation, with_derived_columns
 class PredictedRows:
     # The file's own columns, then the predictions and a note.
     table: pd.DataFrame
+    # The same, with the predictions first, where a narrow screen shows them.
+    preview: pd.DataFrame
     # Counts of rows. The last two have no prediction.
     extrapolated: int
     incomplete: int
@@ -48,4 +49,6 @@ def predict_rows(analysis: Analysis, frame: pd.DataFrame) -> PredictedRows:
         while name in table.columns:
             name += " (new)"
         table[name] = values
-    return PredictedRows(table, *(int(np.sum(rows)) for rows in (outside, incomplete, impossible)))
+    preview = table[[*table.columns[frame.shape[1] : -2], *frame.columns]]
+    counts = (int(rows.sum()) for rows in (outside, incomplete, impossible))
+    return PredictedRows(table, preview, *counts)

@@ -91,7 +91,7 @@ def assign_folds(rows: int, times: pd.Series | None, seed: int) -> tuple[Indices
     """Each row's fold, and whether these are blocks of time. Rows of one date stay together."""
     if times is not None and times.nunique() >= FOLDS:
         before = times.rank(method="min", na_option="bottom").to_numpy(dtype=np.intp) - 1
-        blocks = before * FOLDS // rows
+        blocks = (before * FOLDS // rows).astype(np.intp)
         if np.bincount(blocks).max() <= rows / 2:
             return blocks, True
     return np.random.default_rng(seed).permutation(rows) % FOLDS, False

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lbs_core._types import Floats, Indices, Progress
 from lbs_core.model.fitting import Fit
-from lbs_core.model.prediction import leverage
+from lbs_core.model.prediction import covariance_root, leverage
 from lbs_core.model.regression import _chain
 from lbs_core.model.replication import BATCH_VALUES
 from lbs_core.model.solver import solve
@@ -108,7 +108,7 @@ def _one_step(fit: Fit, rows: slice) -> Floats:
     by_theta, theta_theta, cross = _chain(theta.link, eta_theta, by_theta, theta_theta, cross)
     by_alpha, alpha_alpha, cross = _chain(alpha.link, eta_alpha, by_alpha, alpha_alpha, cross)
 
-    covariance = np.linalg.inv(fit._estimates.information[0])
+    covariance = covariance_root(fit) @ covariance_root(fit).T
     via_theta, via_alpha = x @ covariance[first], w @ covariance[second]
     xx, xw, ww = (
         np.einsum("ij,ij->i", left, right)

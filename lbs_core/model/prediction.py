@@ -7,6 +7,7 @@ the mean is not and α hardly changes the shape, so on these two scales the delt
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,8 @@ _BLOCK = 20_000
 _LARGEST_ALPHA = 1e5
 # Logarithms of θ and α outside these bounds would overflow the law's formulas.
 _LOG_BOUNDS = (500.0, 50.0)
+
+_roots: WeakKeyDictionary[Fit, Floats] = WeakKeyDictionary()
 
 
 class Estimate(NamedTuple):
@@ -90,14 +93,16 @@ class Forecast:
 
         Each limit's log distance d from the median becomes (t/z)·√(c·(d² + z²·v)). Here v is the
         variance of the log median, c undoes the shrinking of a fitted spread, and Student's t
-        allows for the spread's own error. For a normal linear model this is the exact interval.
+        allows for the spread's own error. c grows where few rows speak for α. For a normal linear
+        model this is the exact interval.
         """
         tail = (1 - level) / 2
         (low, middle, high), (_, slope, _) = self._log_quantiles([tail, 0.5, 1 - tail])
         spare = self.rows_fitted - self.coefficients + 1
-        freedom = np.maximum(spare / self.alpha_leverage, 1)
         z = -ndtri(tail)
-        stretch = _student_over_normal(freedom, tail) * np.sqrt(self.rows_fitted / spare)
+        # The first term of Student's series, for the degrees of freedom that leverage costs.
+        remote = 1 + (z * z + 1) * (self.alpha_leverage - 1) / (2 * spare)
+        stretch = -stdtrit(spare, tail) / z * np.sqrt(remote * self.rows_fitted / spare)
         blur = z * np.sqrt(self._variance(1, slope))
         median = self.law.mean() * np.exp(middle)
         with np.errstate(over="ignore"):
@@ -186,7 +191,7 @@ def forecast(fit: Fit, frame: pd.DataFrame) -> Forecast:
     by_theta, by_alpha = gradients[:, usable]
     by_mean = by_theta + _mean_elasticity(alpha)[:, None] * by_alpha
 
-    root = _inverse_root(fit._estimates.information[0])
+    root = covariance_root(fit)
     return Forecast(
         usable,
         incomplete,
@@ -233,19 +238,22 @@ def basis_of(predictor: Predictor, covariates: Floats) -> Floats:
         return np.asarray(predictor.transform[0] + covariates @ predictor.transform[1:])
 
 
-def _inverse_root(information: Floats) -> Floats:
-    """R with R·Rᵀ the covariance. Sums of squares through it survive a nearly flat direction."""
-    scale = 1 / np.sqrt(abs(np.diag(information)))
-    curvatures, axes = np.linalg.eigh(information * scale * scale[:, None])
-    return np.asarray(scale[:, None] * axes / np.sqrt(np.maximum(abs(curvatures), 1e-15)))
+def covariance_root(fit: Fit) -> Floats:
+    """R with R·Rᵀ the covariance. Sums of squares through it survive a nearly flat direction.
+
+    The solver's information dates from before its last step. Under a square-root link the ridge
+    is curved, and even that step turns the flat direction enough to matter, so it is found anew.
+    """
+    if fit not in _roots:
+        at_estimate = fit._regression.evaluate(fit._responses, fit._estimates.working)
+        information = at_estimate.information[0]
+        scale = 1 / np.sqrt(abs(np.diag(information)))
+        curvatures, axes = np.linalg.eigh(information * scale * scale[:, None])
+        _roots[fit] = scale[:, None] * axes / np.sqrt(np.maximum(abs(curvatures), 1e-15))
+    return _roots[fit]
 
 
 def _mean_elasticity(alpha: Floats) -> Floats:
     """The slope of the log mean by log α."""
     a = alpha**2
     return np.asarray(2 * a * ((4 + 6 * a) / (2 + a * (4 + 3 * a)) - 1 / (2 + a)))
-
-
-def _student_over_normal(freedom: Floats, tail: float) -> Floats:
-    logs = tabulated(lambda nu: np.log(stdtrit(nu, tail) / ndtri(tail)), np.log(freedom))[0]
-    return np.asarray(np.exp(logs[:, 0]))

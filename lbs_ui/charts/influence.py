@@ -35,7 +35,7 @@ def _by_row(analysis: Analysis, values: pd.Series, title: str, limit: float) -> 
     values = values.dropna()
     values = values.iloc[thin_series(values.index.to_numpy(float), values.to_numpy(), _MOST_POINTS)]
     rows, large = values.index.to_numpy(), abs(values.to_numpy()) > limit
-    chart = theme.figure("Row", title, height=300, showlegend=False, dragmode="select")
+    chart = theme.figure("Row", title, height=300, showlegend=False)
     chart.add_scatter(
         x=np.repeat(rows, 3),
         y=np.outer(values, [0, 1, np.nan]).ravel(),

@@ -91,6 +91,7 @@ def effect_curve(analysis: Analysis, effect: EffectCurve, *, adjusted: bool = Tr
         pieces = [(x, curve)]
     for where, part in pieces:
         _add_band(chart, where, part["lower"], part["upper"], 0.15)
+        _hatch_unusual(chart, where, part)
         _add_band(chart, where, part["inner_lower"], part["inner_upper"], 0.25)
     chart.add_trace(_markers(analysis, at, points["adjusted" if adjusted else "observed"]))
     for where, part in pieces:
@@ -153,6 +154,15 @@ def _add_band(
         showlegend=bool(name),
         hoverinfo="skip",
     )
+
+
+def _hatch_unusual(chart: go.Figure, x: pd.Series, curve: pd.DataFrame) -> None:
+    unusual = (curve["unusual"] & np.isfinite(curve["upper"])).to_numpy()
+    for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(unusual)) + 1):
+        if unusual[run[0]]:
+            part = curve.iloc[run]
+            _add_band(chart, x.iloc[run], part["lower"], part["upper"], 0)
+            chart.data[-1].fillpattern = {"shape": "/", "fgcolor": theme.GREY, "solidity": 0.12}
 
 
 def _median(x: pd.Series, y: pd.Series, width: int) -> go.Scatter:

@@ -13,7 +13,7 @@ from lbs_core.errors import counted, listed
 from lbs_ui import alternatives, jobs, state, text, widgets
 from lbs_ui.analysis import Analysis, analyse
 from lbs_ui.charts import influence as charts
-from lbs_ui.panels import verdicts
+from lbs_ui.panels import models_tried, verdicts
 from lbs_ui.wording import influence as wording
 
 _ROWS_OFFERED = 50
@@ -71,7 +71,8 @@ def _choose(analysis: Analysis, rows: Iterable[int]) -> None:
 def _selectable(analysis: Analysis, figure: go.Figure, key: str, alt: str) -> None:
     def take_selection() -> None:
         points = st.session_state[key]["selection"]["points"]
-        _choose(analysis, (int(point["x"]) for point in points if point["curve_number"] == 1))
+        rows = [int(point["x"]) for point in points if point["curve_number"] == 1]
+        _choose(analysis, [*_chosen(analysis), *rows])
 
     widgets.chart(figure, key=key, alt=alt, on_select=take_selection)
 
@@ -85,8 +86,9 @@ def _offer_refit(analysis: Analysis, influence: Influence) -> None:
         "Rows to set aside",
         offered,
         format_func=names.__getitem__,
-        placeholder="Click or drag over points in a chart, or choose here",
+        placeholder="Click points in a chart, or choose here",
         select_all=False,
+        wrap=True,
         help="Listed from the most influential. Your table itself is not changed.",
         **widgets.mirror("rows to set aside", chosen, partial(_choose, analysis)),
     )
@@ -114,6 +116,7 @@ def _refit(analysis: Analysis, rows: list[int]) -> None:
     st.session_state.setdefault("earlier exclusions", {})[excluded] = (
         analysis.settings.excluded_rows
     )
+    models_tried.remember(analysis)
     state.change_settings(excluded_rows=excluded)
     st.rerun()
 

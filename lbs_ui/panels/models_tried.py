@@ -85,7 +85,7 @@ def _list_models(analysis: Analysis) -> None:
         st.caption("Each model that you fit to this file joins the list.")
         return
     st.caption(
-        "Lower AIC and BIC are better, and a difference under 2 means little. They can be "
+        "Lower AIC and BIC are better, and a gap under 2 means little. They can be "
         "compared only on the same response and the same rows, so other models show none. "
         "Rows differ when a covariate has gaps."
     )
@@ -121,14 +121,14 @@ def _row(model: _Tried, current: _Tried) -> dict[str, str]:
     why_not = "other rows" if model.settings.response == current.settings.response else "–"
     change = wording.signed(model.aic - current.aic) if comparable else why_not
     return {
-        "Model": f"{model.number} (in use)" if model is current else str(model.number),
+        "Model": f"{model.number} (current)" if model is current else str(model.number),
         "Response": str(model.settings.response),
         "Level (θ)": _covariates(model.settings, "theta"),
         "Spread (α)": _covariates(model.settings, "alpha"),
         "Rows": f"{model.rows:,}",
         "AIC": f"{model.aic:,.1f}".replace("-", "−") if comparable else "–",
         "BIC": f"{model.bic:,.1f}".replace("-", "−") if comparable else "–",
-        "AIC against the one in use": "" if model is current else change,
+        "AIC gap": "" if model is current else change,
     }
 
 

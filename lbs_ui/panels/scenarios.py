@@ -16,6 +16,7 @@ from lbs_ui.wording import prediction as wording
 
 # Sliders reach this share of the data's range beyond either end.
 _BEYOND = 0.25
+_NAMES = ("Scenario A", "Scenario B")
 
 
 def show(analysis: Analysis) -> None:
@@ -28,8 +29,14 @@ def show(analysis: Analysis) -> None:
             prefix = f"{name}: " if len(chosen) > 1 else ""
             if ahead := _forecast(analysis, values, prefix):
                 scenarios[name] = ahead
-        if len(scenarios) == len(chosen):
-            _answer(analysis, scenarios)
+        if len(scenarios) < len(chosen):
+            return
+        threshold, percentile = _answer(analysis, scenarios)
+    widgets.table(
+        wording.summary_table(analysis, scenarios, percentile, threshold),
+        alt="The prediction in numbers",
+    )
+    st.caption(wording.summary_note(analysis.settings.confidence_level))
 
 
 def _scenarios(analysis: Analysis) -> dict[str, dict[str, Any]]:
@@ -44,13 +51,13 @@ def _scenarios(analysis: Analysis) -> dict[str, dict[str, Any]]:
         persist_state="session",
         help="Set a second group of conditions, and see both predictions together.",
     )
-    if compare:
-        st.markdown("**Scenario A**")
-    first = {one.column: _control(one, "A") for one in every}
     if not compare:
-        return {"Prediction": first}
-    st.markdown("**Scenario B**")
-    return {"Scenario A": first, "Scenario B": {one.column: _control(one, "B") for one in every}}
+        return {"Prediction": {one.column: _control(one, _NAMES[0]) for one in every}}
+    chosen = {}
+    for name, tab in zip(_NAMES, st.tabs(_NAMES), strict=True):
+        with tab:
+            chosen[name] = {one.column: _control(one, name) for one in every}
+    return chosen
 
 
 def _control(condition: Condition, scenario: str) -> Any:
@@ -129,7 +136,8 @@ def _forecast(analysis: Analysis, values: dict[str, Any], prefix: str) -> Foreca
     return ahead
 
 
-def _answer(analysis: Analysis, scenarios: dict[str, Forecast]) -> None:
+def _answer(analysis: Analysis, scenarios: dict[str, Forecast]) -> tuple[float, float]:
+    """Draw the sentences and the chart. Returns the threshold and percentile chosen below them."""
     level = analysis.settings.confidence_level
     sentences, picture = st.container(), st.container()
     threshold, percentile = _questions(analysis)
@@ -152,11 +160,7 @@ def _answer(analysis: Analysis, scenarios: dict[str, Forecast]) -> None:
             "The shaded area is the chance of passing the threshold. The bar below the curve is "
             "the prediction interval, with a dot at the median."
         )
-    widgets.table(
-        wording.summary_table(analysis, scenarios, percentile, threshold),
-        alt="The prediction in numbers",
-    )
-    st.caption(wording.summary_note(level))
+    return threshold, percentile
 
 
 def _questions(analysis: Analysis) -> tuple[float, float]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 import lbs_core as lbs
+from lbs_core._types import Floats
 from lbs_core.diagnostics.influence import Influence
 from lbs_core.errors import counted, listed, quoted
 from lbs_core.model.fitting import SYMBOLS
@@ -22,9 +23,10 @@ def coefficient_names(fit: lbs.Fit) -> list[str]:
     ]
 
 
-def shifts(analysis: Analysis, influence: Influence, rows: pd.Index) -> pd.DataFrame:
+def _shifts(analysis: Analysis, influence: Influence, rows: pd.Index) -> Floats:
     """What leaving out each of these rows does to each coefficient, in standard errors."""
-    return influence.changes.loc[rows] / analysis.fit.coefficients["std_error"].to_numpy()
+    errors = analysis.fit.coefficients["std_error"].to_numpy()
+    return np.asarray(influence.changes.loc[rows].to_numpy() / errors)
 
 
 def verdict(analysis: Analysis, influence: Influence) -> Verdict:
@@ -71,7 +73,7 @@ def _largest_shifts(
 ) -> list[tuple[str, float]]:
     """For each row, the coefficient it moves most and by how many standard errors."""
     names, found = coefficient_names(analysis.fit), []
-    for row in shifts(analysis, influence, rows).to_numpy():
+    for row in _shifts(analysis, influence, rows):
         place = int(np.nan_to_num(abs(row), nan=-1).argmax())
         found.append(("" if np.isnan(row[place]) else names[place], float(row[place])))
     return found
@@ -89,7 +91,7 @@ def table(analysis: Analysis, influence: Influence, most: int = 5) -> pd.DataFra
             "Fitted mean": [text.number(value, 4) for value in fit.law.mean()[at]],
             "Cook's distance": [text.number(value, 2) for value in top],
             "Moves most": [name or "–" for name, _ in moved],
-            "By (standard errors)": [text.number(shift, 2) for _, shift in moved],
+            "By (standard errors)": [_shift(shift) for _, shift in moved],
         }
     )
 
@@ -112,22 +114,27 @@ def method_note(analysis: Analysis, influence: Influence) -> str:
 def what_moved(before: lbs.Fit, after: lbs.Fit) -> pd.DataFrame:
     """Coefficients with every row and without those set aside. All cells are text."""
     old, new = (
-        fit.coefficients.set_axis(coefficient_names(fit)).pipe(
-            lambda table: table[~table.index.duplicated()]
+        dict(zip(coefficient_names(fit), _settled(fit), strict=True)) for fit in (before, after)
+    )
+    rows = []
+    for name in old | new:
+        (first, error), (second, _) = (one.get(name, (np.nan, np.nan)) for one in (old, new))
+        rows.append(
+            {
+                "Coefficient": name,
+                "With all rows": text.number(first, 4),
+                "Without them": text.number(second, 4),
+                "Moved (standard errors)": _shift((second - first) / error),
+            }
         )
-        for fit in (before, after)
-    )
-    both = old.join(new, how="outer", lsuffix="_old").loc[old.index.union(new.index, sort=False)]
-    first, second = (
-        both[f"estimate{end}"].where(np.isfinite(both[f"std_error{end}"])) for end in ("_old", "")
-    )
-    return pd.DataFrame(
-        {
-            "Coefficient": both.index,
-            "With all rows": [text.number(value, 4) for value in first],
-            "Without them": [text.number(value, 4) for value in second],
-            "Moved (standard errors)": [
-                text.number(value, 2) for value in (second - first) / both["std_error_old"]
-            ],
-        }
-    )
+    return pd.DataFrame(rows)
+
+
+def _settled(fit: lbs.Fit) -> Floats:
+    """Each estimate and its standard error, or NaN for a stand-in at the gamma limit."""
+    pairs = fit.coefficients[["estimate", "std_error"]].to_numpy()
+    return np.where(np.isfinite(pairs[:, 1:]), pairs, np.nan)
+
+
+def _shift(errors: float) -> str:
+    return "–" if np.isnan(errors) else f"{errors:+z,.2f}".replace("-", "−")

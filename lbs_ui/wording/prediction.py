@@ -19,18 +19,23 @@ def _digits(ahead: Forecast) -> int:
     return int(np.clip(math.ceil(1.5 - math.log10(ahead.law.alpha[0])), 3, 9))
 
 
-def _unit(analysis: Analysis) -> str:
-    unit = analysis.dataset.quantity(analysis.fit.response).unit
+def _unit(analysis: Analysis, column: str | None = None) -> str:
+    unit = analysis.dataset.quantity(column or analysis.fit.response).unit
     return f" {unit}" if unit and unit != "%" else unit
 
 
-def chance(probability: float) -> str:
+def _chance(probability: float) -> str:
     """Never 0% or 100%, which no fitted model can promise."""
     if probability < 0.001:
         return "under 0.1%"
     if probability > 0.999:
         return "over 99.9%"
     return f"{probability:.0%}" if 0.095 < probability < 0.95 else f"{probability:.1%}"
+
+
+def _chance_with_limits(found: Estimate, lead: str = "") -> str:
+    value, lower, upper = (_chance(part[0]) for part in found)
+    return value if lower == upper else f"{value} ({lead}{lower} to {upper})"
 
 
 def expectation(analysis: Analysis, ahead: Forecast) -> str:
@@ -45,9 +50,8 @@ def expectation(analysis: Analysis, ahead: Forecast) -> str:
 
 def exceedance(analysis: Analysis, ahead: Forecast, threshold: float) -> str:
     found = ahead.exceedance(threshold, analysis.settings.confidence_level)
-    value, lower, upper = (chance(part[0]) for part in found)
-    doubt = "" if lower == upper else f" (plausibly {lower} to {upper})"
-    return f"The chance of more than {threshold:,.10g}{_unit(analysis)} is {value}{doubt}."
+    odds = _chance_with_limits(found, "plausibly ")
+    return f"The chance of more than {threshold:,.10g}{_unit(analysis)} is {odds}."
 
 
 def contrast(ratio: Estimate, level: float) -> str:
@@ -100,7 +104,7 @@ def summary_table(
         # At the gamma limit the left peak holds no probability, and its place is a stand-in.
         modes = modes[-1:] if ahead.law.alpha[0] > 100 else modes
         peaks = f"{listed(modes)}{unit}" + " (two equally high peaks)" * (len(modes) > 1)
-        odds = "{} ({} to {})".format(*(chance(v[0]) for v in ahead.exceedance(threshold, level)))
+        odds = _chance_with_limits(ahead.exceedance(threshold, level))
         columns[name] = [f"{lower} to {upper}{unit}", mean, median, peaks, quantile, odds]
     return pd.DataFrame(columns)
 
@@ -108,20 +112,26 @@ def summary_table(
 def summary_note(level: float) -> str:
     return (
         "The prediction interval is for one new observation. It allows for the uncertainty of the "
-        "coefficients, so it is a little wider than the fitted curve alone suggests. Brackets "
+        "coefficients, so it is wider than the fitted curve alone suggests. Brackets "
         f"are approximate {text.percent(level)} confidence intervals: how well the data pin that "
         "figure down. All of it assumes that the model is right; see the Checks page."
     )
 
 
-def _value(condition: Condition, value: object) -> str:
+def _name(analysis: Analysis, condition: Condition) -> str:
+    return (
+        "the day" if condition.kind == "day" else analysis.dataset.quantity(condition.column).name
+    )
+
+
+def _value(analysis: Analysis, condition: Condition, value: object) -> str:
     if condition.kind == "category":
         return str(value)
     number = float(str(value))
     if condition.kind == "day":
         day = YEAR_START + pd.Timedelta(days=number)
         return f"{day.day} {day:%B}"
-    return f"{number:.6g}".replace("-", "−")
+    return f"{number:.5g}".replace("-", "−") + _unit(analysis, condition.column)
 
 
 def effect_sentence(analysis: Analysis, effect: EffectCurve) -> str:
@@ -129,17 +139,13 @@ def effect_sentence(analysis: Analysis, effect: EffectCurve) -> str:
     curve, condition = effect.curve.dropna(), effect.condition
     if curve.empty:
         return f"The model gives no prediction along {condition.label} with the rest typical."
-    ends = curve.iloc[sorted([curve["median"].argmin(), curve["median"].argmax()])]
-    first, last = ends["median"]
-    digits = next((n for n in range(3, 8) if text.number(first, n) != text.number(last, n)), 3)
-    start, end = (
-        _value(condition, float(f"{x:.4g}") if condition.kind == "number" else x) for x in ends["x"]
-    )
-    where = {"number": "at", "category": "for", "day": "on"}[condition.kind]
-    return (
-        f"{condition.label}: the median goes from {text.number(first, digits)} {where} {start} to "
-        f"{text.number(last, digits)}{_unit(analysis)} {where} {end}."
-    )
+    ends = curve.iloc[np.array([curve["median"].argmin(), curve["median"].argmax()])]
+    least, most = ends["median"]
+    digits = next((n for n in range(3, 8) if text.number(least, n) != text.number(most, n)), 3)
+    low, high = (f"{text.number(value, digits)}{_unit(analysis)}" for value in (least, most))
+    first, second = (_value(analysis, condition, x) for x in ends["x"])
+    name = _name(analysis, condition)
+    return f"The median is lowest ({low}) when {name} is {first}, and highest ({high}) at {second}."
 
 
 def effects_note(analysis: Analysis, *, adjusted: bool = True) -> str:
@@ -149,8 +155,12 @@ def effects_note(analysis: Analysis, *, adjusted: bool = True) -> str:
         f"dark band should hold half of all values, and the light band {level}."
     )
     if len(every) > 1:
-        held = listed((f"{one.label} {_value(one, one.typical)}" for one in every), most=60)
-        words += f" Each chart holds the other conditions at typical values: {held}. " + (
+        held = listed(
+            (f"{_name(analysis, one)} {_value(analysis, one, one.typical)}" for one in every),
+            most=60,
+        )
+        words += f" Each chart holds the other conditions at typical values: {held}. "
+        words += "Hatching marks combinations unlike any in the data. " + (
             "Each point is a row, moved to those values at its own percentile."
             if adjusted
             else "Points are as observed, so the other conditions scatter them beyond the bands."

@@ -1,0 +1,27 @@
+"""What should I expect under given conditions?"""
+
+import streamlit as st
+
+from lbs_ui import analysis, text, widgets
+from lbs_ui.panels import curves, new_rows, scenarios
+from lbs_ui.wording.model import rows_used
+
+st.title("Predict", anchor=False)
+current = analysis.require()
+with st.container():
+    st.markdown(text.plain(rows_used(current)))
+    widgets.warnings(current.fit.warnings)
+
+panels = {
+    "Set the conditions": scenarios.show,
+    "Effect of each covariate": curves.effects,
+    "Through time": curves.through_time,
+    "New rows": new_rows.show,
+}
+tabs = st.tabs(list(panels), key="predict tab", on_change="rerun")
+for tab, show in zip(tabs, panels.values(), strict=True):
+    if tab.open:
+        with tab:
+            show(current)
+
+widgets.link("report", "Next: make a report")

@@ -1,0 +1,123 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import lbs_core as lbs
+from lbs_core.tables import AnnualCycle, CalendarPart, Logarithm, Square, Trend
+from lbs_ui import curves, dataset, examples, text
+from lbs_ui.analysis import analyse
+from lbs_ui.conditions import conditions
+from lbs_ui.new_rows import predict_rows
+from lbs_ui.panels.scenarios import slider_range
+from lbs_ui.settings import Settings
+
+TABS = ("Set the conditions", "Effect of each covariate", "Through time", "New rows")
+STEPS = (
+    Square("humidity_pct", "squared"),
+    Logarithm("insolation_h", "log sun"),
+    AnnualCycle("month"),
+    Trend("month", "trend", "2011-01-01"),
+    CalendarPart("month", "season", "season"),
+)
+DERIVED = Settings(
+    "evaporation_mm",
+    ("humidity_pct", "squared", "log sun", "annual sine", "annual cosine", "trend"),
+    ("season",),
+)
+MODELS = {
+    "derived": DERIVED,
+    "lone season": Settings("evaporation_mm", ("season",)),
+    "none": Settings("evaporation_mm"),
+    "square root": Settings("evaporation_mm", ("squared",), ("log sun",), "sqrt", "sqrt"),
+}
+
+
+@pytest.fixture
+def prepared():
+    return examples.ALL_MONTHS.load().with_steps(STEPS)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_tab_draws(open_app, prepared, model):
+    app = open_app("predict", dataset=prepared, settings=MODELS[model])
+    assert app.table[0].value.shape == (6, 2)
+    for tab in TABS:
+        app.session_state["predict tab"] = tab
+        assert not app.run().error
+
+
+def test_a_slider_moves_its_derived_terms_and_flags_extrapolation(open_app, prepared):
+    settings = Settings("evaporation_mm", ("humidity_pct", "squared"))
+    app = open_app("predict", dataset=prepared, settings=settings)
+    (slider,) = app.slider
+    slider.set_value(50.0).run()
+    new = pd.DataFrame({"humidity_pct": [50.0], "squared": [2500.0]})
+    row = lbs.predict(analyse(prepared, settings).fit, new).iloc[0]
+    assert app.table[0].value.iloc[0, 1] == f"{row['lower']:.0f} to {row['upper']:.0f} mm"
+    assert not any("extrapolation" in alert.value for alert in app.warning)
+    app.slider[0].set_value(slider.max).run()
+    assert "extrapolation" in app.warning[-1].value
+
+
+def test_two_scenarios_are_compared(open_app):
+    settings = Settings("evaporation_mm", ("humidity_pct",))
+    app = open_app("predict", examples.ALL_MONTHS, settings=settings)
+    app.toggle[0].set_value(True).run()
+    app.slider[0].set_value(50.0)
+    app.slider[1].set_value(60.0).run()
+    slope = analyse(examples.ALL_MONTHS.load(), settings).fit.coefficients["estimate"][1]
+    expected = f"The mean in B is {text.number(-100 * np.expm1(10 * slope), 2)}% lower than in A"
+    assert any(expected in line.value for line in app.markdown)
+
+
+def test_conditions_are_the_sources_of_the_covariates(prepared):
+    found = {one.column: one.kind for one in conditions(analyse(prepared, DERIVED))}
+    numbers = dict.fromkeys(["humidity_pct", "insolation_h", "trend"], "number")
+    assert found == {**numbers, "month": "day"}
+
+
+def test_raw_new_rows_get_the_fitted_law_and_stale_derived_columns_are_redone(prepared):
+    analysis = analyse(prepared, DERIVED)
+    raw = prepared.frame[["month", "humidity_pct", "insolation_h"]]
+    for frame in (raw, raw.assign(squared=0.0, Note="mine"), prepared.frame.drop(columns="month")):
+        found = predict_rows(analysis, frame)
+        np.testing.assert_allclose(found.table["Predicted mean"], analysis.fit.law.mean())
+        pd.testing.assert_frame_equal(found.table[frame.columns], frame)
+        assert found.extrapolated == 0
+    with pytest.raises(lbs.LBSError, match="no column “insolation_h”"):
+        predict_rows(analysis, raw.drop(columns="insolation_h"))
+
+
+def test_each_doubtful_new_row_carries_a_note():
+    settings = Settings("evaporation_mm", ("humidity_pct",), theta_link="sqrt")
+    new = pd.DataFrame({"humidity_pct": [60, 5, np.nan, 900]})
+    found = predict_rows(analyse(examples.ALL_MONTHS.load(), settings), new)
+    assert [note.split(" outside")[0] for note in found.table["Note"]] == [
+        "",
+        "Extrapolation: “humidity_pct”",
+        "No prediction: a value is missing",
+        "No prediction: too far from the data",
+    ]
+    assert (found.extrapolated, found.incomplete, found.impossible) == (1, 1, 1)
+
+
+def test_adjusted_points_fill_the_bands_as_promised():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=700)
+    twin = x + rng.normal(size=700)
+    t = lbs.LBS(0.3, np.exp(x - twin)).rvs(rng=rng)
+    content = pd.DataFrame({"x": x, "twin": twin, "t": t}).to_csv(index=False).encode()
+    analysis = analyse(dataset.load("made.csv", content), Settings("t", ("x", "twin")))
+    for effect in curves.effect_curves(analysis).compute():
+        curve, points = effect.curve, effect.points
+        lower, upper = (
+            np.interp(points["x"], curve["x"], curve[end]) for end in ("lower", "upper")
+        )
+        assert points["adjusted"].between(lower, upper).mean() == pytest.approx(0.95, abs=0.02)
+        assert points["observed"].between(lower, upper).mean() < 0.7
+
+
+def test_sliders_stay_positive_and_within_100_percent():
+    assert slider_range(2.0, 98.0, is_whole=False, in_percent=True) == (1, 100, 1)
+    assert slider_range(0.0, 1.0, is_whole=True, in_percent=False) == (0, 1, 1)
+    assert slider_range(-10.0, 30.0, is_whole=False, in_percent=False) == (-20, 40, 1)
