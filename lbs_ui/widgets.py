@@ -7,14 +7,21 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from lbs_ui import examples, paths, state, text, theme
+from lbs_ui import chart_downloads, examples, paths, state, text, theme
 from lbs_ui.dataset import Dataset
 
 
 def chart(figure: go.Figure, *, key: str, alt: str, **options: Any) -> Any:
     """Draw a figure. `alt` says what it shows, for screen readers; `key` names its download."""
     config = {**theme.PLOTLY_CONFIG, "toImageButtonOptions": {"filename": key, "scale": 2}}
-    return st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
+    event = st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
+    # The style hides the script's own element, which would leave a gap under the chart.
+    st.html(
+        '<span class="lbs-script"></span><style>.stElementContainer:has(.lbs-script) '
+        f"{{ display: none }}</style><script>{chart_downloads.SCRIPT}</script>",
+        unsafe_allow_javascript=True,
+    )
+    return event
 
 
 def table(cells: pd.DataFrame, *, alt: str) -> None:

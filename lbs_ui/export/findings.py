@@ -1,0 +1,108 @@
+"""The costly results that a report or workbook draws on, gathered under one progress bar."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+from lbs_core._types import Progress
+from lbs_core.errors import LBSError
+from lbs_ui import alternatives, curves, results
+from lbs_ui.analysis import Analysis
+from lbs_ui.export.stages import stage
+from lbs_ui.results import Intervals, Task
+
+# What can be slow, and so left out, by its name for the user.
+BOOTSTRAP = "bootstrap intervals"
+ENVELOPES = "simulated envelopes"
+FAMILIES = "other distributions"
+INFLUENCE = "influential rows"
+PEAKS = "the number of peaks"
+CURVES = "effect curves"
+TIMELINE = "the fit through time"
+
+_INTERVALS: dict[str, Callable[[Analysis], Task[Any]]] = {
+    "Wald intervals": lambda analysis: results.intervals(analysis, "wald"),
+    "profile intervals": lambda analysis: results.intervals(analysis, "profile"),
+    BOOTSTRAP: lambda analysis: results.intervals(analysis, "bca"),
+}
+_CHECKS: dict[str, Callable[[Analysis], Task[Any]]] = {
+    PEAKS: results.bimodality,
+    CURVES: curves.effect_curves,
+    TIMELINE: curves.timeline,
+    ENVELOPES: results.envelopes,
+    FAMILIES: alternatives.families,
+    INFLUENCE: alternatives.influence,
+}
+# Tasks that always run by themselves have no guess of their own. In refits per coefficient.
+_USUAL_REFITS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    analysis: Analysis
+    # By name. A result is absent if it was skipped or refused.
+    found: dict[str, Any]
+    # A sentence for each absent result, saying why.
+    gaps: tuple[str, ...]
+
+    @property
+    def by_method(self) -> dict[str, Intervals]:
+        return {k: v for name in _INTERVALS for k, v in self.found.get(name, {}).items()}
+
+    @property
+    def chosen(self) -> Intervals:
+        return self.by_method[self.analysis.settings.interval_method]
+
+
+def tasks(analysis: Analysis, *, checks: bool = True) -> dict[str, Task[Any]]:
+    makers = _INTERVALS | _CHECKS if checks else _INTERVALS
+    return {name: make(analysis) for name, make in makers.items()}
+
+
+def slow(analysis: Analysis) -> dict[str, float]:
+    """Seconds for each result that is long, not yet there, and not needed. Call it from a page."""
+    needed = results.intervals(analysis).name
+    return {
+        name: task.seconds
+        for name, task in tasks(analysis).items()
+        if not task.is_quick and task.name != needed and task.finished() is None
+    }
+
+
+def seconds_left(analysis: Analysis, skip: Collection[str], *, checks: bool = True) -> float:
+    """A guess at how long `gather` would take now. Call it from a page."""
+    return sum(
+        _seconds(analysis, task)
+        for name, task in tasks(analysis, checks=checks).items()
+        if name not in skip and task.finished() is None
+    )
+
+
+def gather(
+    analysis: Analysis,
+    skip: Collection[str] = (),
+    progress: Progress | None = None,
+    *,
+    checks: bool = True,
+) -> Findings:
+    """Only the user's own intervals must succeed. Any other refusal becomes a gap."""
+    every = tasks(analysis, checks=checks)
+    gaps = [f"Not included, to save time: {name}." for name in every if name in skip]
+    wanted = {name: task for name, task in every.items() if name not in skip}
+    total = sum(_seconds(analysis, task) for task in wanted.values())
+    found, done = {}, 0.0
+    for name, task in wanted.items():
+        share = 100 * _seconds(analysis, task) / total
+        try:
+            found[name] = task.compute(stage(progress, done, done + share))
+        except LBSError as error:
+            if task.name == results.intervals(analysis).name:
+                raise
+            gaps.append(f"Not included: {name}. {error}")
+        done += share
+    return Findings(analysis, found, tuple(gaps))
+
+
+def _seconds(analysis: Analysis, task: Task[Any]) -> float:
+    fit = analysis.fit
+    return task.seconds or results.refit_seconds(fit, _USUAL_REFITS * len(fit.coefficients))

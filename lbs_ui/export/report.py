@@ -1,0 +1,65 @@
+"""The report: one HTML file that needs no network, with Plotly's script in it once."""
+
+import datetime
+import json
+from typing import Any
+
+import jinja2
+import plotly.graph_objects as go
+import plotly.io
+import plotly.offline
+
+from lbs_core._types import Progress
+from lbs_ui import chart_downloads, theme
+from lbs_ui.export import provenance
+from lbs_ui.export.findings import Findings
+from lbs_ui.export.sections import SECTIONS, sections
+from lbs_ui.wording.checks import STATUS_WORDS
+
+_AXIS = {"gridcolor": "#E6E9ED", "linecolor": "#B8BEC6", "title": {"standoff": 8}}
+# Under Streamlit, Plotly's default template holds near-black placeholders for colours.
+_TEMPLATE = {
+    "layout": {
+        "colorway": theme.SERIES,
+        "font": {"family": "system-ui, Arial, sans-serif", "size": 12, "color": "#24292F"},
+        "paper_bgcolor": "#FFFFFF",
+        "plot_bgcolor": "#FFFFFF",
+        "xaxis": {**_AXIS, "showgrid": False, "showline": True, "ticks": "outside"},
+        "yaxis": _AXIS,
+    }
+}
+
+
+def report_html(findings: Findings, progress: Progress | None = None) -> str:
+    analysis, written = findings.analysis, []
+    for done, (heading, blocks) in enumerate(sections(findings), start=1):
+        if progress:
+            progress(done, len(SECTIONS) + 1)
+        if blocks:
+            written.append((heading, blocks))
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("lbs_ui.export"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["for_plotly"] = _for_plotly
+    return environment.get_template("report.html").render(
+        response=analysis.dataset.quantity(analysis.fit.response).label,
+        file_name=analysis.dataset.name,
+        period=provenance.period(analysis),
+        today=datetime.date.today().isoformat(),
+        sections=written,
+        status_words=STATUS_WORDS,
+        config={**theme.PLOTLY_CONFIG, "responsive": True},
+        plotly_script=plotly.offline.get_plotlyjs(),
+        download_script=chart_downloads.SCRIPT,
+    )
+
+
+def _for_plotly(figure: go.Figure) -> dict[str, Any]:
+    plain: dict[str, Any] = json.loads(plotly.io.to_json(figure, validate=False))
+    # Dragging would zoom, which traps a finger that means to scroll.
+    plain["layout"] |= {"template": _TEMPLATE, "dragmode": False}
+    return plain

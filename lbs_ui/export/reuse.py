@@ -1,0 +1,66 @@
+"""Apply a saved analysis to another table, such as another station's."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from lbs_core._types import Progress
+from lbs_core.errors import LBSError, counted, listed, quoted
+from lbs_core.tables import Step
+from lbs_ui.dataset import Dataset, load
+from lbs_ui.export.saved import Opened
+
+
+def apply_to(
+    target: Dataset, saved: Opened, steps: Sequence[Step], progress: Progress | None = None
+) -> Opened:
+    """`target`'s file under `steps` and the saved settings. A misfit raises `LBSError`."""
+    notices, source = [], saved.dataset
+    if carried := _carried_overrides(target, source):
+        overrides = {**target.overrides, **{name: source.overrides[name] for name in carried}}
+        target = load(
+            target.name,
+            target.content,
+            credit=target.credit,
+            overrides=overrides,
+            progress=progress,
+        )
+        notices.append(f"The file was read again with the saved {listed(carried.values())}.")
+    prepared = target.with_steps(steps)
+    columns = saved.settings.columns
+    if absent := [column for column in columns if column not in prepared.frame.columns]:
+        raise LBSError(
+            f"The saved model uses {listed(map(quoted, absent))}, which {quoted(target.name)} does "
+            "not have. Keep the steps that make such columns, or use a file with the same names."
+        )
+    for column in (column for column in columns if column in source.frame.columns):
+        was, now = source.units.get(column), prepared.units.get(column)
+        if was and now and was != now:
+            notices.append(f"{quoted(column)} is in {now} here, but was in {was}.")
+        if _is_numeric(source, column) != _is_numeric(prepared, column):
+            notices.append(
+                f"{quoted(column)} holds numbers in only one of the two tables. Check how it was "
+                "read on the Data page."
+            )
+    if rows := saved.settings.excluded_rows:
+        notices.append(
+            f"The saved analysis set aside {counted(len(rows), 'row')} of its own table. No row of "
+            "this one is set aside."
+        )
+    return Opened(prepared, replace(saved.settings, excluded_rows=()), tuple(notices))
+
+
+def _carried_overrides(target: Dataset, source: Dataset) -> dict[str, Any]:
+    """What the cells mean carries over to a like file. Where the table lies in it does not."""
+    meanings = {"missing": "codes for missing values", "column_types": "column types"}
+    if any(question.option == "date_order" for question in target.table.questions):
+        meanings["date_order"] = "order of day and month"
+    return {
+        name: words
+        for name, words in meanings.items()
+        if name in source.overrides and name not in target.overrides
+    }
+
+
+def _is_numeric(dataset: Dataset, column: str) -> bool:
+    return dataset.frame[column].dtype.kind in "iuf"

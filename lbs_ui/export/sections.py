@@ -1,0 +1,265 @@
+"""What the report says, in order. All words are plain text: the template escapes them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from lbs_core.errors import counted, listed, quoted
+from lbs_ui import published, results, text
+from lbs_ui.charts import checks as check_charts
+from lbs_ui.charts import families as family_charts
+from lbs_ui.charts import influence as influence_charts
+from lbs_ui.charts import model as model_charts
+from lbs_ui.charts import prediction as prediction_charts
+from lbs_ui.export import provenance
+from lbs_ui.export.findings import CURVES, ENVELOPES, FAMILIES, INFLUENCE, PEAKS, TIMELINE, Findings
+from lbs_ui.serial import serial_check
+from lbs_ui.wording import checks, families, influence, model, prediction, terms
+from lbs_ui.wording.checks import RESIDUAL_NAMES, Verdict
+
+_MOST_ROWS_NAMED = 40
+_MOST_CURVES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    name: str
+    alt: str
+    figure: go.Figure
+    caption: str | Verdict = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """`kind` names the template's macro that draws `content`."""
+
+    kind: str
+    content: str | Verdict | Sequence[str] | Sequence[Chart] | dict[str, str] | pd.DataFrame
+
+
+Blocks = Iterator[Block]
+
+
+def sections(findings: Findings) -> Iterator[tuple[str, list[Block]]]:
+    """Headings with their blocks, made one at a time so that progress can be shown."""
+    for heading, blocks in SECTIONS.items():
+        yield heading, list(blocks(findings))
+
+
+def _summary(findings: Findings) -> Blocks:
+    analysis, found = findings.analysis, findings.found
+    yield Block("paragraph", model.rows_used(analysis))
+    if sentences := terms.sentences(analysis, findings.chosen):
+        yield Block("bullets", [sentence.words for sentence in sentences])
+        yield Block("note", terms.small_print(analysis))
+    else:
+        mean = text.number(analysis.fit.law.mean()[0])
+        yield Block("paragraph", f"With no covariates, every row has the same mean: {mean}.")
+    serial = serial_check(analysis)
+    if ENVELOPES in found:
+        yield Block("verdict", checks.overall(analysis, found[ENVELOPES], serial))
+    else:
+        yield Block("verdict", checks.serial(serial))
+    if FAMILIES in found:
+        yield Block("verdict", families.verdict(analysis, found[FAMILIES]))
+    if INFLUENCE in found:
+        yield Block("verdict", influence.verdict(analysis, found[INFLUENCE]))
+    for words in (*analysis.fit.warnings, *analysis.dataset.table.warnings, *findings.gaps):
+        yield Block("warning", words)
+
+
+def _data(findings: Findings) -> Blocks:
+    analysis, dataset = findings.analysis, findings.analysis.dataset
+    yield Block("facts", provenance.source(dataset))
+    yield Block("heading", "How the file was read")
+    yield Block("bullets", dataset.table.notes or ["Nothing had to be guessed or changed."])
+    yield Block("heading", "Preparation")
+    if dataset.steps:
+        yield Block("numbered", [step.describe() for step in dataset.steps])
+        before, after = len(dataset.table.frame), len(dataset.frame)
+        if before != after:
+            yield Block("paragraph", f"The steps turned {before:,} rows into {after:,}.")
+    else:
+        yield Block("paragraph", "None. The table was used as it was read.")
+    yield Block("heading", "Rows used and left out")
+    facts = {"Used": counted(analysis.fit.n_obs, "row")}
+    if period := provenance.period(analysis):
+        facts["Used"] += f", {period}"
+    for column, rows in analysis.fit.left_out.items():
+        facts[f"No value for {quoted(column)}"] = _row_ranges(rows)
+    if aside := sorted(set(analysis.settings.excluded_rows)):
+        names = dataset.row_names(aside[:_MOST_ROWS_NAMED])
+        more = f"; and {len(aside) - len(names):,} more" if len(aside) > len(names) else ""
+        facts["Set aside by the analyst"] = "; ".join(names) + more
+    yield Block("facts", facts)
+
+
+def _row_ranges(rows: pd.Index) -> str:
+    """As "5 rows: 3 and 10 to 13"."""
+    numbers = rows.to_series()
+    firsts, lasts = numbers[numbers.diff() != 1], numbers[numbers.diff(-1) != -1]
+    runs = (str(a) if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))
+    named = listed(runs, total=len(firsts), most=_MOST_ROWS_NAMED)
+    stretches = " stretches" if len(firsts) > _MOST_ROWS_NAMED else ""
+    return f"{counted(len(rows), 'row')}: {named}{stretches}"
+
+
+def _model(findings: Findings) -> Blocks:
+    analysis, chosen, by_method = findings.analysis, findings.chosen, findings.by_method
+    yield Block(
+        "paragraph",
+        f"In each row, {quoted(analysis.fit.response)} follows the LBS distribution with that "
+        "row's level (θ) and its spread and shape (α):",
+    )
+    yield Block("equations", [*model.equations(analysis), "mean = θ (2 + 4α² + 3α⁴) / (2 + α²)"])
+    if analysis.fit.status == "gamma_limit":
+        yield Block("warning", "Coefficients that are not settled appear above as stand-ins.")
+    yield Block("heading", "Coefficients")
+    yield Block("table", model.coefficient_table(analysis, chosen))
+    yield Block(
+        "note",
+        f"{results.METHOD_NAMES[chosen.method]} intervals. {model.table_note(chosen)} "
+        f"{model.fit_statistics(analysis)}.",
+    )
+    yield from (Block("warning", words) for words in chosen.warnings)
+    if "profile" in by_method:
+        for words in model.joint_tests(analysis, by_method["profile"]):
+            yield Block("paragraph", words)
+    for parameter, name in (("theta", "level (θ)"), ("alpha", "spread and shape (α)")):
+        if getattr(analysis.settings, parameter):
+            caption = (
+                f"Effects on the {name} of one standard deviation more, or of another category. "
+                "The thick bar is the interval in the table."
+            )
+            figure = model_charts.forest(analysis, parameter, by_method)
+            alt = f"Each covariate's effect on the {name}, with intervals"
+            yield Block("charts", [Chart(f"effects-{parameter}", alt, figure, caption)])
+    if (comparison := published.beside_ours(analysis)) is not None:
+        yield Block("heading", "Beside the published estimates")
+        yield Block("table", comparison)
+        yield Block("note", published.NOTE)
+    if peaks := findings.found.get(PEAKS):
+        yield Block("heading", "Is it bimodal?")
+        yield Block("paragraph", " ".join(model.peaks(analysis, peaks)))
+        alt = "How well each value of α fits the data, with α = 2 marked"
+        yield Block("charts", [Chart("profile-of-alpha", alt, model_charts.alpha_profile(peaks))])
+
+
+def _predictions(findings: Findings) -> Blocks:
+    analysis = findings.analysis
+    if every := findings.found.get(CURVES):
+        charts = [
+            Chart(
+                f"effect-curve-{number}",
+                "The predicted median and its bands along one condition, over the data",
+                prediction_charts.effect_curve(analysis, effect),
+                prediction.effect_sentence(analysis, effect),
+            )
+            for number, effect in enumerate(every[:_MOST_CURVES], start=1)
+        ]
+        yield Block("charts", charts)
+        note = prediction.effects_note(analysis)
+        if len(every[0].points) < analysis.fit.n_obs:
+            note += " The points are a selection that includes the extremes."
+        if len(every) > len(charts):
+            note += f" These are the first {len(charts)} of {len(every)} conditions."
+        yield Block("note", note)
+    if timeline := findings.found.get(TIMELINE):
+        chart = Chart(
+            "observed-and-fitted",
+            "Observed values in order, with the fitted median and the prediction interval",
+            prediction_charts.through_time(analysis, timeline),
+            prediction.timeline_sentence(analysis, timeline),
+        )
+        yield Block("charts", [chart])
+
+
+def _residuals(findings: Findings) -> Blocks:
+    analysis, envelopes = findings.analysis, findings.found.get(ENVELOPES)
+    yield Block("paragraph", "A residual measures how far a row is from what the model expects.")
+    for kind, name in RESIDUAL_NAMES.items():
+        envelope = envelopes and envelopes.residuals[kind]
+        charts = [
+            Chart(
+                f"residuals-{kind}",
+                f"{name} residuals against fitted values, with a smooth curve",
+                check_charts.residual_plot(analysis, kind),
+                checks.pattern_plot(kind, envelope) if envelope else "",
+            )
+        ]
+        if envelope:
+            figure = check_charts.quantile_plot(analysis, kind, envelope)
+            alt = f"QQ plot of the {name} residuals inside their simulated envelope"
+            verdict = checks.quantile_plot(kind, envelope)
+            charts.insert(0, Chart(f"envelope-{kind}", alt, figure, verdict))
+        yield Block("heading", f"{name} residuals")
+        yield Block("charts", charts)
+    if envelopes:
+        yield Block("note", checks.envelope_note(envelopes, analysis.fit.n_obs))
+    serial = serial_check(analysis)
+    yield Block("heading", "Closeness and independence")
+    closeness = Chart(
+        "observed-against-fitted",
+        "Observed values against fitted means, around the line of equality",
+        check_charts.observed_against_fitted(analysis),
+        checks.agreement(analysis, results.residuals(analysis)),
+    )
+    neighbours = Chart(
+        "autocorrelation",
+        "Correlation between residuals a given number of rows apart, with the range of chance",
+        check_charts.autocorrelation(serial),
+        checks.serial(serial),
+    )
+    yield Block("charts", [closeness, neighbours])
+    yield Block("table", checks.ljung_box_table(serial))
+    yield Block("note", checks.ljung_box_note(serial))
+
+
+def _families(findings: Findings) -> Blocks:
+    if comparison := findings.found.get(FAMILIES):
+        yield Block("verdict", families.verdict(findings.analysis, comparison))
+        alt = "How far the AIC of each distribution lies above the best"
+        yield Block("charts", [Chart("families", alt, family_charts.aic_gaps(comparison))])
+        yield Block("table", families.table(comparison))
+        yield Block("note", families.COLUMN_NOTE)
+        yield Block("note", families.method_note(findings.analysis, comparison))
+
+
+def _influence(findings: Findings) -> Blocks:
+    analysis = findings.analysis
+    if found := findings.found.get(INFLUENCE):
+        yield Block("verdict", influence.verdict(analysis, found))
+        figure = influence_charts.cooks_distance(analysis, found)
+        yield Block("charts", [Chart("cooks-distance", "Cook's distance of each row", figure)])
+        yield Block("table", influence.table(analysis, found))
+        yield Block("note", influence.method_note(analysis, found))
+
+
+def _methods(findings: Findings) -> Blocks:
+    checked = ["Ljung-Box tests of the residuals"]
+    if envelopes := findings.found.get(ENVELOPES):
+        checked.append(
+            "simultaneous envelopes for quantile, Cox-Snell and U residuals from "
+            f"{envelopes.replicates:,} simulated and refitted samples"
+        )
+    if FAMILIES in findings.found:
+        checked.append("a comparison with other distributions by AIC and cross-validation")
+    if INFLUENCE in findings.found:
+        checked.append("the generalised Cook's distance")
+    words = f"{provenance.methods(findings.analysis)} The fit was checked by {'; '.join(checked)}."
+    yield Block("paragraph", words)
+    yield Block("facts", provenance.record(findings.analysis))
+
+
+SECTIONS = {
+    "Summary": _summary,
+    "Data": _data,
+    "Model": _model,
+    "Predictions": _predictions,
+    "Residual checks": _residuals,
+    "Other distributions": _families,
+    "Influential rows": _influence,
+    "Methods and citation": _methods,
+}

@@ -1,0 +1,121 @@
+"""The results as an xlsx workbook. Each cell is written by type, so text is never a formula."""
+
+import datetime
+import io
+import math
+from typing import Any
+
+import pandas as pd
+
+from lbs_core._types import Progress
+from lbs_ui.export import provenance, result_tables
+from lbs_ui.export.findings import Findings
+from lbs_ui.export.stages import stage
+from lbs_ui.export.tables import INFINITIES
+from lbs_ui.wording import model as wording
+
+# A sheet is built in memory, at some 200 bytes a cell. Longer tables are left to the CSV files.
+MOST_CELLS = 2_000_000
+SECONDS_PER_CELL = 1e-5
+_ROWS_PER_REPORT = 2000
+# Excel has no dates before 1900, and counts a 29 February in that year.
+_FIRST_DATE = datetime.datetime(1900, 3, 1)
+
+
+def workbook_bytes(findings: Findings, progress: Progress | None = None) -> bytes:
+    import xlsxwriter
+
+    analysis = findings.analysis
+    sheets = {
+        "Coefficients": result_tables.coefficients(findings),
+        "Intervals": result_tables.intervals(findings),
+        "Fitted values and residuals": result_tables.fitted_rows(analysis),
+        "Rows left out": result_tables.left_out(analysis),
+    }
+    written = io.BytesIO()
+    book = xlsxwriter.Workbook(written, {"in_memory": True})
+    heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8F1F8"})
+    for name, table in sheets.items():
+        if table.size > MOST_CELLS:
+            note = f"{len(table):,} rows are too many for this workbook. The CSV files hold them."
+            _write_text(book.add_worksheet(name), 0, 0, note, None)
+        elif len(table):
+            own = stage(progress, 0, 70) if name.startswith("Fitted") else None
+            _write_table(book, book.add_worksheet(name), table, heading, own)
+    _write_about(book, findings)
+    book.close()
+    return written.getvalue()
+
+
+def about(findings: Findings) -> list[tuple[str, str]]:
+    """What a reader of the bare numbers needs to know, as labels and plain text."""
+    analysis, dataset = findings.analysis, findings.analysis.dataset
+    equations = wording.equations(analysis)
+    if analysis.fit.status == "gamma_limit":
+        equations = [f"{line} (holds stand-ins for what is not settled)" for line in equations]
+    cautions = (*analysis.fit.warnings, *findings.chosen.warnings, *dataset.table.warnings)
+    return [
+        *provenance.source(dataset).items(),
+        *((f"Step {n}", step.describe()) for n, step in enumerate(dataset.steps, start=1)),
+        ("Rows", wording.rows_used(analysis)),
+        *(("Equation", line) for line in equations),
+        ("Fit", wording.fit_statistics(analysis)),
+        *(("Warning", words) for words in cautions),
+        *(("Note", words) for words in findings.gaps),
+        ("Methods", provenance.methods(analysis)),
+        *provenance.record(analysis).items(),
+        *((f"Column {name}", words) for name, words in result_tables.MEANINGS.items()),
+    ]
+
+
+def _write_about(book: Any, findings: Findings) -> None:
+    sheet = book.add_worksheet("About")
+    label = book.add_format({"bold": True, "valign": "top"})
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    sheet.set_column(0, 0, 34)
+    sheet.set_column(1, 1, 110)
+    for row, (name, words) in enumerate(about(findings)):
+        _write_text(sheet, row, 0, name, label)
+        _write_text(sheet, row, 1, words, wrapped)
+
+
+def _write_table(
+    book: Any, sheet: Any, table: pd.DataFrame, heading: Any, progress: Progress | None
+) -> None:
+    sheet.freeze_panes(1, 0)
+    right = book.add_format({"align": "right"})
+    dates = {}
+    for place, (name, column) in enumerate(table.items()):
+        width = 12
+        if column.dtype.kind == "M":
+            timed = (column.dropna() != column.dropna().dt.normalize()).any()
+            pattern = "yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd"
+            dates[place], width = book.add_format({"num_format": pattern}), len(pattern)
+        elif column.dtype.kind not in "iuf":
+            width = max(len(str(cell)) for cell in column.iloc[:1000])
+        sheet.set_column(place, place, min(60, 2 + max(width, len(str(name)))))
+        _write_text(sheet, 0, place, str(name), heading)
+    for row, cells in enumerate(table.itertuples(index=False, name=None), start=1):
+        if progress and row % _ROWS_PER_REPORT == 0:
+            progress(row, len(table))
+        for place, cell in enumerate(cells):
+            if isinstance(cell, str):
+                _write_text(sheet, row, place, cell, None)
+            elif pd.isna(cell):
+                continue
+            elif place in dates and cell >= _FIRST_DATE:
+                sheet.write_datetime(row, place, cell, dates[place])
+            elif place in dates:
+                _write_text(sheet, row, place, str(cell).removesuffix(" 00:00:00"), right)
+            elif math.isinf(cell):
+                _write_text(sheet, row, place, INFINITIES[str(cell)], right)
+            else:
+                sheet.write_number(row, place, cell)
+
+
+def _write_text(sheet: Any, row: int, place: int, words: str, style: Any) -> None:
+    if words.startswith("<r>") and words.endswith("</r>"):
+        # XlsxWriter would copy such a string into the file as markup. Fragments are escaped.
+        sheet.write_rich_string(row, place, words[0], words[1], words[2:], *filter(None, [style]))
+    elif words:
+        sheet.write_string(row, place, words, style)
