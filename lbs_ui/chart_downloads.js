@@ -14,7 +14,7 @@
       button.dataset.title = label;
       button.setAttribute("aria-label", label);
       button.textContent = "SVG";
-      button.style.cssText = "font: 600 11px sans-serif; color: #858B94; vertical-align: top";
+      button.style.cssText = "font: 600 11px/20px sans-serif; color: #858B94; vertical-align: top";
       button.onclick = () => {
         const filename = chart._context?.toImageButtonOptions?.filename;
         window.Plotly.downloadImage(chart, { format: "svg", filename, width: null, height: null });

@@ -13,6 +13,10 @@ from lbs_core.model.prediction import covariate_columns, unusual_combinations
 from lbs_core.tables import (
     AnnualCycle,
     CalendarPart,
+    Logarithm,
+    Product,
+    Rescale,
+    Square,
     Step,
     Trend,
     TwoSeasons,
@@ -50,13 +54,18 @@ def conditions(analysis: Analysis) -> tuple[Condition, ...]:
 
 def rows_under(analysis: Analysis, values: Mapping[str, Any], count: int = 1) -> pd.DataFrame:
     """Rows that the model can read. A condition that `values` omits is held at its typical."""
-    frame = pd.DataFrame(index=pd.RangeIndex(count))
+    frame, steps = pd.DataFrame(index=pd.RangeIndex(count)), _followed_steps(analysis)
+    arithmetic = Logarithm | Product | Rescale | Square
+    in_arithmetic = {name for s in steps if isinstance(s, arithmetic) for name in s.sources}
     for condition in conditions(analysis):
         value = values.get(condition.column, condition.typical)
         if condition.kind == "day":
             value = YEAR_START + pd.to_timedelta(value, unit="D")
         frame[condition.column] = value
-    return derive_columns(frame, _followed_steps(analysis), covariate_columns(analysis.fit))
+        # A column that was squared, say, and only then made a category.
+        if condition.kind == "category" and condition.column in in_arithmetic:
+            frame[condition.column] = numbers(condition.column, frame[condition.column])
+    return derive_columns(frame, steps, covariate_columns(analysis.fit))
 
 
 def needed_columns(analysis: Analysis) -> tuple[str, ...]:

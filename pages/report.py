@@ -44,4 +44,4 @@ with results:
     with code:
         downloads.python_script(current)
 
-downloads.script_listing(current)
+downloads.listings(current)

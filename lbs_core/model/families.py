@@ -1,10 +1,7 @@
 """The families that LBS is compared with, each written with a level θ and a spread α.
 
-| Family            | θ      | α                        |
-| Birnbaum-Saunders | median | shape                    |
-| gamma             | mean   | coefficient of variation |
-| log-normal        | median | standard deviation of log|
-| Weibull           | scale  | 1 / shape                |
+Birnbaum-Saunders: median and shape. Gamma: mean and coefficient of variation. Log-normal: median
+and standard deviation of the logarithm. Weibull: scale and 1/shape.
 """
 
 from collections.abc import Callable

@@ -59,7 +59,7 @@ def densities(
         chart.add_vline(
             x=threshold,
             line={"color": theme.GREY, "dash": "dot", "width": 1.5},
-            annotation={"text": "threshold"},
+            label={"text": "threshold", "textposition": "end", "textangle": 0, "xanchor": "left"},
         )
     return chart.update_yaxes(showticklabels=False, showgrid=False, zeroline=True)
 

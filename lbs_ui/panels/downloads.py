@@ -8,7 +8,7 @@ from lbs_core import LBSError
 from lbs_core.errors import listed, quoted
 from lbs_ui import cache, jobs, text
 from lbs_ui.analysis import Analysis
-from lbs_ui.export import files, findings, script
+from lbs_ui.export import files, findings, provenance, script
 from lbs_ui.export.files import File
 
 _ICON = ":material/download:"
@@ -128,7 +128,10 @@ def python_script(analysis: Analysis) -> None:
     )
 
 
-def script_listing(analysis: Analysis) -> None:
+def listings(analysis: Analysis) -> None:
+    with st.expander("Copy the methods paragraph and citation"):
+        words = f"{provenance.methods(analysis)}\n\n{provenance.CITATION}"
+        st.code(words, language=None, wrap_lines=True)
     listing = st.expander("Read the script", key="script listing", on_change="rerun")
     if listing.open:
         listing.code(files.script(analysis).task.compute().decode(), language="python")

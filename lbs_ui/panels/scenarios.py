@@ -151,14 +151,22 @@ def _answer(analysis: Analysis, scenarios: dict[str, Forecast]) -> tuple[float, 
         first, second = scenarios.values()
         sentences.markdown(text.plain(wording.contrast(second.mean_ratio(first, level), level)))
     with picture:
+        figure = charts.densities(analysis, scenarios, threshold, level)
+        is_log = analysis.fit.law.alpha.max() > 1 and st.toggle(
+            "Logarithmic axis",
+            key="predict on a logarithmic axis",
+            persist_state="session",
+            help="Spreads out small values, which shows both peaks if there are two.",
+        )
         widgets.chart(
-            charts.densities(analysis, scenarios, threshold, level),
+            figure.update_xaxes(type="log" if is_log else "linear"),
             key="predicted-distribution",
             alt="The predicted distribution, shaded above the threshold",
         )
         st.caption(
-            "The shaded area is the chance of passing the threshold. The bar below the curve is "
-            "the prediction interval, with a dot at the median."
+            "Shading marks values above the threshold. The bar below the curve is the prediction "
+            "interval, with a dot at the median."
+            + (" On this axis, areas are not probabilities." if is_log else "")
         )
     return threshold, percentile
 

@@ -34,18 +34,18 @@ def verdict(analysis: Analysis, comparison: Comparison) -> Verdict:
         return _no_better_family(analysis, lead)
     size = f"its AIC is {gap:,.1f} lower"
     others = list(lead.index[1:][lead.iloc[1:] >= (CLEAR if gap >= CLEAR else TIE)])
-    also = f" So {'do' if len(others) > 1 else 'does'} the {listed(others)}." if others else ""
+    also = f" LBS is also beaten by the {listed(others)}." if others else ""
     held_out = _held_out(comparison, best)
     if gap < CLEAR:
         return Verdict(
             "doubt",
-            f"The {best} distribution fits somewhat better than LBS: {size}.{also}{held_out}",
+            f"The {best} distribution fits somewhat better than LBS: {size}.{held_out}{also}",
             "That is a hint, not proof. LBS is usable, but be careful with extreme values.",
         )
     return Verdict(
         "problem",
         f"LBS is the wrong family for these data, with these covariates. The {best} distribution "
-        f"fits clearly better: {size}.{also}{held_out}{_too_variable(analysis)}",
+        f"fits clearly better: {size}.{held_out}{also}{_too_variable(analysis)}",
         f"Do not rely on LBS for the chances of extreme values. Report that the {best} fits "
         "better, or look for a missing covariate or a faulty row.",
     )

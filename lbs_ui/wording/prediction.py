@@ -145,14 +145,17 @@ def effect_sentence(analysis: Analysis, effect: EffectCurve) -> str:
     low, high = (f"{text.number(value, digits)}{_unit(analysis)}" for value in (least, most))
     first, second = (_value(analysis, condition, x) for x in ends["x"])
     name = _name(analysis, condition)
-    return f"The median is lowest ({low}) when {name} is {first}, and highest ({high}) at {second}."
+    return (
+        f"The median is lowest ({low}) when {name} is {first}, and highest ({high}) when it is "
+        f"{second}."
+    )
 
 
 def effects_note(analysis: Analysis, *, adjusted: bool = True) -> str:
     level, every = text.percent(analysis.settings.confidence_level), conditions(analysis)
     words = (
         f"The solid line is the median, and the dotted lines its {level} confidence interval. The "
-        f"dark band should hold half of all values, and the light band {level}."
+        f"inner band should hold half of all values, and the outer band {level}."
     )
     if len(every) > 1:
         held = listed(

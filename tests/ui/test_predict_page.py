@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 import lbs_core as lbs
-from lbs_core.tables import AnnualCycle, CalendarPart, Logarithm, Square, Trend
+from lbs_core.tables import AnnualCycle, AsCategory, CalendarPart, Logarithm, Square, Trend
 from lbs_ui import curves, dataset, examples, text
 from lbs_ui.analysis import analyse
-from lbs_ui.conditions import conditions
+from lbs_ui.conditions import conditions, rows_under
 from lbs_ui.new_rows import predict_rows
 from lbs_ui.panels.scenarios import slider_range
 from lbs_ui.settings import Settings
@@ -74,6 +74,16 @@ def test_conditions_are_the_sources_of_the_covariates(prepared):
     found = {one.column: one.kind for one in conditions(analyse(prepared, DERIVED))}
     numbers = dict.fromkeys(["humidity_pct", "insolation_h", "trend"], "number")
     assert found == {**numbers, "month": "day"}
+
+
+def test_a_column_made_a_category_still_drives_its_earlier_square():
+    steps = [CalendarPart("month", "year", "year"), Square("year", "squared"), AsCategory("year")]
+    analysis = analyse(
+        examples.ALL_MONTHS.load().with_steps(steps),
+        Settings("evaporation_mm", ("squared",), ("year",)),
+    )
+    row = rows_under(analysis, {"year": "2013"}).iloc[0]
+    assert (row["year"], row["squared"]) == ("2013", 2013**2)
 
 
 def test_raw_new_rows_get_the_fitted_law_and_stale_derived_columns_are_redone(prepared):

@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import lbs_core as lbs
+from data.make_simulated_bimodal import simulate
+from lbs_core.tables import Logarithm, Square
+from lbs_ui import analysis, dataset, examples, paths, published, results
+from lbs_ui.serial import serial_check
+from lbs_ui.settings import Settings
+from lbs_ui.wording import checks, model, terms
+
+
+def said(table, settings):
+    current = analysis.analyse(table, settings)
+    intervals = results.intervals(current).compute()[settings.interval_method]
+    return current, [sentence.words for sentence in terms.sentences(current, intervals)]
+
+
+def loaded(frame):
+    return dataset.load("table.csv", frame.to_csv(index=False).encode())
+
+
+def test_the_humidity_sentence_follows_from_rs_figures(reference_fits):
+    expected = reference_fits["published_model"]
+    estimate, near, far = (
+        round(100 * (1 - np.exp(10 * expected[name][4])))
+        for name in ("estimate", "profile_upper", "profile_lower")
+    )
+    _, words = said(examples.PAPER.load(), examples.PAPER.settings)
+    assert words[3] == (
+        f"10 points more humidity goes with {estimate}% less evaporation, "
+        f"between {near}% and {far}%."
+    )
+    # R's interval for insolation includes 0, and the column is in α too.
+    assert words[1].startswith("50 h more insolation shows no clear link with the level (θ)")
+
+
+@pytest.mark.parametrize("link", ["log", "sqrt"])
+def test_a_term_in_both_parameters_gives_the_true_change_in_the_mean(link):
+    wet = np.arange(4000) % 2 == 1
+    y = lbs.LBS(np.where(wet, 0.9, 0.3), np.where(wet, 8, 10)).rvs(rng=0)
+    table = loaded(pd.DataFrame({"rain": y, "season": np.where(wet, "wet", "dry")}))
+    _, words = said(table, Settings("rain", ("season",), ("season",), link, link))
+    # θ falls while the mean rises; the sample's own means are the check.
+    assert words[0].startswith("season being wet rather than dry goes with the level (θ) of rain")
+    assert "% lower" in words[0]
+    stated = float(words[0].split("the mean is about ")[1].removesuffix("% higher."))
+    assert stated == pytest.approx(100 * (y[wet].mean() / y[~wet].mean() - 1), abs=2)
+
+
+def test_derived_terms_are_spoken_of_through_their_source():
+    table = examples.PAPER.load().with_steps(
+        [Square("humidity_pct", "squared"), Logarithm("insolation_h", "log sun")]
+    )
+    _, words = said(table, Settings("evaporation_mm", ("humidity_pct", "squared", "log sun")))
+    assert len(words) == 2
+    assert words[0].startswith("humidity_pct and squared change together")
+    assert words[1].startswith("10% more insolation")
+
+
+@pytest.mark.parametrize("method", results.METHOD_NAMES)
+def test_p_values_agree_with_the_intervals_beside_them(method):
+    current = analysis.analyse(examples.PAPER.load(), examples.PAPER.settings)
+    slopes = results.intervals(current, method).compute()[method].table.dropna()
+    assert len(slopes) == 6
+    assert list(slopes["p_value"] < 0.05) == list(slopes["lower"] * slopes["upper"] > 0)
+
+
+def test_published_estimates_appear_for_the_papers_model_only():
+    table = examples.PAPER.load()
+    beside = published.beside_ours(analysis.analyse(table, examples.PAPER.settings))
+    assert beside["Standard errors apart"].astype(float).max() <= 0.4
+    assert published.beside_ours(analysis.analyse(table, examples.ALL_MONTHS.settings)) is None
+
+
+def test_the_simulated_example_is_its_generators_output_and_has_both_shapes():
+    assert (paths.DATA / examples.BIMODAL.file_name).read_text() == simulate()
+    current = analysis.analyse(examples.BIMODAL.load(), examples.BIMODAL.settings)
+    lines = model.peaks(current, results.bimodality(current).compute())
+    assert "Two peaks: 500 rows, with “group” B." in lines
+    assert "One peak: 500 rows, with “group” A." in lines
+
+
+def test_an_interval_with_a_gap_is_written_in_pieces():
+    assert model.interval(((0.943, 1.533), (3.48, np.inf))) == "0.943 to 1.53, or 3.48 to ∞"
+    assert model.interval(((1000.01, 1000.04),)) == "1,000.01 to 1,000.04"
+
+
+def test_serial_correlation_is_found_by_date_in_a_shuffled_table():
+    rng = np.random.default_rng(0)
+    drift = np.sin(np.arange(200) / 5) + rng.normal(0, 0.3, 200)
+    frame = pd.DataFrame({"date": pd.date_range("2020", periods=200), "y": np.exp(0.2 * drift)})
+    check = serial_check(
+        analysis.analyse(loaded(frame.sample(frac=1, random_state=0)), Settings("y"))
+    )
+    assert (check.order, checks.serial(check).status) == ("in date order", "problem")

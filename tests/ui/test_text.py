@@ -1,0 +1,50 @@
+import math
+
+import pytest
+
+from lbs_ui import naming, text
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        (0.00154509, "0.00155"),
+        (-0.036344, "−0.0363"),
+        (9.996, "10.0"),
+        (123456.7, "123,457"),
+        (1.234e-9, "1.23e−09"),
+        (0, "0"),
+        (-math.inf, "−∞"),
+        (math.nan, "–"),
+    ],
+)
+def test_numbers_have_three_significant_figures(value, shown):
+    assert text.number(value) == shown
+
+
+@pytest.mark.parametrize(
+    ("words", "markdown"),
+    [
+        ("humidity_pct (%)", "humidity_pct (%)"),
+        ("$a$ *b* _c_", r"\$a\$ \*b\* \_c\_"),
+        ("![x](y)", r"!\[x\](y)"),
+        ("a->b :smile:", "` a->b ` ` :smile: `"),
+        ("1. first\n# second", r"1\. first \# second"),
+    ],
+)
+def test_markup_is_escaped(words, markdown):
+    assert text.plain(words) == markdown
+
+
+@pytest.mark.parametrize(
+    ("column", "unit", "expected"),
+    [
+        ("humidity_pct", "", ("humidity", "%")),
+        ("Umidade (%)", "", ("Umidade", "%")),
+        ("WS_Avg", "m/s", ("WS_Avg", "m/s")),
+        ("log(rain)", "", ("log(rain)", "")),
+        ("Temp", "", ("Temp", "")),
+    ],
+)
+def test_units_are_split_from_names(column, unit, expected):
+    assert naming.quantity(column, unit) == naming.Quantity(*expected)
