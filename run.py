@@ -46,6 +46,13 @@ def install(requirements: Path) -> None:
     stamp.write_text(digest)
 
 
+def make_importable() -> None:
+    """Let this environment run an exported script, which imports lbs_core, from any folder."""
+    line = f"import sys; sys.path.append({str(ROOT)!a})"
+    target = "pathlib.Path(sysconfig.get_path('purelib'), 'lbs_dashboard.pth')"
+    works("-c", f"import pathlib, sysconfig; {target}.write_text({line!r})")
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info[:2] < LEAST_PYTHON:
         sys.exit(f"LBS Dashboard needs Python 3.11 or later; this is {sys.version.split()[0]}.")
@@ -58,6 +65,7 @@ def main(arguments: list[str]) -> int:
     else:
         install(ROOT / "requirements.txt")
         command = ["streamlit", "run", "app.py", *arguments]
+    make_importable()
     if os.name != "nt":
         # Become the program, so that stopping this process stops it.
         os.chdir(ROOT)

@@ -55,4 +55,6 @@ def main() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    # The paper's recipe overflows when it runs away along the ridge.
+    with np.errstate(all="ignore"):
+        sys.exit(not main())

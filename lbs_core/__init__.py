@@ -14,10 +14,11 @@ from lbs_core.inference.intervals import intervals
 from lbs_core.inference.likelihood_ratio import likelihood_ratio_tests
 from lbs_core.model.fitting import Fit, fit
 from lbs_core.model.prediction import predict
-from lbs_core.tables import Table, read_table
+from lbs_core.tables import AmbiguityError, Table, read_table
 
 __all__ = [
     "LBS",
+    "AmbiguityError",
     "Fit",
     "LBSError",
     "Table",

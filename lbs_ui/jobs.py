@@ -40,6 +40,7 @@ def run(
     if job is None or (job.stopped and job.result is None):
 
         def start() -> None:
+            _stop_when_the_user_leaves(jobs)
             jobs[name] = Job((name, key), work)
 
         if job is None and button is None:
@@ -69,6 +70,17 @@ def finished(name: str, key: Hashable) -> Any | None:
 
 def _jobs() -> dict[str, Job]:
     return cast(dict[str, Job], st.session_state.setdefault("jobs", {}))
+
+
+def _stop_all(jobs: dict[str, Job]) -> None:
+    for job in list(jobs.values()):
+        job.stop()
+
+
+@st.cache_resource(scope="session", on_release=_stop_all, show_spinner=False)
+def _stop_when_the_user_leaves(_jobs: dict[str, Job]) -> dict[str, Job]:
+    """Otherwise a closed tab's simulation would take turns with other users' work for an hour."""
+    return _jobs
 
 
 def _watch(name: str, job: Job, doing: str, preview: Callable[[Any], None] | None) -> None:

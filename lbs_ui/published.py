@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lbs_core.model.design import INTERCEPT
-from lbs_ui import examples, text, theme
+from lbs_ui import examples, theme
 from lbs_ui.analysis import Analysis
 
 # Estimate and standard error, from the application in arXiv:2012.10760.
@@ -46,6 +46,6 @@ def beside_ours(analysis: Analysis) -> pd.DataFrame | None:
             "Term": ours["term"],
             "Ours (standard error)": with_error(ours),
             "Published (standard error)": with_error(theirs),
-            "Standard errors apart": apart.map(lambda value: text.number(value, 1)),
+            "Standard errors apart": apart.map("{:.2f}".format),
         }
     )

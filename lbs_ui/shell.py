@@ -5,7 +5,7 @@ import logging
 import streamlit as st
 
 from lbs_core import LBSError
-from lbs_ui import paths, text
+from lbs_ui import chart_downloads, paths, reloading, text
 
 # Group, then each page's URL, title and icon.
 _PAGES = {
@@ -24,6 +24,10 @@ _PAGES = {
     ],
 }
 
+# Before the navigation, which would otherwise fetch the page's own icon from the internet.
+st.set_page_config(
+    page_icon=str(paths.SHELL.with_name("icon.svg")), layout="wide", initial_sidebar_state=200
+)
 current = st.navigation(
     {
         group: [
@@ -31,19 +35,15 @@ current = st.navigation(
                 paths.page(name), title=title, icon=f":material/{icon}:", default=name == "start"
             )
             for name, title, icon in pages
-            if paths.page(name).exists()
         ]
         for group, pages in _PAGES.items()
     },
     expanded=True,
 )
-st.set_page_config(
-    page_title=f"{current.title} · LBS Dashboard",
-    # An emoji or a Material icon here would be fetched from the internet.
-    page_icon=str(paths.SHELL.with_name("icon.svg")),
-    layout="wide",
-    initial_sidebar_state=200,
-)
+st.set_page_config(page_title=f"{current.title} · LBS Dashboard")
+st.html(paths.SHELL.with_name("style.css"))
+scripts = chart_downloads.SCRIPT + reloading.carry_over()
+st.html(f'<span class="lbs-script"></span><script>{scripts}</script>', unsafe_allow_javascript=True)
 
 try:
     current.run()

@@ -1,6 +1,6 @@
 """One user's data and settings. Widgets only mirror them, so a page change loses nothing."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import streamlit as st
@@ -9,16 +9,26 @@ from lbs_ui.dataset import Dataset
 from lbs_ui.settings import Settings
 
 
+@dataclass(eq=False)
+class Work:
+    dataset: Dataset | None = None
+    settings: Settings = field(default_factory=Settings)
+
+
+def work() -> Work:
+    return cast(Work, st.session_state.setdefault("work", Work()))
+
+
 def dataset() -> Dataset | None:
-    return cast(Dataset | None, st.session_state.get("dataset"))
+    return work().dataset
 
 
 def settings() -> Settings:
-    return cast(Settings, st.session_state.get("settings", Settings()))
+    return work().settings
 
 
 def change_settings(**changes: Any) -> None:
-    st.session_state["settings"] = replace(settings(), **changes)
+    work().settings = replace(settings(), **changes)
 
 
 def set_dataset(new: Dataset, new_settings: Settings | None = None) -> None:
@@ -28,9 +38,9 @@ def set_dataset(new: Dataset, new_settings: Settings | None = None) -> None:
     names those, and undoing a step brings the model back.
     """
     old = dataset()
-    st.session_state["dataset"] = new
+    work().dataset = new
     if new_settings is not None:
-        st.session_state["settings"] = new_settings
+        work().settings = new_settings
     elif old is None or old.digest != new.digest:
         # The same numbers may now mean other rows.
         change_settings(excluded_rows=())

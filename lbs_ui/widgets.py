@@ -7,21 +7,14 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from lbs_ui import chart_downloads, examples, paths, state, text, theme
+from lbs_ui import examples, paths, state, text, theme
 from lbs_ui.dataset import Dataset
 
 
 def chart(figure: go.Figure, *, key: str, alt: str, **options: Any) -> Any:
     """Draw a figure. `alt` says what it shows, for screen readers; `key` names its download."""
     config = {**theme.PLOTLY_CONFIG, "toImageButtonOptions": {"filename": key, "scale": 2}}
-    event = st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
-    # The style hides the script's own element, which would leave a gap under the chart.
-    st.html(
-        '<span class="lbs-script"></span><style>.stElementContainer:has(.lbs-script) '
-        f"{{ display: none }}</style><script>{chart_downloads.SCRIPT}</script>",
-        unsafe_allow_javascript=True,
-    )
-    return event
+    return st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
 
 
 def table(cells: pd.DataFrame, *, alt: str) -> None:
@@ -66,5 +59,7 @@ def require_dataset() -> Dataset:
         example_button()
         link("data", "Upload a file on the Data page")
         st.stop()
-    st.caption(text.plain(f"{dataset.name}. {dataset.credit}" if dataset.credit else dataset.name))
+    # The Data page and the report give the whole credit.
+    source = dataset.credit.partition(". ")[0].rstrip(".")
+    st.caption(text.plain(f"{dataset.name}. {source}." if source else dataset.name))
     return dataset

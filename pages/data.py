@@ -3,13 +3,14 @@
 import streamlit as st
 
 from lbs_ui import state, widgets
-from lbs_ui.panels import data_source, describe, steps, table_view
+from lbs_ui.panels import data_source, describe, saved_analysis, steps, table_view
 
 st.title("Data", anchor=False)
 data_source.choose()
 # One slot whatever it holds, so that the tabs below keep their place and state.
 with st.container():
     data_source.finish_reading()
+    saved_analysis.finish_opening()
 
 dataset = state.dataset()
 if dataset is None:

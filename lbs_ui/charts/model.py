@@ -46,7 +46,7 @@ def forest(analysis: Analysis, parameter: str, by_method: Mapping[str, Intervals
 
     colour, symbol = theme.PARAMETER_COLOURS[parameter], SYMBOLS[parameter]
     chart = theme.figure(
-        f"Change in {symbol} for a typical step",
+        f"Change in {symbol}",
         "",
         height=110 + len(shown) * (26 + 9 * len(methods)),
         showlegend=True,
@@ -88,7 +88,7 @@ def forest(analysis: Analysis, parameter: str, by_method: Mapping[str, Intervals
         )
     chart.add_vline(x=0, line={"color": theme.GREY, "width": 1, "dash": "dash"})
     chart.update_xaxes(range=[left, right], ticksuffix="%", showgrid=True)
-    chart.update_layout(legend={"itemwidth": 30, "xref": "container", "x": 0.02})
+    chart.update_layout(legend={"xanchor": "right", "x": 1})
     return chart.update_yaxes(
         range=[len(shown) - 0.5, -0.5],
         tickvals=list(range(len(shown))),
@@ -124,7 +124,7 @@ def alpha_profile(result: Bimodality) -> go.Figure:
     """How well each α fits relative to the best, with the accepted values shaded."""
     alpha = result.profile["alpha"].to_numpy()
     relative, least = np.exp(-result.profile["deviance"] / 2), np.exp(-result.cutoff / 2)
-    chart = theme.figure("α (logarithmic axis)", "Likelihood, relative to the best", height=300)
+    chart = theme.figure("α (logarithmic axis)", "Relative likelihood", height=300)
     for number, (lower, upper) in enumerate(result.pieces):
         ends = np.clip([lower, upper], alpha[0], alpha[-1])
         inside = np.concatenate([ends[:1], alpha[(alpha > lower) & (alpha < upper)], ends[1:]])
@@ -134,7 +134,7 @@ def alpha_profile(result: Bimodality) -> go.Figure:
             mode="none",
             fill="tozeroy",
             fillcolor=theme.translucent(theme.ALPHA, 0.25),
-            name="Accepted values",
+            name="Accepted",
             showlegend=number == 0,
             hoverinfo="skip",
         )
@@ -148,7 +148,7 @@ def alpha_profile(result: Bimodality) -> go.Figure:
     )
     guides = {
         "Cut-off": ([alpha[0], alpha[-1]], [least, least], "dot"),
-        "α = 2: two peaks beyond": ([2, 2], [0, 1.05], "dash"),
+        "α = 2": ([2, 2], [0, 1.05], "dash"),
     }
     for name, (x, y, dash) in guides.items():
         line = {"color": theme.GREY, "dash": dash, "width": 1.5}

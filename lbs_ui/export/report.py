@@ -62,6 +62,4 @@ def _for_plotly(figure: go.Figure) -> dict[str, Any]:
     plain: dict[str, Any] = json.loads(plotly.io.to_json(figure, validate=False))
     # Dragging would zoom, which traps a finger that means to scroll.
     plain["layout"] |= {"template": _TEMPLATE, "dragmode": False}
-    # A legend placed on the container pushes the plot aside by its whole width.
-    plain["layout"].setdefault("legend", {}).update(xref="paper", x=0)
     return plain

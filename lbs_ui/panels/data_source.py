@@ -12,7 +12,8 @@ from lbs_core.errors import quoted
 from lbs_core.tables import AmbiguityError, Question
 from lbs_ui import cache, dataset, examples, jobs, state, text
 from lbs_ui.dataset import Dataset
-from lbs_ui.panels import reading_options, steps
+from lbs_ui.export.saved import is_saved_analysis
+from lbs_ui.panels import reading_options, saved_analysis, steps
 from lbs_ui.settings import Settings
 
 
@@ -50,7 +51,7 @@ def choose() -> None:
     # A new key empties the uploader, which would otherwise keep naming a file no longer in use.
     key = f"upload {st.session_state.get('uploads', 0)}"
     upload.file_uploader(
-        "Open a file: CSV, text, Excel or ODS, also zipped",
+        "Open a file: CSV, text, Excel, ODS, a zip of one, or a saved analysis",
         key=key,
         on_change=_take_upload,
         args=(key,),
@@ -73,7 +74,11 @@ def choose() -> None:
 
 def _take_upload(key: str) -> None:
     if file := st.session_state[key]:
-        _ask(_Request(file.name, file.getvalue()))
+        content = file.getvalue()
+        if is_saved_analysis(content):
+            saved_analysis.take(file.name, content)
+        else:
+            _ask(_Request(file.name, content))
         st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
 
 

@@ -31,7 +31,7 @@ def effects(analysis: Analysis, chosen: Intervals) -> None:
     for parameter, heading in headings.items():
         if own := [one.words for one in sentences if one.parameter == parameter]:
             sections.subheader(heading, anchor=False)
-            words, picture = sections.columns(2, gap="medium")
+            words, picture = sections.columns([2, 3], gap="medium")
             words.markdown("\n".join(f"- {text.plain(line)}" for line in own))
             with picture:
                 widgets.chart(
@@ -40,8 +40,8 @@ def effects(analysis: Analysis, chosen: Intervals) -> None:
                     alt="Each covariate's effect, with its intervals by several methods",
                 )
     st.caption(
-        f"{terms.small_print(analysis)} In the charts a typical step is one standard deviation, "
-        "so that effects can be compared; the thick bar is the method that you chose."
+        f"{terms.small_print(analysis)} The charts raise each covariate by one standard deviation, "
+        "so that effects can be compared. The thick bar is the interval method that you chose."
     )
 
 
@@ -62,7 +62,7 @@ def peaks(analysis: Analysis) -> None:
     if result is None:
         return
     answer, *reasons = wording.peaks(analysis, result)
-    words, picture = st.columns(2, gap="medium")
+    words, picture = st.columns([2, 3], gap="medium")
     words.markdown("\n\n".join([f"**{text.plain(answer)}**", *map(text.plain, reasons)]))
     with words:
         widgets.link("bimodality", "Why two peaks?")

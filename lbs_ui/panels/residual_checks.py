@@ -5,18 +5,13 @@ import re
 import streamlit as st
 
 from lbs_core.diagnostics.serial import MOST_LAGS
-from lbs_ui import results, state, text, widgets
+from lbs_ui import results, state, widgets
 from lbs_ui.analysis import Analysis
 from lbs_ui.charts import checks as charts
+from lbs_ui.panels import verdicts
 from lbs_ui.serial import SerialCheck, serial_check
 from lbs_ui.wording import checks as wording
-from lbs_ui.wording.checks import RESIDUAL_MEANINGS, RESIDUAL_NAMES, Verdict
-
-_LOOKS = {
-    "fine": ("green", ":material/check_circle:", st.success),
-    "doubt": ("orange", ":material/help:", st.warning),
-    "problem": ("red", ":material/error:", st.error),
-}
+from lbs_ui.wording.checks import RESIDUAL_MEANINGS, RESIDUAL_NAMES
 
 
 def show(analysis: Analysis) -> None:
@@ -24,9 +19,7 @@ def show(analysis: Analysis) -> None:
     with st.container():
         envelopes = results.envelopes(analysis).on_page()
         if envelopes:
-            overall = wording.overall(analysis, envelopes, serial)
-            _, icon, alert = _LOOKS[overall.status]
-            alert(f"**{overall.finding}** {overall.advice}", icon=icon)
+            verdicts.headline(wording.overall(analysis, envelopes, serial))
         st.caption(
             "A residual measures how far a row is from what the model expects. Hover over a point "
             "to see its row."
@@ -41,7 +34,7 @@ def show(analysis: Analysis) -> None:
                         key=f"envelope-{kind}",
                         alt=f"QQ plot of the {name} residuals inside their simulated envelope",
                     )
-                    _verdict(wording.quantile_plot(kind, envelopes.residuals[kind]))
+                    verdicts.line(wording.quantile_plot(kind, envelopes.residuals[kind]))
             st.caption(wording.envelope_note(envelopes, analysis.fit.n_obs))
 
     st.subheader("Does it do equally well at low and high values?", anchor=False)
@@ -53,7 +46,7 @@ def show(analysis: Analysis) -> None:
                 alt=f"{name} residuals against fitted values, with a smooth curve",
             )
             if envelopes:
-                _verdict(wording.pattern_plot(kind, envelopes.residuals[kind]))
+                verdicts.line(wording.pattern_plot(kind, envelopes.residuals[kind]))
     st.caption("The solid curve is a running average. It should stay near the dashed line.")
 
     closeness, neighbours = st.columns(2, gap="medium")
@@ -64,7 +57,7 @@ def show(analysis: Analysis) -> None:
             key="observed-against-fitted",
             alt="Observed values against fitted means, around the line of equality",
         )
-        _verdict(wording.agreement(analysis, results.residuals(analysis)))
+        verdicts.line(wording.agreement(analysis, results.residuals(analysis)))
     with neighbours:
         _neighbours(analysis, serial)
 
@@ -76,7 +69,7 @@ def _neighbours(analysis: Analysis, serial: SerialCheck) -> None:
         key="autocorrelation",
         alt="Correlation between residuals a given number of rows apart, with the range of chance",
     )
-    _verdict(wording.serial(serial))
+    verdicts.line(wording.serial(serial))
     widgets.table(wording.ljung_box_table(serial), alt="Ljung-Box tests")
     st.caption(wording.ljung_box_note(serial))
     with st.expander("Advanced: lags"):
@@ -93,9 +86,3 @@ def _set_lags(typed: str) -> None:
         state.change_settings(lags=tuple(sorted(set(map(int, words)))))
     else:
         st.toast(f"Lags must be whole numbers from 1 to {MOST_LAGS:,}, such as 4, 16.")
-
-
-def _verdict(verdict: Verdict) -> None:
-    colour, icon, _ = _LOOKS[verdict.status]
-    badge = f":{colour}-badge[{icon} {wording.STATUS_WORDS[verdict.status]}]"
-    st.markdown(f"{badge} {text.plain(verdict.words)}")

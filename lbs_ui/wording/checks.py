@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.diagnostics.envelopes import Envelope, Envelopes
+from lbs_core.errors import listed
 from lbs_ui import text
 from lbs_ui.analysis import Analysis
 from lbs_ui.serial import SerialCheck
@@ -41,7 +42,7 @@ def quantile_plot(kind: str, envelope: Envelope) -> Verdict:
     p, points = text.p_clause(envelope.p_value), envelope.points
     status = _status(envelope.p_value)
     if status == "fine":
-        return Verdict(status, f"Every point is inside the band ({p}).", "")
+        return Verdict(status, f"All are inside the band ({p}).", "")
     above, below = points["observed"] > points["upper"], points["observed"] < points["lower"]
     tail = max(1, len(points) // 10)
     if above.iloc[-tail:].any() or (kind != "u" and below.iloc[:tail].any()):
@@ -73,7 +74,7 @@ def pattern_plot(kind: str, envelope: Envelope) -> Verdict:
 
 
 def agreement(analysis: Analysis, residuals: pd.DataFrame) -> Verdict:
-    """Observed against fitted. A weak link is a finding about the data, not a fault of the model."""
+    """Observed against fitted. A weak link is a finding about the data, not the model's fault."""
     response = analysis.dataset.quantity(analysis.fit.response)
     scale = residuals["observed"].mean()
     explained = 1 - np.mean((residuals["raw"] / scale) ** 2) / np.var(residuals["observed"] / scale)
@@ -113,7 +114,7 @@ def overall(analysis: Analysis, envelopes: Envelopes, check: SerialCheck) -> Ver
         "related neighbouring rows": [serial(check)],
     }
     found = {
-        status: "; ".join(
+        status: listed(
             topic for topic, own in topics.items() if any(one.status == status for one in own)
         )
         for status in ("problem", "doubt")
@@ -126,9 +127,7 @@ def overall(analysis: Analysis, envelopes: Envelopes, check: SerialCheck) -> Ver
     if found["doubt"]:
         return Verdict(
             "doubt",
-            f"The model fits reasonably, with one kind of doubt: {found['doubt']}."
-            if ";" not in found["doubt"]
-            else f"The checks raise some doubts: {found['doubt']}.",
+            f"No clear problem, but some doubt about {found['doubt']}.",
             "Among this many checks a mild doubt often comes by chance. The plots below say what "
             "to try.",
         )

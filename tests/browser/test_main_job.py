@@ -72,6 +72,18 @@ def test_every_page_opens_by_its_url_on_a_cold_server(visit, url):
         expect_no_failure(page)
 
 
+def test_a_reload_keeps_the_work_and_a_second_tab_starts_afresh(visit):
+    page = visit("/model")
+    open_example(page)
+    choose(page, ALPHA, "humidity_pct")
+    page.reload()
+    expect(page.get_by_test_id("stTable").first.locator("tbody tr")).to_have_count(9)
+    settle(page)
+    second = page.context.new_page()
+    second.goto(page.url)
+    expect(second.get_by_text("There is no data yet")).to_be_visible()
+
+
 def test_a_long_bootstrap_survives_a_page_change_and_can_be_stopped(visit):
     page = visit("/model")
     open_example(page)

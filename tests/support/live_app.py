@@ -98,7 +98,8 @@ def choose(page: Page, label: str, *options: str) -> None:
         box.click()
         box.fill(option)
         page.get_by_role("option", name=option, exact=True).click()
-        page.keyboard.press("Escape")
+        # Escape would clear a select box. Leaving the field closes the list of either kind.
+        box.blur()
         settle(page)
 
 

@@ -1,7 +1,8 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from lbs_ui import jobs, paths
+from lbs_ui import jobs, paths, state
+from lbs_ui.settings import Settings
 
 
 @pytest.fixture
@@ -14,9 +15,7 @@ def open_app(monkeypatch):
         app = AppTest.from_file(str(paths.SHELL), default_timeout=150)
         if example is not None:
             dataset, settings = dataset or example.load(), settings or example.settings
-        for key, value in {"dataset": dataset, "settings": settings}.items():
-            if value is not None:
-                app.session_state[key] = value
+        app.session_state["work"] = state.Work(dataset, settings or Settings())
         return app.run().switch_page(str(paths.page(page))).run()
 
     return run

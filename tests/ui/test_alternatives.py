@@ -86,10 +86,10 @@ def test_a_faulty_row_is_found_set_aside_and_brought_back(open_app):
     assert "row 57" in app.error[0].value
     app.multiselect[0].set_value([57])
     run(click(run(app, tab), tab, "Refit without them"), tab)
-    assert app.session_state["settings"].excluded_rows == (57,)
+    assert app.session_state["work"].settings.excluded_rows == (57,)
     slope = lbs.fit(data.frame.drop(57), "t", ["x"]).coefficients["estimate"][1]
     assert float(app.table[0].value["Without them"].iloc[1]) == pytest.approx(slope, abs=1e-3)
-    assert click(app, tab, "Undo").session_state["settings"].excluded_rows == ()
+    assert click(app, tab, "Undo").session_state["work"].settings.excluded_rows == ()
 
 
 def test_rows_that_the_fit_needs_are_not_set_aside(open_app):
@@ -98,7 +98,7 @@ def test_rows_that_the_fit_needs_are_not_set_aside(open_app):
     app.multiselect[0].set_value([1, 2])
     click(run(app, tab), tab, "Refit without them")
     assert any("so they stay" in alert.value for alert in app.error)
-    assert app.session_state["settings"].excluded_rows == ()
+    assert app.session_state["work"].settings.excluded_rows == ()
 
 
 def test_aic_is_compared_on_identical_rows_only_and_going_back_restores(open_app):
@@ -106,19 +106,19 @@ def test_aic_is_compared_on_identical_rows_only_and_going_back_restores(open_app
     app = open_app("model", examples.ALL_MONTHS)
     app.switch_page(str(examples.paths.page("checks")))
     for settings in (examples.PAPER.settings, replace(first, alpha=())):
-        app.session_state["settings"] = settings
+        app.session_state["work"].settings = settings
         run(app, tab)
     listed = app.table[0].value
     assert listed["Rows"].tolist() == ["70", "49", "70"]
     assert listed["AIC"].iloc[1] == "–"
     assert listed.iloc[1, -1] == "other rows"
 
-    whole = app.session_state["dataset"]
-    app.session_state["dataset"] = whole.with_steps([KeepRange("humidity_pct", 50.0, 100.0)])
+    whole = app.session_state["work"].dataset
+    app.session_state["work"].dataset = whole.with_steps([KeepRange("humidity_pct", 50.0, 100.0)])
     run(app, tab).selectbox[0].set_value(1)
     click(run(app, tab), tab, "Go back to it")
-    assert app.session_state["settings"] == first
-    assert app.session_state["dataset"].digest == whole.digest
+    assert app.session_state["work"].settings == first
+    assert app.session_state["work"].dataset.digest == whole.digest
 
 
 def test_a_suggestion_is_applied_and_never_uses_the_response(open_app):
@@ -129,5 +129,5 @@ def test_a_suggestion_is_applied_and_never_uses_the_response(open_app):
     assert "p-values too small" in app.warning[0].value
     assert not any("cheat" in option for option in app.selectbox[0].options)
     click(app, tab, "Make this change")
-    assert app.session_state["settings"].theta == ("humidity_pct",)
+    assert app.session_state["work"].settings.theta == ("humidity_pct",)
     assert len(app.table) == 2

@@ -7,6 +7,7 @@ from lbs_core.tables import KeepRange, Square
 from lbs_ui import dataset, examples
 from lbs_ui.charts import description as charts
 from lbs_ui.panels import step_forms
+from lbs_ui.state import Work
 
 DAYS = pd.date_range("2020-01-01", "2020-03-31")
 DAILY = pd.DataFrame({"day": DAYS, "site": "A", "rain": np.arange(91.0) + 1, "t": 5 + DAYS.day})
@@ -28,21 +29,21 @@ def run(app, tab):
 
 def upload(app, name, content):
     app.file_uploader[0].set_value((name, content, "text/csv")).run()
-    return app.session_state.get("dataset")
+    return app.session_state["work"].dataset
 
 
 def test_a_refused_file_leaves_data_and_model_as_they_were(open_app):
     app = open_app("data", examples.PAPER)
     assert upload(app, "scan.pdf", b"%PDF-1.4").name == examples.PAPER.file_name
     assert "PDF document" in app.error[0].value
-    assert app.session_state["settings"] == examples.PAPER.settings
+    assert app.session_state["work"].settings == examples.PAPER.settings
     assert not control(app, "button", "Dismiss").click().run().error
 
 
 def test_a_file_with_other_columns_starts_a_new_model(open_app):
     app = open_app("data", examples.PAPER)
     assert list(upload(app, "new.csv", b"a,b\n1,2\n").frame.index) == [1]
-    assert app.session_state["settings"].response is None
+    assert app.session_state["work"].settings.response is None
 
 
 def test_ambiguities_are_asked_and_the_answers_kept(open_app):
@@ -50,7 +51,7 @@ def test_ambiguities_are_asked_and_the_answers_kept(open_app):
     assert upload(app, "a.csv", b"day;x\n01/02/2020;1,234\n03/04/2020;7\n") is None
     control(app, "button", "Read it as 1234").click().run()
     control(app, "button", "Read it as month, day, year").click().run()
-    current = app.session_state["dataset"]
+    current = app.session_state["work"].dataset
     assert list(current.frame.loc[1]) == [pd.Timestamp("2020-01-02"), 1234]
     assert current.overrides == {"decimal": ".", "date_order": "mdy"}
     assert not app.warning
@@ -60,14 +61,14 @@ def test_pasted_cells(open_app):
     app = open_app("data")
     app.text_area[0].set_value("a\tb\n1\t2,5\n")
     control(app, "button", "Read the pasted table").click().run()
-    assert app.session_state["dataset"].frame.loc[1, "b"] == 2.5
+    assert app.session_state["work"].dataset.frame.loc[1, "b"] == 2.5
 
 
 def test_an_override_reads_the_file_again_and_keeps_the_steps(open_app):
     app = run(open_app("data", dataset=load(steps=[Square("rain", "r2")])), "How it was read")
     control(app, "text_input", "Values that mean missing").set_value("2; 3")
     control(app, "button", "Read again").click()
-    frame = run(app, "How it was read").session_state["dataset"].frame
+    frame = run(app, "How it was read").session_state["work"].dataset.frame
     np.testing.assert_array_equal(frame["r2"][:4], [1, np.nan, np.nan, 16])
 
 
@@ -88,10 +89,10 @@ def test_every_step_can_be_added_and_undone(open_app, action):
         kind, label, value = CHOICES[action]
         control(app, kind, label).set_value(value)
     control(app, "button", "Apply this step").click()
-    assert len(run(app, "Prepare").session_state["dataset"].steps) == 1
+    assert len(run(app, "Prepare").session_state["work"].dataset.steps) == 1
     assert not app.error
     control(app, "button", "Undo the last step").click()
-    assert run(app, "Prepare").session_state["dataset"].digest == load().digest
+    assert run(app, "Prepare").session_state["work"].dataset.digest == load().digest
 
 
 def test_a_step_that_others_need_is_not_removed(open_app):
@@ -99,14 +100,14 @@ def test_a_step_that_others_need_is_not_removed(open_app):
     app = run(open_app("data", dataset=load(steps=steps)), "Prepare")
     control(app, "button", "Remove").click()
     assert "needs “r2”" in run(app, "Prepare").error[0].value
-    assert app.session_state["dataset"].steps == steps
+    assert app.session_state["work"].dataset.steps == steps
 
 
 def test_steps_can_be_replayed_on_the_next_file(open_app):
     app = open_app("data", dataset=load(steps=[Square("rain", "r2")]))
     assert not upload(app, "next.csv", b"rain\n3\n").steps
     control(run(app, "Prepare"), "button", "Replay 1 step from the last table").click()
-    assert list(run(app, "Prepare").session_state["dataset"].frame["r2"]) == [9]
+    assert list(run(app, "Prepare").session_state["work"].dataset.frame["r2"]) == [9]
 
 
 def test_describe_shows_the_papers_figures(open_app):
@@ -135,9 +136,9 @@ def test_zeros_are_counted_and_left_out_only_on_request():
         positive_rows.offer(state.dataset(), "x")
 
     app = AppTest.from_function(page)
-    app.session_state["dataset"] = dataset.load("a.csv", b"x\n0\n2\n0\n-1\n3\n")
+    app.session_state["work"] = Work(dataset.load("a.csv", b"x\n0\n2\n0\n-1\n3\n"))
     assert "2 zeros and 1 negative value" in app.run().warning[0].value
-    assert list(app.button[0].click().run().session_state["dataset"].frame.index) == [2, 5]
+    assert list(app.button[0].click().run().session_state["work"].dataset.frame.index) == [2, 5]
     assert not app.warning
 
 

@@ -88,7 +88,7 @@ def test_the_gamma_limit_shows_no_stand_in_and_no_nan(open_app, method):
 def test_a_tiny_table_can_be_checked(open_app, brasilia, rows):
     app = open_app("checks", dataset=loaded(brasilia[:rows]), settings=Settings("evaporation_mm"))
     assert len(app.get("plotly_chart")) == 8
-    assert "few rows" in app.warning[0].value
+    assert any("few rows" in warning.value for warning in app.warning)
 
 
 def test_the_user_can_choose_the_lags(open_app, reference_fits):
