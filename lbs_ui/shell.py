@@ -5,7 +5,7 @@ import logging
 import streamlit as st
 
 from lbs_core import LBSError
-from lbs_ui import chart_downloads, paths, reloading, text
+from lbs_ui import assets, paths, reloading, text
 
 # Group, then each page's URL, title and icon.
 _PAGES = {
@@ -25,9 +25,7 @@ _PAGES = {
 }
 
 # Before the navigation, which would otherwise fetch the page's own icon from the internet.
-st.set_page_config(
-    page_icon=str(paths.SHELL.with_name("icon.svg")), layout="wide", initial_sidebar_state=200
-)
+st.set_page_config(page_icon=assets.ICON, layout="wide", initial_sidebar_state=200)
 current = st.navigation(
     {
         group: [
@@ -41,8 +39,8 @@ current = st.navigation(
     expanded=True,
 )
 st.set_page_config(page_title=f"{current.title} · LBS Dashboard")
-st.html(paths.SHELL.with_name("style.css"))
-scripts = chart_downloads.SCRIPT + reloading.carry_over()
+st.html(assets.STYLE)
+scripts = assets.CHART_DOWNLOADS + assets.FOCUSABLE_CODE + reloading.carry_over()
 st.html(f'<span class="lbs-script"></span><script>{scripts}</script>', unsafe_allow_javascript=True)
 
 try:

@@ -10,7 +10,7 @@ import plotly.io
 import plotly.offline
 
 from lbs_core._types import Progress
-from lbs_ui import chart_downloads, theme
+from lbs_ui import assets, theme
 from lbs_ui.export import provenance
 from lbs_ui.export.findings import Findings
 from lbs_ui.export.sections import SECTIONS, sections
@@ -54,7 +54,7 @@ def report_html(findings: Findings, progress: Progress | None = None) -> str:
         status_words=STATUS_WORDS,
         config={**theme.PLOTLY_CONFIG, "responsive": True},
         plotly_script=plotly.offline.get_plotlyjs(),
-        download_script=chart_downloads.SCRIPT,
+        download_script=assets.CHART_DOWNLOADS,
     )
 
 

@@ -1,32 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support import live_app
-from tests.support.live_app import choose, go_to, settle, upload
+from tests.support.live_app import ROOT, choose, go_to, open_example, settle, upload
 
-TITLES = {
-    "": "Start",
-    "shapes": "Shapes",
-    "bimodality": "Two peaks",
-    "simulation": "Simulation",
-    "data": "Data",
-    "model": "Model",
-    "checks": "Checks",
-    "predict": "Predict",
-    "report": "Report",
-}
 THETA, ALPHA = "Covariates for level (θ)", "Covariates for spread and shape (α)"
-
-
-def expect_no_failure(page):
-    expect(page.get_by_test_id("stException")).to_have_count(0)
-    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
-
-
-def open_example(page):
-    page.get_by_role("button", name="Open the Brasília example").click()
-    expect(page.get_by_role("button", name="Open the Brasília example")).to_have_count(0)
-    settle(page)
 
 
 def test_from_upload_to_checks(visit, brasilia, reference_fits):
@@ -57,31 +34,39 @@ def test_from_upload_to_checks(visit, brasilia, reference_fits):
     expect(page.locator(".hovertext")).to_contain_text(", 201")
 
 
-@pytest.mark.parametrize("url", TITLES)
-def test_every_page_opens_by_its_url_on_a_cold_server(visit, url):
-    with live_app.serve() as cold:
-        page = visit(f"/{url}", url=cold.url)
-        expect(page).to_have_title(f"{TITLES[url]} · LBS Dashboard")
-        expect_no_failure(page)
-        if url in ("shapes", "bimodality", "simulation"):
-            go_to(page, "Model")
-        open_example(page)
-        if url == "":
-            expect(page.get_by_text("goes with 30% less evaporation")).to_be_visible()
-        go_to(page, TITLES[url])
-        expect_no_failure(page)
+def test_the_main_job_can_be_done_by_keyboard(visit, brasilia):
+    page = visit("/data")
 
+    def tab_to(target):
+        for _ in range(80):
+            page.keyboard.press("Tab")
+            if target.evaluate("element => element === document.activeElement"):
+                return
+        pytest.fail(f"Tab never reaches {target}")
 
-def test_a_reload_keeps_the_work_and_a_second_tab_starts_afresh(visit):
-    page = visit("/model")
-    open_example(page)
-    choose(page, ALPHA, "humidity_pct")
-    page.reload()
-    expect(page.get_by_test_id("stTable").first.locator("tbody tr")).to_have_count(9)
-    settle(page)
-    second = page.context.new_page()
-    second.goto(page.url)
-    expect(second.get_by_text("There is no data yet")).to_be_visible()
+    def press(role, name):
+        tab_to(page.get_by_role(role, name=name).first)
+        page.keyboard.press("Enter")
+        settle(page)
+
+    with page.expect_file_chooser() as chooser:
+        tab_to(page.get_by_test_id("stFileUploaderDropzone").locator("button"))
+        page.keyboard.press("Enter")
+    chooser.value.set_files(ROOT / "data/brasilia_evaporation.csv")
+    press("link", "Next: choose and fit a model")
+    for label, typed in (("Response", "evaporation_mm"), (THETA, "humidity"), (ALPHA, "insol")):
+        tab_to(page.get_by_role("combobox", name=label))
+        page.keyboard.type(typed)
+        expect(page.get_by_role("option").first).to_contain_text(typed)
+        page.keyboard.press("Enter")
+        settle(page)
+    expect(page.get_by_test_id("stTable").first.locator("tbody tr")).to_have_count(4)
+    press("link", "Next: check the model")
+    expect(page.locator(".st-key-envelope-u .point")).to_have_count(len(brasilia))
+    press("link", "Report")
+    with page.expect_download() as download:
+        press("button", "Download the report")
+    assert download.value.suggested_filename == "brasilia_evaporation-report.html"
 
 
 def test_a_long_bootstrap_survives_a_page_change_and_can_be_stopped(visit):

@@ -119,3 +119,9 @@ def screenshot(page: Page, path: str | Path) -> None:
     page.wait_for_timeout(600)
     page.screenshot(path=path)
     page.set_viewport_size(size)
+
+
+def open_example(page: Page) -> None:
+    page.get_by_role("button", name="Open the Brasília example").click()
+    expect(page.get_by_role("button", name="Open the Brasília example")).to_have_count(0)
+    settle(page)

@@ -1,0 +1,62 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support import live_app
+from tests.support.live_app import choose, open_example, settle
+
+TITLES = {
+    "": "Start",
+    "shapes": "Shapes",
+    "bimodality": "Two peaks",
+    "simulation": "Simulation",
+    "data": "Data",
+    "model": "Model",
+    "checks": "Checks",
+    "predict": "Predict",
+    "report": "Report",
+}
+# Streamlit's own list of pages nests its items wrongly, and we cannot change it.
+OURS = {"exclude": ['[data-testid="stSidebarNav"]']}
+
+
+def expect_no_failure(page):
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+
+@pytest.mark.parametrize("url", TITLES)
+def test_every_page_opens_by_its_url_on_a_cold_server(visit, url):
+    with live_app.serve() as cold:
+        page = visit(f"/{url}", url=cold.url)
+        expect(page).to_have_title(f"{TITLES[url]} · LBS Dashboard")
+        expect_no_failure(page)
+        if url not in ("shapes", "bimodality", "simulation"):
+            open_example(page)
+            expect(page.get_by_text("Source: INMET")).to_be_visible()
+            expect_no_failure(page)
+
+
+def test_every_page_opens_by_its_url_with_data_and_axe_finds_nothing_serious(visit, server):
+    page = visit("/report", color_scheme="dark")
+    open_example(page)
+    for url, title in TITLES.items():
+        page.goto(f"{server.url}/{url}")
+        expect(page).to_have_title(f"{title} · LBS Dashboard")
+        settle(page)
+        expect_no_failure(page)
+        expect(page.get_by_text("There is no data yet")).to_have_count(0)
+        found = Axe().run(page, OURS).response["violations"]
+        assert [(url, one) for one in found if one["impact"] in ("serious", "critical")] == []
+
+
+def test_a_reload_keeps_the_work_and_a_second_tab_starts_afresh(visit):
+    page = visit("/model")
+    open_example(page)
+    choose(page, "Covariates for spread and shape (α)", "humidity_pct")
+    page.reload()
+    expect(page.get_by_test_id("stTable").first.locator("tbody tr")).to_have_count(9)
+    settle(page)
+    second = page.context.new_page()
+    second.goto(page.url)
+    expect(second.get_by_text("There is no data yet")).to_be_visible()
