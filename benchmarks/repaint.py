@@ -71,7 +71,7 @@ def _bare(browser: Browser, url: str) -> Subject:
     return Subject(page, slider, holder, ".js-line", "pointerup")
 
 
-def _shapes(browser: Browser, url: str) -> Subject:
+def shapes(browser: Browser, url: str) -> Subject:
     page = _open(browser, url, ".chart .main")
     slider = page.get_by_role("slider").first
     return Subject(page, slider, page.locator(".chart"), ".main", "pointerdown")
@@ -89,8 +89,8 @@ def main() -> None:
         ):
             subjects = {
                 "Bare page: one slider, one Plotly chart": _bare(browser, bare.url),
-                "Shapes, as it opens": _shapes(browser, f"{app.url}/shapes"),
-                "Shapes, every tool on, 100,000 draws": _shapes(
+                "Shapes, as it opens": shapes(browser, f"{app.url}/shapes"),
+                "Shapes, every tool on, 100,000 draws": shapes(
                     browser, f"{app.url}/shapes{_BUSIEST}"
                 ),
             }

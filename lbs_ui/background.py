@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from lbs_ui import cache
+from lbs_ui import cache, turns
 
-# After this long a job is heavy. Heavy jobs of all users take turns, one batch each.
+# After this long a job is heavy. Only one heavy job runs at a time, however long its batches.
 _HEAVY_AFTER_SECONDS = 0.5
-_turn = threading.Lock()
+_heavy = threading.Lock()
 
 
 class _StoppedError(Exception):
@@ -26,7 +26,7 @@ class Job:
         self.error: Exception | None = None
         self.share_done = 0.0
         self.stopped = False
-        self._has_turn = False
+        self._holds_heavy = False
         self._began = time.monotonic()
         self._finished = threading.Event()
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
@@ -34,13 +34,14 @@ class Job:
     def __call__(self, done: int, total: int) -> None:
         """Report progress. This is also where the work stops, or waits for its turn."""
         self.share_done = min(1.0, done / max(total, 1))
-        self._give_up_turn()
+        self._release_heavy()
         if self.stopped:
             raise _StoppedError
         if done < total and time.monotonic() - self._began > _HEAVY_AFTER_SECONDS:
-            # The pause lets a waiting job take the turn, and pages get the interpreter.
-            time.sleep(0.002)
-            self._has_turn = _turn.acquire()
+            with turns.lent():
+                # The pause lets a waiting job get the lock first.
+                time.sleep(0.002)
+                self._holds_heavy = _heavy.acquire()
 
     def publish(self, partial: object) -> None:
         """Offer the results so far, to show while running and to keep if stopped."""
@@ -51,7 +52,11 @@ class Job:
 
     def wait(self, seconds: float) -> bool:
         """Whether the work has ended, waiting up to `seconds` from its start for that."""
-        return self._finished.wait(max(0.0, self._began + seconds - time.monotonic()))
+        left = self._began + seconds - time.monotonic()
+        if left > 0 and not self._finished.is_set():
+            with turns.lent():
+                self._finished.wait(left)
+        return self._finished.is_set()
 
     def seconds_left(self) -> float | None:
         """Extrapolated from the pace so far, once there is one."""
@@ -59,18 +64,20 @@ class Job:
             return None
         return (time.monotonic() - self._began) * (1 / self.share_done - 1)
 
-    def _give_up_turn(self) -> None:
-        if self._has_turn:
-            self._has_turn = False
-            _turn.release()
+    def _release_heavy(self) -> None:
+        if self._holds_heavy:
+            self._holds_heavy = False
+            _heavy.release()
 
     def _run(self, work: Callable[["Job"], Any]) -> None:
         try:
-            self.result = cache.get(self.key, lambda: work(self))
+            with turns.taken():
+                self._began = time.monotonic()
+                self.result = cache.get(self.key, lambda: work(self))
         except _StoppedError:
             pass
         except Exception as error:
             self.error = error
         finally:
-            self._give_up_turn()
+            self._release_heavy()
             self._finished.set()

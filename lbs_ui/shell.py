@@ -1,11 +1,12 @@
 """Runs around every page: navigation, and errors turned into messages."""
 
 import logging
+from contextlib import nullcontext
 
 import streamlit as st
 
 from lbs_core import LBSError
-from lbs_ui import assets, paths, reloading, text
+from lbs_ui import assets, paths, reloading, text, turns
 
 # Group, then each page's URL, title and icon.
 _PAGES = {
@@ -23,6 +24,7 @@ _PAGES = {
         ("report", "Report", "description"),
     ],
 }
+_DRAWN_IN_THE_BROWSER = ("shapes", "bimodality")
 
 # Before the navigation, which would otherwise fetch the page's own icon from the internet.
 st.set_page_config(page_icon=assets.ICON, layout="wide", initial_sidebar_state=200)
@@ -44,7 +46,8 @@ scripts = assets.CHART_DOWNLOADS + assets.FOCUSABLE_CODE + reloading.carry_over(
 st.html(f'<span class="lbs-script"></span><script>{scripts}</script>', unsafe_allow_javascript=True)
 
 try:
-    current.run()
+    with nullcontext() if current.url_path in _DRAWN_IN_THE_BROWSER else turns.taken():
+        current.run()
 except LBSError as error:
     st.error(text.plain(str(error)), icon=":material/error:")
 except Exception:
