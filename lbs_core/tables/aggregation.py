@@ -114,6 +114,12 @@ class Aggregate(Step):
             figures = _statistic(known, statistic)
             required = self.completeness
             if statistic == "sum":
+                if share.median() < 0.95 and _gaps_follow_the_clock(known, rows):
+                    raise LBSError(
+                        f"{quoted(column)} is missing at the same hours nearly every day, as "
+                        "sunshine is at night, so its sums would be missing or far too high. If a "
+                        "gap there means zero, first add the column with its gaps as zero."
+                    )
                 figures, required = figures / share, self.sum_completeness
             result[name] = figures.where(share >= required - 1e-9)
         return result.set_axis(pd.RangeIndex(1, len(result) + 1))
@@ -174,6 +180,14 @@ class Aggregate(Step):
         full_days = present.clip(upper=1).groupby(days["group"]).sum()
         share: pd.Series = full_days / (ends - starts).dt.days.loc[full_days.index]
         return share
+
+
+def _gaps_follow_the_clock(known: pd.DataFrame, rows: pd.DataFrame) -> bool:
+    """Whether some times of day nearly always have a row, and nearly never a value."""
+    with_value, with_row = ((part["second"] % _DAY).value_counts() for part in (known, rows))
+    usual = with_row[with_row >= max(_DAYS_TO_SHOW_A_ROUTINE, with_row.max() / 2)]
+    present = with_value.reindex(usual.index, fill_value=0) / usual
+    return bool((present < 0.1).any() and (present > 0.5).sum() > _MOST_VISITS)
 
 
 def _statistic(known: pd.DataFrame, statistic: str) -> pd.Series:

@@ -27,7 +27,10 @@ _NUMERIC = re.compile(r"(\d{1,4})([-/. 年]) ?(\d{1,4})(?:[-/. 月] ?(\d{1,4}))?
 _FILLERS = words("de del of st nd rd th er o mon tue wed thu fri sat sun") | words(
     "monday tuesday wednesday thursday friday saturday sunday"
 )
-_DATE_NAME = re.compile(r"dat[aeu]|fecha|time|month|mes|mois|monat|period|y{2}|a{4}|year|^day|^dia")
+_DATE_NAME = re.compile(
+    r"dat[aeuo]|fecha|time|month|mes|mois|monat|maand|manad|maned|period|y{2}|a{4}|year"
+    r"|^(?:day|dia|tid\b|zeit|aika)"
+)
 _NO_PARTS = (np.nan,) * 3
 
 

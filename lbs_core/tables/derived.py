@@ -249,6 +249,22 @@ class Square(_Derived):
 
 
 @dataclass(frozen=True)
+class GapsAsZero(_Derived):
+    """For a service that leaves a cell empty when there was none, as with sunshine at night."""
+
+    kind = "gaps_as_zero"
+
+    def meaning(self) -> str:
+        return f"{quoted(self.column)} with every missing value counted as 0"
+
+    def compute(self, frame: pd.DataFrame) -> pd.Series:
+        return numbers_in(frame, self.column).fillna(0)
+
+    def units(self, known: Mapping[str, str]) -> dict[str, str]:
+        return {self.name: known[self.column]} if self.column in known else {}
+
+
+@dataclass(frozen=True)
 class Product(_Derived):
     kind = "product"
     other: str

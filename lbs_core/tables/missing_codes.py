@@ -14,6 +14,7 @@ _CODES = np.array(
     [
         *(sign * code for code in _NINES for sign in (1, -1)),
         *(-9, -9.9, -9.99, -9.999, -99.999, -999.999, -9999999, 9999999, -888, -8888, -7777),
+        *(*range(-998, -989), *range(-9998, -9989), -777, -777.7, -888.8, -666, 8888),
         *(-6999, 7999, -32767, -32768, 32766, 32767, 1e20, -1e20, 1e30, -1e30, 9.96921e36),
     ]
 )
@@ -24,6 +25,8 @@ def blank_codes(
 ) -> Floats:
     """Make missing the codes `given`, or else the usual codes where they are implausible."""
     is_code = np.isin(values, _CODES if given is None else list(given))
+    if given is None:
+        _warn_of_unknown_codes(values[~is_code] if is_code.any() else values, column, account)
     if not is_code.any():
         return values
     if given is None and re.match(r"(?i)lon(?:g|gitude?)?\b", column):
@@ -41,6 +44,23 @@ def blank_codes(
                 "real value, so it was kept. If it marks a gap, list it as a missing value."
             )
     return values
+
+
+def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> None:
+    """A lowest or highest value that is far from all the others may be a service's own code."""
+    if len(values) < 10:
+        return
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    for extreme, other_end, nearest in ((low, high, np.fmin), (high, low, np.fmax)):
+        if abs(extreme) >= 50 and abs(extreme) > abs(other_end):
+            is_extreme = values == extreme
+            neighbour = nearest.reduce(np.where(is_extreme, other_end, values))
+            if abs(extreme - neighbour) > 8 * abs(neighbour - other_end) > 0:
+                account.warn(
+                    f"{quoted(column)} holds {extreme:.10g} in "
+                    f"{counted(int(is_extreme.sum()), 'row')}, far from all its other values. It "
+                    "was kept. If it marks a gap, list it as a missing value."
+                )
 
 
 def _is_implausible(code: float, count: int, rest: Floats) -> bool:

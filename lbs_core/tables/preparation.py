@@ -26,6 +26,7 @@ _STEPS: tuple[type[Step], ...] = (
     Lag,
     derived.Logarithm,
     derived.Square,
+    derived.GapsAsZero,
     derived.Product,
     derived.Rescale,
     AsCategory,
@@ -48,7 +49,7 @@ def _require_columns(frame: pd.DataFrame, columns: Iterable[str]) -> None:
     if absent := [column for column in columns if column not in frame.columns]:
         raise LBSError(
             f"A step needs {listed(map(quoted, absent))}, which the table does not have. "
-            "Remove that step, or use a table with the same columns."
+            "Do without that step, or use a table whose columns have exactly the same names."
         )
 
 

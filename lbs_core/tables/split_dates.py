@@ -28,8 +28,14 @@ def main_date_column(frame: pd.DataFrame) -> str | None:
     """The column that dates the rows, rather than, say, the day their station opened."""
     dated = [str(name) for name in frame.select_dtypes(["datetime", "datetimetz"])]
 
-    def merit(name: str) -> tuple[bool, bool, int]:
-        return name.startswith(_JOINED), has_date_name(name), frame[name].iloc[:10_000].nunique()
+    sample = frame.iloc[:10_000]
+    counts = {name: sample[name].nunique() for name in dated}
+
+    def merit(name: str) -> tuple[bool, bool, bool, int]:
+        # Beside the times at which a reading starts and ends, a plain day says whose it is.
+        known = sample[name].dropna()
+        is_day = counts[name] == max(counts.values()) and known.equals(known.dt.normalize())
+        return name.startswith(_JOINED), is_day, has_date_name(name), counts[name]
 
     return max(dated, key=merit, default=None)
 
@@ -80,6 +86,10 @@ def _find_parts(frame: pd.DataFrame) -> dict[str, str]:
             if word in names and part not in parts and follows:
                 parts[part] = name
                 break
+        # A single letter is a part only straight after the larger one.
+        for letter, part, larger in (("m", "month", "year"), ("d", "day", "month")):
+            if word == letter and _follows(frame, parts.get(larger), name):
+                parts.setdefault(part, name)
     return parts
 
 

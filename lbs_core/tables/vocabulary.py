@@ -60,6 +60,7 @@ MONTHS = {
 _UNITS = words(
     "mm cm m km in inch inches ft mi nmi % pct percent h hr hrs hour hours horas mn s sec "
     "day days dias dy mo month yr year c f k degc degf degt deg degree degrees graus celsius hpa "
+    "fahrenheit kelvin "
     "kpa pa mb mbar inhg mmhg kt kts kn knots mph kph kmh v mv volts ppm ppb okta oktas octas "
     "tenths décimos ts rn utc meters metres millimeters millimetres w wm-2 ms-1 mj kj ly - "
     "yyyy-mm yyyy-mm-dd yyyymmdd dd/mm/yyyy hh:mm hhmm unitless"
@@ -74,6 +75,7 @@ def is_missing(cell: str) -> bool:
 
 def is_unit(text: str) -> bool:
     bare = re.sub(r"^(?:in )?(?:0?[.,]0*1 ?)?", "", text.strip("#()[] "))
+    bare = re.sub(r"(?i)^deg(?:rees?)? (?=celsius$|fahrenheit$|[cfk]$)", "", bare)
     return plain(bare) in _UNITS or bool(_COMPOUND_UNIT.fullmatch(bare))
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from lbs_core.tables import AmbiguityError, read_table
+from lbs_core.tables.split_dates import main_date_column
 
 _ = np.nan
 
@@ -215,3 +216,38 @@ def test_split_dates_are_joined_and_their_parts_kept():
     frame = read_table("Ano;Mês;Dia;x\n2020;fev;29;1\n2020;mar;1;2\n".encode()).frame
     assert list(frame["date"]) == list(pd.to_datetime(["2020-02-29", "2020-03-01"]))
     assert list(frame["Dia"]) == [29, 1]
+
+
+def test_neighbouring_codes_do_not_hide_each_other():
+    table = read(["51.5", "-996.00", "54", "-999", "-995", "49", "-998"])
+    assert table.frame["x"].dropna().tolist() == [51.5, 54, 49]
+
+
+@pytest.mark.parametrize("code", [-555, 4444])
+def test_an_unknown_code_is_kept_but_pointed_out(code):
+    table = read([*range(12), code, code])
+    assert table.frame["x"].count() == 14
+    assert f"holds {code} in 2 rows, far from all its other values" in table.warnings[0]
+    assert read([0] * 30 + [1, 2, 9, 20, 95]).warnings == ()
+
+
+def test_months_written_with_a_point_under_a_nordic_name():
+    table = read(["01.2020", "02.2020", "03.2020"], name="Tid(norsk normaltid)")
+    assert list(table.frame.iloc[:, 1]) == list(pd.date_range("2020-01", periods=3, freq="MS"))
+
+
+def test_single_letters_after_the_year_are_month_and_day():
+    frame = read_table(b"Year,m,d,rain\n2020,1,2,0.5\n2020,1,3,1.5\n").frame
+    assert list(frame["date"]) == list(pd.date_range("2020-01-02", periods=2))
+    assert "date" not in read_table(b"Year,rain,m\n2020,0.5,1\n2021,1.5,2\n").frame
+
+
+def test_the_day_that_a_reading_stands_for_dates_the_row():
+    lines = [f"2020-01-0{d - 1} 18:00:01;2020-01-0{d} 18:00:00;2020-01-0{d};1" for d in (2, 3, 4)]
+    frame = read_table("\n".join(["From date;To date;Dygn;t", *lines]).encode()).frame
+    assert main_date_column(frame) == "Dygn"
+
+
+def test_a_unit_of_tenths_of_a_degree_is_found_in_the_legend():
+    content = b"TG = Mean temperature in (0.1 degrees Celsius)\n\nid,TG\n1,50\n2,61\n"
+    assert read_table(content).units == {"TG": "0.1 degrees Celsius"}

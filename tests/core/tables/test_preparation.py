@@ -233,3 +233,13 @@ def test_the_model_compares_with_the_chosen_reference(brasilia):
         prepared = t.apply_steps(frame, [seasons, *steps])
         fit = lbs.fit(prepared, response="evaporation_mm", theta=["season"])
         assert fit.coefficients["term"][1] == f"season: {term}"
+
+
+@pytest.mark.parametrize("completeness", [0.5, 1.0])
+def test_nights_without_values_are_never_scaled_up_as_gaps(completeness):
+    hours = days("2020-01-01", 24 * 20, "h")
+    frame = table(time=hours, sun=np.where((hours.hour >= 6) & (hours.hour < 19), 2.0, np.nan))
+    with pytest.raises(LBSError, match="same hours nearly every day"):
+        t.Aggregate("time", "day", ("sun",), sum_completeness=completeness).apply(frame)
+    steps = [t.GapsAsZero("sun", "all day"), t.Aggregate("time", "day", ("all day",))]
+    assert list(t.apply_steps(frame, steps)["all day"]) == [13 * 2.0] * 20
