@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from lbs_core._types import Progress
-from lbs_core.tables import Step, Table, apply_steps, read_table, units_after
+from lbs_core.errors import listed
+from lbs_core.tables import Aggregate, Step, Table, apply_steps, read_table, units_after
 from lbs_core.tables.split_dates import main_date_column
 from lbs_ui import cache, naming
 
@@ -60,6 +61,18 @@ class Dataset:
         column = self.frame[self.date_column]
         dates = column.loc[rows].dt.strftime(self.date_pattern).fillna("no date")
         return [f"Row {row}, {date}" for row, date in zip(rows, dates, strict=True)]
+
+    def rows_in_words(self, rows: pd.Index) -> str:
+        """For a sentence: "rows 3 (2011-03) and 12 (2012-02)"."""
+        names = [name.removeprefix("Row ") for name in self.row_names(rows[:5])]
+        names = [f"{name.replace(', ', ' (', 1)})" if ", " in name else name for name in names]
+        return f"{'row' if len(rows) == 1 else 'rows'} {listed(names, total=len(rows))}"
+
+    @property
+    def numbering(self) -> tuple[str, tuple[Step, ...]]:
+        """Equal for two tables in which the same number means the same row."""
+        combining = [n for n, step in enumerate(self.steps, 1) if isinstance(step, Aggregate)]
+        return self.read_digest, self.steps[: max(combining, default=0)]
 
     @cached_property
     def date_pattern(self) -> str:

@@ -27,7 +27,7 @@ class Example:
 
     def open(self) -> None:
         """Make this the user's table and model."""
-        state.set_dataset(self.load(), self.settings)
+        state.try_example(self.load(), self.settings)
 
 
 PAPER = Example(

@@ -27,6 +27,11 @@ class Quantity:
     unit: str = ""
 
     @property
+    def after_number(self) -> str:
+        """The unit as it follows a number: "mm", but "× 0.1 mm"."""
+        return f"× {self.unit}" if self.unit[:1].isdigit() else self.unit
+
+    @property
     def label(self) -> str:
         """For an axis: "humidity (%)"."""
         return f"{self.name} ({self.unit})" if self.unit else self.name

@@ -20,9 +20,8 @@ _by_ticket: weakref.WeakValueDictionary[str, state.Work] = weakref.WeakValueDict
 def carry_over() -> str:
     """Restore the work of the page that just closed. Returns the script that this page needs."""
     if "reload ticket" not in st.session_state:
-        before = _by_ticket.get(st.context.cookies.get(_COOKIE, ""))
-        if before is not None and before.dataset is not None:
-            state.set_dataset(before.dataset, before.settings)
+        if before := _by_ticket.get(st.context.cookies.get(_COOKIE, "")):
+            vars(state.work()).update(vars(before))
         st.session_state["reload ticket"] = secrets.token_urlsafe()
         _by_ticket[st.session_state["reload ticket"]] = state.work()
     leave = _set_cookie(st.session_state["reload ticket"], _COOKIE_SECONDS)

@@ -10,9 +10,8 @@ import lbs_core as lbs
 from lbs_core._types import Progress
 from lbs_core.diagnostics.envelopes import Envelopes, default_replicates
 from lbs_core.inference import bootstrap
-from lbs_core.inference.bimodality import Bimodality
 from lbs_core.inference.intervals import BOOTSTRAP_METHODS, bootstrap_table, resample_fit
-from lbs_ui import cache, jobs, text
+from lbs_ui import cache, jobs, peaks, text
 from lbs_ui.analysis import Analysis
 
 T = TypeVar("T")
@@ -105,12 +104,12 @@ def intervals(analysis: Analysis, method: str | None = None) -> Task[dict[str, I
     return Task("wald intervals", (analysis.key, level), wald, "Finding the intervals")
 
 
-def bimodality(analysis: Analysis) -> Task[Bimodality]:
+def bimodality(analysis: Analysis) -> Task[peaks.Peaks]:
     level = analysis.settings.confidence_level
     return Task(
         "bimodality",
         (analysis.key, level),
-        lambda progress: lbs.bimodality(analysis.fit, level, progress=progress),
+        lambda progress: peaks.assess(analysis.fit, level, progress),
         "Profiling α",
     )
 

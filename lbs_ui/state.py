@@ -13,6 +13,8 @@ from lbs_ui.settings import Settings
 class Work:
     dataset: Dataset | None = None
     settings: Settings = field(default_factory=Settings)
+    # The user's own work, while an example is open in its place.
+    put_away: "Work | None" = None
 
 
 def work() -> Work:
@@ -39,8 +41,21 @@ def set_dataset(new: Dataset, new_settings: Settings | None = None) -> None:
     """
     old = dataset()
     work().dataset = new
+    if not new.credit:
+        work().put_away = None
     if new_settings is not None:
         work().settings = new_settings
-    elif old is None or old.digest != new.digest:
-        # The same numbers may now mean other rows.
-        change_settings(excluded_rows=())
+    elif aside := settings().excluded_rows:
+        same_rows = old is not None and old.numbering == new.numbering
+        kept = tuple(row for row in aside if same_rows and row in new.frame.index)
+        change_settings(excluded_rows=kept)
+        if not same_rows:
+            st.toast("The rows have new numbers, so none is set aside any more.")
+
+
+def try_example(example: Dataset, example_settings: Settings) -> None:
+    """Open an example, keeping the user's own file within reach."""
+    now = work()
+    if now.dataset is not None and not now.dataset.credit:
+        now.put_away = Work(now.dataset, now.settings)
+    set_dataset(example, example_settings)

@@ -61,5 +61,20 @@ def require_dataset() -> Dataset:
         st.stop()
     # The Data page and the report give the whole credit.
     source = dataset.credit.partition(". ")[0].rstrip(".")
-    st.caption(text.plain(f"{dataset.name}. {source}." if source else dataset.name))
+    with st.container():
+        st.caption(text.plain(f"{dataset.name}. {source}." if source else dataset.name))
+        way_back()
     return dataset
+
+
+def way_back() -> None:
+    """While an example stands in for the user's own file, a button that returns to it."""
+    own = state.work().put_away
+    if own is not None and own.dataset is not None:
+        st.button(
+            text.plain(f"Back to {own.dataset.name}"),
+            icon=":material/undo:",
+            on_click=state.set_dataset,
+            args=(own.dataset, own.settings),
+            help="Your file, with its steps and model as you left them.",
+        )

@@ -20,6 +20,7 @@ models_tried.remember(current)
 
 with st.container():
     st.markdown(text.plain(rows_used(current)))
+    positive_rows.offer_to_undo(dataset, current.fit.response)
     widgets.warnings(current.fit.warnings)
     by_method = results.intervals(current).on_page()
 

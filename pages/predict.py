@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lbs_ui import analysis, text, widgets
-from lbs_ui.panels import curves, new_rows, scenarios
+from lbs_ui.panels import curves, families, new_rows, scenarios
 from lbs_ui.wording.model import rows_used
 
 st.title("Predict", anchor=False)
@@ -11,6 +11,7 @@ current = analysis.require()
 with st.container():
     st.markdown(text.plain(rows_used(current)))
     widgets.warnings(current.fit.warnings)
+    families.warn_if_wrong(current)
 
 panels = {
     "Set the conditions": scenarios.show,

@@ -11,13 +11,12 @@ from lbs_core.model.prediction import covariance_root, leverage
 from lbs_core.model.regression import _chain
 from lbs_core.model.replication import BATCH_VALUES
 from lbs_core.model.solver import solve
+from lbs_core.model.starts import STAND_IN_ALPHA
 
 # Refits times rows. Up to 1,000 rows every one is refitted.
 _REFIT_BUDGET = 1_000_000
 _LEAST_REFITS = 10
 _BLOCK = 20_000
-# A refit whose α passes this has left for the gamma limit.
-_RUNAWAY_ALPHA = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ def influence(fit: Fit, *, progress: Progress | None = None) -> Influence:
         full = regression.evaluate(fit._responses, moved, np.zeros_like(some)).log_likelihood
         lost[some] = 2 * abs(estimates.log_likelihood[0] - full)
         alphas = regression.alpha.values(moved[:, regression.theta.size :])
-        ran_away[some] = alphas.max(axis=1) > _RUNAWAY_ALPHA
+        ran_away[some] = alphas.max(axis=1) > STAND_IN_ALPHA
 
     by_likelihood = bool(ran_away.any() or any("settle α" in line for line in fit.warnings))
     cook = np.einsum("ij,ij->i", steps @ information, steps)

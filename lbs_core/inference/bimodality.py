@@ -124,22 +124,41 @@ def _profile_curve(fit: Fit, limits: Floats, alpha: float) -> pd.DataFrame:
     wide = np.linspace(min(close[0], np.log(1.5)), np.log(4), count // 4)
     grid = np.exp(np.unique(np.concatenate([close, wide, [np.log(2)]])))
 
-    mean = starts.fitted_mean(regression, fit._responses[0], working)
     own = predictor.values(working[place])
+    heights = _heights(fit, working, own * (grid / alpha)[:, None])
+    found = np.isfinite(fit._estimates.summit_heights[0])
+    for summit, height in zip(
+        fit._estimates.summits[0, found], fit._estimates.summit_heights[0, found], strict=True
+    ):
+        own = predictor.values(summit[place])
+        if (gone := own > starts.STAND_IN_ALPHA).any():
+            # Only these rows travel the ridge, and beyond their stand-in it is flat.
+            ratio = grid / predictor.link.parameter(summit[place.start])
+            before = ratio < 1
+            # Under a square-root link, that move would not land on the grid.
+            if before.any() and not gone.all() and not predictor.link.power:
+                moved = own * ratio[before, None] ** (gone / gone.mean())
+                heights[before] = np.maximum(heights[before], _heights(fit, summit, moved))
+            heights[~before] = np.maximum(heights[~before], height)
+    deviance = np.maximum(0, 2 * (fit._estimates.highest[0] - heights))
+    return pd.DataFrame({"alpha": grid, "deviance": deviance})[np.isfinite(heights)]
+
+
+def _heights(fit: Fit, working: Floats, alphas: Floats) -> Floats:
+    """Climb from each row of `alphas` with the average row's α held. −∞ where that fails."""
+    regression = fit._regression
+    predictor, place = regression.parts[1]
+    mean = starts.fitted_mean(regression, fit._responses[0], working)
     with np.errstate(all="ignore"):
         start = np.array(
-            [
-                starts.with_mean_held(regression, mean, predictor.closest(own * value / alpha))
-                for value in grid
-            ]
+            [starts.with_mean_held(regression, mean, predictor.closest(a)) for a in alphas]
         )
         curve = solve(
             regression,
             fit._responses,
             start,
-            samples=np.zeros(grid.size, dtype=np.intp),
+            samples=np.zeros(len(alphas), dtype=np.intp),
             held=np.broadcast_to(np.eye(regression.size)[place.start], start.shape),
             most_steps=40,
         )
-    deviance = np.maximum(0, 2 * (fit._estimates.highest[0] - curve.log_likelihood))
-    return pd.DataFrame({"alpha": grid, "deviance": deviance})[curve.converged]
+    return np.where(curve.converged, curve.log_likelihood, -np.inf)

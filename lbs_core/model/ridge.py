@@ -17,8 +17,8 @@ def ridge_warnings(regression: Regression, responses: Floats, estimates: Estimat
     if estimates.at_limit[0]:
         return [
             f"The data do not settle α: the fit keeps improving towards {_THE_LIMIT}. "
-            "Coefficients with an infinite standard error, such as the two intercepts, are only "
-            "stand-ins, with one-sided intervals. The other slopes and the predictions still hold."
+            "Some coefficients are therefore not settled: they have an infinite standard error "
+            "and a one-sided interval. The others, and the predictions, still hold."
         ]
     if not estimates.near_ridge[0]:
         return []

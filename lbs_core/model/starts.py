@@ -9,6 +9,8 @@ from lbs_core.model.regression import Regression, is_indicator
 
 # Far enough along the ridge to stand for the gamma limit.
 LIMIT_ALPHA = 2000.0
+# A row with a larger α has left for that limit.
+STAND_IN_ALPHA = 100.0
 _RIDGE_ALPHAS = (0.7, 1.4, 3.0, 8.0, LIMIT_ALPHA)
 # α at the two ends of a covariate's range.
 _TILTS = ((0.8, 5.0), (1.5, 50.0), (1.5, LIMIT_ALPHA))

@@ -107,7 +107,7 @@ def _tick(analysis: Analysis, effect: Effect) -> str:
         lines = textwrap.wrap(term.label, 22, max_lines=3, placeholder="…")
     else:
         quantity = analysis.dataset.quantity(term.column)
-        unit = "points" if quantity.unit == "%" else quantity.unit
+        unit = "points" if quantity.unit == "%" else quantity.after_number
         lines = textwrap.wrap(quantity.name, 22, max_lines=2, placeholder="…")
         lines.append(f"+{text.number(effect.spread, 2)} {unit}".strip())
     return "<br>".join(map(text.chart_text, lines))
@@ -153,6 +153,7 @@ def alpha_profile(result: Bimodality) -> go.Figure:
     for name, (x, y, dash) in guides.items():
         line = {"color": theme.GREY, "dash": dash, "width": 1.5}
         chart.add_scatter(x=x, y=y, mode="lines", line=line, name=name, hoverinfo="skip")
-    ticks = [k * 10.0**power for power in range(-9, 3) for k in (1, 2, 5)]
+    leads = (1, 2, 5) if alpha[-1] > 10 * alpha[0] else (1, 1.5, 2, 3, 4, 5, 7)
+    ticks = [k * 10.0**power for power in range(-9, 3) for k in leads]
     chart.update_xaxes(type="log", tickvals=ticks, ticktext=[f"{tick:g}" for tick in ticks])
     return chart.update_yaxes(range=[0, 1.05])

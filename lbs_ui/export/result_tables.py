@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.errors import quoted
+from lbs_core.model.starts import STAND_IN_ALPHA
 from lbs_ui import results
 from lbs_ui.analysis import Analysis
 from lbs_ui.export.findings import Findings
@@ -73,7 +74,7 @@ def intervals(findings: Findings) -> pd.DataFrame:
 def fitted_rows(analysis: Analysis) -> pd.DataFrame:
     """Each row used: its own cells, its fitted values and its residuals."""
     fit, law, residuals = analysis.fit, analysis.fit.law, results.residuals(analysis)
-    settled = 1.0 if fit.status == "converged" else np.nan
+    settled = np.where((fit.status == "gamma_limit") & (law.alpha > STAND_IN_ALPHA), np.nan, 1.0)
     added = {
         "fitted_mean": residuals["fitted"],
         "fitted_median": law.ppf(0.5),

@@ -66,10 +66,11 @@ def _distribution(dataset: Dataset, column: str, summary: dict[str, float]) -> N
         f"{summary[key]:,.6g}".replace("-", "−") for key in ("minimum", "median", "maximum")
     )
     quantity = dataset.quantity(column)
+    span = f"{low} to {high} {quantity.after_number}".rstrip()
     st.markdown(
         text.plain(
-            f"The values of {quantity.name} run from {low} to {high} {quantity.unit}".rstrip()
-            + f", and half of them lie at or below {median}."
+            f"The values of {quantity.name} run from {span}, and half of them lie at or below "
+            f"{median}."
         )
     )
     if column == state.settings().response:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from lbs_core import LBSError
 from lbs_ui import alternatives, widgets
 from lbs_ui.analysis import Analysis
 from lbs_ui.charts import families as charts
@@ -23,3 +24,18 @@ def show(analysis: Analysis) -> None:
     widgets.table(wording.table(comparison), alt="Fit and forecast scores of five distributions")
     st.caption(wording.COLUMN_NOTE)
     st.caption(wording.method_note(analysis, comparison))
+
+
+def warn_if_wrong(analysis: Analysis) -> None:
+    """For other pages. The comparison is run for this only if that takes no time to speak of."""
+    task = alternatives.families(analysis)
+    try:
+        comparison = task.compute() if task.seconds < 0.5 else task.finished()
+    except LBSError:
+        return
+    if comparison is not None and wording.verdict(analysis, comparison).status == "problem":
+        st.warning(
+            "Another distribution fits these data clearly better, so the chances and intervals "
+            "here may be well off. See “Other distributions” on the Checks page.",
+            icon=":material/warning:",
+        )

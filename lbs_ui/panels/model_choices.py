@@ -22,7 +22,7 @@ def variables(dataset: Dataset) -> bool:
     usable = [c for c in frame.columns if frame[c].dtype.kind != "M" and c != settings.response]
     absent = [column for column in settings.columns if column not in frame.columns]
 
-    response, theta, alpha = st.columns([3, 5, 4])
+    response, theta, alpha = st.columns([4, 5, 4])
     # A choice that this table lacks stays on show, so that it never vanishes in silence.
     response.selectbox(
         "Response",

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from lbs_core.errors import counted, listed, quoted
-from lbs_core.tables import KeepPositive
+from lbs_core.errors import LBSError, counted, listed, quoted
+from lbs_core.tables import KeepPositive, input_columns
 from lbs_ui import state, text
 from lbs_ui.dataset import Dataset
 
@@ -43,3 +43,21 @@ def offer(dataset: Dataset, column: str) -> bool:
         help="Adds a step, which you can undo under Prepare on the Data page.",
     )
     return True
+
+
+def offer_to_undo(dataset: Dataset, response: str) -> None:
+    """Point out a filter left over from another response."""
+    needed = {response, *input_columns([response], dataset.steps)}
+    for step in dataset.steps:
+        if isinstance(step, KeepPositive) and step.column not in needed:
+            try:
+                whole = dataset.with_steps([other for other in dataset.steps if other != step])
+            except LBSError:
+                continue
+            st.button(
+                text.plain(f"Bring back the rows where {quoted(step.column)} is not above zero"),
+                on_click=state.set_dataset,
+                args=(whole,),
+                help="This response does not need them left out.",
+            )
+            return

@@ -38,6 +38,7 @@ def available(dataset: Dataset) -> dict[str, Form]:
         ("Add a square", _square, numeric),
         ("Add a product of two columns", _product, numeric),
         ("Add a column in another unit", _rescale, numeric),
+        ("Add a column with its gaps as zero", _gaps_as_zero, numeric),
         ("Treat as categories, or choose the reference", _as_category, True),
     ]
     return {label: form for label, form, possible in forms if possible}
@@ -235,6 +236,13 @@ def _square(dataset: Dataset) -> Build:
     column = _number(dataset)
     name = _name(dataset, f"{dataset.quantity(column).name} squared")
     return lambda: tables.Square(column, name)
+
+
+def _gaps_as_zero(dataset: Dataset) -> Build:
+    column = _number(dataset)
+    name = _name(dataset, f"{dataset.quantity(column).name} with zeros")
+    st.caption("Only for gaps that mean none, like sunshine at night. A breakdown becomes 0 too.")
+    return lambda: tables.GapsAsZero(column, name)
 
 
 def _product(dataset: Dataset) -> Build:

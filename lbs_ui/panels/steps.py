@@ -1,12 +1,13 @@
 """The list of preparation steps: add, remove, undo, and replay on another file."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import streamlit as st
 
 from lbs_core import LBSError
 from lbs_core.errors import counted, listed, quoted
-from lbs_core.tables import Aggregate, Step
+from lbs_core.tables import Aggregate, KeepPositive, Lag, Step
 from lbs_ui import state, text
 from lbs_ui.dataset import Dataset
 from lbs_ui.panels import step_forms
@@ -54,13 +55,24 @@ def _add_step(dataset: Dataset) -> None:
             st.caption("Steps that need dates appear when the table has a column of dates.")
         return
     build = forms[action](dataset)
-    if st.button("Apply this step", type="primary", help="Add it to the end of the list."):
+    if st.button("Apply this step", type="primary", help="Add it to the list."):
         try:
             step = build()
         except LBSError as error:
             _refuse(error)
         else:
-            _change(dataset, (*dataset.steps, step))
+            _change(dataset, _extended(dataset, step))
+
+
+def _extended(dataset: Dataset, step: Step) -> tuple[Step, ...]:
+    """A lag goes before a filter of zeros, or each wet day after a dry one would lack its lag."""
+    steps = (*dataset.steps, step)
+    if isinstance(step, Lag):
+        fixed = len(dataset.numbering[1])
+        rest = sorted(steps[fixed:], key=lambda one: isinstance(one, KeepPositive))
+        with suppress(LBSError):
+            return dataset.with_steps((*steps[:fixed], *rest)).steps
+    return steps
 
 
 def _effect(dataset: Dataset, position: int) -> str:

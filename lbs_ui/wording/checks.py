@@ -78,7 +78,7 @@ def agreement(analysis: Analysis, residuals: pd.DataFrame) -> Verdict:
     response = analysis.dataset.quantity(analysis.fit.response)
     scale = residuals["observed"].mean()
     explained = 1 - np.mean((residuals["raw"] / scale) ** 2) / np.var(residuals["observed"] / scale)
-    miss = f"{text.number(residuals['raw'].abs().median(), 2)} {response.unit}".strip()
+    miss = f"{text.number(residuals['raw'].abs().median(), 2)} {response.after_number}".strip()
     typical = f"Half the rows lie within {miss} of their fitted mean."
     if len(analysis.fit.coefficients) == 2:
         advice = "Add covariates on the Model page to explain the differences."
@@ -120,7 +120,7 @@ def overall(analysis: Analysis, envelopes: Envelopes, check: SerialCheck) -> Ver
         for status in ("problem", "doubt")
     }
     if found["problem"]:
-        advice = "Each plot below says what to try."
+        advice = "Each residual plot says what to try."
         if analysis.fit.n_obs > 2000:
             advice += " With so many rows even slight departures show, so judge their size too."
         return Verdict("problem", f"The checks find a problem: {found['problem']}.", advice)
@@ -128,8 +128,8 @@ def overall(analysis: Analysis, envelopes: Envelopes, check: SerialCheck) -> Ver
         return Verdict(
             "doubt",
             f"No clear problem, but some doubt about {found['doubt']}.",
-            "Among this many checks a mild doubt often comes by chance. The plots below say what "
-            "to try.",
+            "Among this many checks a mild doubt often comes by chance. The residual plots say "
+            "what to try.",
         )
     advice = "With so few rows, only large faults would show." if analysis.fit.n_obs < 30 else ""
     return Verdict("fine", "The checks find nothing against this model.", advice)

@@ -6,7 +6,7 @@ import pandas as pd
 import lbs_core as lbs
 from lbs_core._types import Floats
 from lbs_core.diagnostics.influence import Influence
-from lbs_core.errors import counted, listed, quoted
+from lbs_core.errors import counted, quoted
 from lbs_core.model.fitting import SYMBOLS
 from lbs_ui import text
 from lbs_ui.analysis import Analysis
@@ -30,7 +30,7 @@ def _shifts(analysis: Analysis, influence: Influence, rows: pd.Index) -> Floats:
 
 
 def verdict(analysis: Analysis, influence: Influence) -> Verdict:
-    distance = influence.distance.dropna()
+    distance, named = influence.distance.dropna(), analysis.dataset.rows_in_words
     advice = (
         "Check for recording errors, and refit without such rows to see what changes. Being "
         "influential is not itself a reason to leave a row out."
@@ -39,14 +39,14 @@ def verdict(analysis: Analysis, influence: Influence) -> Verdict:
     note = ""
     if len(essential):
         note = (
-            f" The model cannot be fitted without {_rows(analysis, essential)}, as when a row is "
+            f" The model cannot be fitted without {named(essential)}, as when a row is "
             "alone in its category."
         )
     if distance.empty:
         return Verdict("problem", note.strip(), "Add data, or remove covariates.")
     top = distance.nlargest(1).index
     name, place = _largest_shifts(analysis, influence, top)[0]
-    most = f"{_rows(analysis, top)}, with Cook's distance {text.number(distance.max(), 2)}"
+    most = f"{named(top)}, with Cook's distance {text.number(distance.max(), 2)}"
     if name:
         most += (
             f": without it, {quoted(name)} moves by {text.number(abs(place), 2)} standard errors"
@@ -57,15 +57,17 @@ def verdict(analysis: Analysis, influence: Influence) -> Verdict:
         finding = f"{count} the estimates noticeably. The most influential is {most}.{note}"
         return Verdict("problem" if distance.max() > LARGE else "doubt", finding, advice)
     finding = f"The most influential is {most}."
-    if note or abs(place) > 1:
+    shifts = np.nan_to_num(abs(_shifts(analysis, influence, distance.index))).max(axis=1)
+    pulling = distance.index[[shifts.argmax()]]
+    if shifts.max() > 1 and not pulling.equals(top):
+        name, place = _largest_shifts(analysis, influence, pulling)[0]
+        finding = (
+            f"But without {named(pulling)}, {quoted(name)} moves by "
+            f"{text.number(abs(place), 2)} standard errors."
+        )
+    if note or shifts.max() > 1:
         return Verdict("doubt", f"No row moves the fit as a whole far. {finding}{note}", advice)
     return Verdict("fine", f"No single row drives the fit. {finding}", "")
-
-
-def _rows(analysis: Analysis, rows: pd.Index) -> str:
-    names = [name.removeprefix("Row ") for name in analysis.dataset.row_names(rows[:5])]
-    names = [f"{name.replace(', ', ' (', 1)})" if ", " in name else name for name in names]
-    return f"{'row' if len(rows) == 1 else 'rows'} {listed(names, total=len(rows))}"
 
 
 def _largest_shifts(

@@ -5,12 +5,14 @@ import math
 import pandas as pd
 
 from lbs_core.errors import counted, listed, quoted
-from lbs_core.inference.bimodality import CANNOT_TELL, NO, YES, Bimodality
+from lbs_core.inference.bimodality import CANNOT_TELL, NO, YES
 from lbs_core.inference.intervals import Pieces
 from lbs_core.model.design import is_number
 from lbs_core.model.fitting import SYMBOLS
+from lbs_core.tables import KeepPositive
 from lbs_ui import text, theme
 from lbs_ui.analysis import Analysis
+from lbs_ui.peaks import Peaks
 from lbs_ui.results import Intervals
 
 _P_VALUE_SOURCES = {
@@ -24,13 +26,22 @@ _ROW_VERDICTS = {YES: "Two peaks", NO: "One peak", CANNOT_TELL: "Cannot tell"}
 
 def rows_used(analysis: Analysis) -> str:
     """How many rows were used, and why the others were not."""
-    fit, total = analysis.fit, len(analysis.dataset.frame)
+    fit, dataset, total = analysis.fit, analysis.dataset, len(analysis.dataset.frame)
+    scope = ""
+    if positive := [quoted(s.column) for s in dataset.steps if isinstance(s, KeepPositive)]:
+        scope = (
+            f" Every result holds only for times when {listed(positive)} "
+            f"{'is' if len(positive) == 1 else 'are'} above zero."
+        )
     if fit.n_obs == total:
-        return f"Fitted to all {total:,} rows."
+        left = " left after preparation" if total != len(dataset.table.frame) else ""
+        return f"Fitted to all {total:,} rows{left}.{scope}"
     reasons = [f"{len(rows):,} with no {quoted(column)}" for column, rows in fit.left_out.items()]
     if set_aside := total - fit.n_obs - sum(map(len, fit.left_out.values())):
         reasons.append(f"{set_aside:,} that you set aside on the Checks page")
-    return f"Fitted to {fit.n_obs:,} of {total:,} rows. Left out: {listed(reasons, most=99)}."
+    return (
+        f"Fitted to {fit.n_obs:,} of {total:,} rows. Left out: {listed(reasons, most=99)}.{scope}"
+    )
 
 
 def equations(analysis: Analysis) -> list[str]:
@@ -118,7 +129,7 @@ def joint_tests(analysis: Analysis, intervals: Intervals) -> list[str]:
     return found
 
 
-def peaks(analysis: Analysis, result: Bimodality) -> list[str]:
+def peaks(analysis: Analysis, result: Peaks) -> list[str]:
     """The answer to "is it bimodal?", then its reason."""
     level = text.percent(analysis.settings.confidence_level)
     varies = bool(analysis.settings.alpha)
@@ -139,10 +150,19 @@ def peaks(analysis: Analysis, result: Bimodality) -> list[str]:
             f"{_ROW_VERDICTS[str(verdict)]}: {_which_rows(analysis, rows.index)}."
             for verdict, rows in result.rows.groupby("verdict", observed=True)
         ]
+    if result.rests_on is not None:
+        rows = analysis.dataset.rows_in_words(result.rests_on)
+        lines[0] += " But two peaks rest on very few values."
+        lines.append(
+            f"Without the lowest values, in {rows}, the data no longer show two peaks. Check that "
+            "those are real measurements, and not a stuck instrument or a code."
+        )
     if result.verdict == NO and analysis.settings.theta:
         lines.append("A histogram of all rows can still show two humps, made by the covariates.")
     elif result.verdict != NO:
         lines.append("The left peak is a thin spike near zero, so a histogram may not show it.")
+        if math.isinf(result.pieces[-1][1]):
+            lines[-1] += " For a very large α it holds next to nothing, and only one peak matters."
     return lines
 
 

@@ -20,7 +20,7 @@ def _digits(ahead: Forecast) -> int:
 
 
 def _unit(analysis: Analysis, column: str | None = None) -> str:
-    unit = analysis.dataset.quantity(column or analysis.fit.response).unit
+    unit = analysis.dataset.quantity(column or analysis.fit.response).after_number
     return f" {unit}" if unit and unit != "%" else unit
 
 

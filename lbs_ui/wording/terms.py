@@ -109,7 +109,7 @@ def _change_in_covariate(analysis: Analysis, effect: Effect) -> tuple[str, float
         if isinstance(step, Logarithm) and step.name == term.column:
             return f"10% more {dataset.quantity(step.column).name}", math.log(1.1)
     quantity = dataset.quantity(term.column)
-    unit = {"%": "points", "": "units"}.get(quantity.unit, quantity.unit)
+    unit = {"%": "points", "": "units"}.get(quantity.unit, quantity.after_number)
     unit = _SINGULAR_UNITS.get(unit, unit) if effect.step == 1 else unit
     return f"{effect.step:,.10g} {unit} more {quantity.name}", effect.step
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -42,3 +43,18 @@ def test_each_row_gets_the_verdict_of_its_own_profile_interval(simulate):
 
 def test_at_the_gamma_limit_the_interval_has_no_upper_end(at_gamma_limit):
     assert lbs.bimodality(at_gamma_limit).pieces[-1][1] == np.inf
+
+
+def test_the_curve_agrees_with_the_interval_when_one_group_is_at_the_limit():
+    groups = np.repeat(["a", "b", "c", "d"], 100)
+
+    def fitted(seed):
+        t = lbs.LBS(np.where(groups == "d", 40, 0.5)).rvs(rng=seed)
+        return lbs.fit(pd.DataFrame({"t": t, "g": groups}), "t", ["g"], ["g"])
+
+    result = lbs.bimodality(next(f for f in map(fitted, range(99)) if f.status == "gamma_limit"))
+    alpha, deviance = result.profile.to_numpy().T
+    inside = np.any([(low < alpha) & (alpha < high) for low, high in result.pieces], axis=0)
+    assert result.pieces[-1][1] == np.inf
+    assert alpha.max() > 100
+    assert list(deviance <= result.cutoff) == list(inside)

@@ -1,0 +1,93 @@
+"""One choice must not quietly undo or distort another."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lbs_core as lbs
+from lbs_core.tables import Aggregate, KeepPositive, KeepRange, Lag, Square
+from lbs_ui import dataset, paths, results
+from lbs_ui.analysis import analyse
+from lbs_ui.naming import Quantity
+from lbs_ui.panels import steps
+from lbs_ui.settings import Settings
+from lbs_ui.wording.model import peaks
+
+
+def loaded(frame):
+    return dataset.load("mine.csv", frame.to_csv(index=False).encode())
+
+
+def press(app, start):
+    return next(button for button in app.button if button.label.startswith(start)).click().run()
+
+
+@pytest.fixture
+def station():
+    """Sixty days, every third of them dry."""
+    rain, wind = lbs.LBS(0.4).rvs((2, 60), rng=0).round(2)
+    days = pd.date_range("2020-01-01", periods=60)
+    return loaded(pd.DataFrame({"day": days, "rain": rain * (np.arange(60) % 3 > 0), "wind": wind}))
+
+
+def test_a_filter_of_dry_days_is_named_and_can_be_lifted_for_another_response(open_app, station):
+    app = press(open_app("model", dataset=station, settings=Settings("rain")), "Use the positive")
+    assert not any(button.label.startswith("Bring back") for button in app.button)
+    app.selectbox(key="response").select("wind").run()
+    assert "only for times when “rain” is above zero" in app.markdown[0].value
+    assert press(app, "Bring back").markdown[0].value == "Fitted to all 60 rows."
+
+
+def test_a_lag_sees_the_dry_days(station):
+    wet = station.with_steps([KeepPositive("rain")])
+    frame = wet.with_steps(steps._extended(wet, Lag("rain", "before", "day", "day"))).frame
+    assert (len(frame), frame["before"].count(), (frame["before"] == 0).sum()) == (40, 40, 20)
+
+
+@pytest.mark.parametrize(
+    ("step", "kept"),
+    [
+        (Square("wind", "squared"), (1, 2)),
+        (KeepRange("rain", 0.01), (2,)),
+        (Aggregate("day", "month", means=("wind",)), ()),
+    ],
+)
+def test_rows_stay_set_aside_while_they_keep_their_numbers(open_app, station, step, kept):
+    app = open_app("data", dataset=station, settings=Settings("wind", excluded_rows=(1, 2)))
+    app.session_state["earlier steps"] = (step,)
+    app.session_state["data tab"] = "Prepare"
+    next(button for button in app.run().button if button.label.startswith("Replay")).click()
+    app.session_state["data tab"] = "Prepare"
+    assert app.run().session_state["work"].settings.excluded_rows == kept
+
+
+def test_an_example_does_not_cost_the_user_their_own_work(open_app, station):
+    own = station.with_steps([KeepPositive("rain")])
+    app = open_app("predict", dataset=own, settings=Settings(theta=("wind",)))
+    press(app, "Open the Brasília").switch_page(str(paths.page("model"))).run()
+    work = press(app, "Back to mine.csv").session_state["work"]
+    assert (work.dataset.digest, work.settings.theta) == (own.digest, ("wind",))
+
+
+def test_two_peaks_that_rest_on_a_stuck_instrument_are_questioned():
+    def answer(values):
+        analysis = analyse(loaded(pd.DataFrame({"t": values})), Settings("t"))
+        return " ".join(peaks(analysis, results.bimodality(analysis).compute()))
+
+    wind = lbs.LBS(0.35, 2.5).rvs(350, rng=1).round(3)
+    wind[[206, 207]] = 0.001
+    assert answer(wind).startswith("Yes")
+    assert {"207", "208"} <= set(re.findall(r"\d+", answer(wind).split("lowest values")[1]))
+    assert "very few values" not in answer(lbs.LBS(4).rvs(5000, rng=1))
+
+
+def test_predict_repeats_that_lbs_is_the_wrong_family(open_app):
+    rain = pd.DataFrame({"t": np.random.default_rng(0).gamma(0.7, size=300)})
+    app = open_app("predict", dataset=loaded(rain), settings=Settings("t"))
+    assert any("Another distribution fits" in warning.value for warning in app.warning)
+
+
+def test_a_scaled_unit_does_not_run_into_the_number_before_it():
+    assert [Quantity("x", unit).after_number for unit in ("0.1 mm", "mm")] == ["× 0.1 mm", "mm"]
