@@ -7,7 +7,7 @@ WORKDIR /app
 COPY requirements.txt ./
 RUN pip install -r requirements.txt
 
-COPY app.py ./
+COPY app.py LICENSE ./
 COPY .streamlit .streamlit
 COPY data data
 COPY lbs_core lbs_core

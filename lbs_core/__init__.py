@@ -16,6 +16,7 @@ from lbs_core.model.fitting import Fit, fit
 from lbs_core.model.prediction import predict
 from lbs_core.tables import AmbiguityError, Table, read_table
 
+__version__ = "0.1.0"
 __all__ = [
     "LBS",
     "AmbiguityError",

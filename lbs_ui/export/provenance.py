@@ -3,11 +3,11 @@
 import functools
 import hashlib
 import platform
-import tomllib
 from importlib import metadata
 
+from lbs_core import __version__
 from lbs_core.errors import counted, listed, quoted
-from lbs_ui import paths, text
+from lbs_ui import text
 from lbs_ui.analysis import Analysis
 from lbs_ui.dataset import Dataset
 
@@ -30,14 +30,8 @@ _INTERVALS = {
 
 @functools.cache
 def versions() -> dict[str, str]:
-    project = paths.ROOT / "pyproject.toml"
-    own = (
-        tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"]
-        if project.exists()
-        else metadata.version("lbs-dashboard")
-    )
     libraries = {name: metadata.version(name) for name in _LIBRARIES}
-    return {APP: own, "Python": platform.python_version(), **libraries}
+    return {APP: __version__, "Python": platform.python_version(), **libraries}
 
 
 def source(dataset: Dataset) -> dict[str, str]:
