@@ -32,7 +32,8 @@ def brasilia():
 def pytest_runtest_makereport():
     """In CI a skip means that something was not installed, so it counts as a failure."""
     report = yield
-    if report.skipped and os.environ.get("LBS_FAIL_ON_SKIP"):
+    optional = "LBS_STATION_FILES" not in os.environ and "LBS_STATION_FILES" in str(report.longrepr)
+    if report.skipped and os.environ.get("LBS_FAIL_ON_SKIP") and not optional:
         report.outcome = "failed"
         report.longrepr = f"Skipping is not allowed here: {report.longrepr}"
     return report

@@ -1,0 +1,37 @@
+"""Percentile coverage at α = 2.5 when every fit climbs from the paper's start alone.
+
+It uses the study's own first 1,000 samples, and so shows what the extra starts change.
+"""
+
+import numpy as np
+
+from lbs_core._types import Floats
+from lbs_core.model import starts
+from lbs_core.model.regression import Regression
+from lbs_core.model.solver import solve
+from lbs_core.simulation import trials
+from lbs_core.simulation.study import Cell
+
+SAMPLES, REPLICATES = 1000, 500
+
+
+def climb(regression: Regression, responses: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return solve(regression, responses, starts.papers_start(regression, responses)).working
+
+
+def main() -> None:
+    for n in (100, 500):
+        scenario = Cell("α = 2.5", n).scenario(0)
+        regression, rng, covers = scenario.regression, np.random.default_rng(0), []
+        for working in climb(regression, trials.draw(scenario, range(SAMPLES), 0)):
+            drawn = regression.law(working).rvs((REPLICATES, n), rng=rng)
+            estimates = climb(regression, drawn) @ regression.transform.T
+            lower, upper = np.quantile(estimates, [0.025, 0.975], axis=0)
+            covers.append((lower <= scenario.truth) & (scenario.truth <= upper))
+        shares = zip(scenario.names, np.mean(covers, axis=0), strict=True)
+        print(f"n = {n}:", ", ".join(f"{name} {share:.1%}" for name, share in shares))
+
+
+if __name__ == "__main__":
+    main()
