@@ -41,7 +41,9 @@ def install(requirements: Path) -> None:
                 f"Could not create {ENVIRONMENT}: {error}\nCheck that you may write to this "
                 "folder. On Debian or Ubuntu, install the package python3-venv."
             )
-    if subprocess.call([str(PYTHON), "-m", "pip", "install", "--quiet", "-r", str(requirements)]):
+    # Compiling every module in advance would take longer than the download.
+    pip = ["pip", "install", "--quiet", "--no-compile", "-r", str(requirements)]
+    if subprocess.call([str(PYTHON), "-m", *pip]):
         sys.exit("The installation failed. Check the internet connection, then run this again.")
     stamp.write_text(digest)
 
@@ -57,9 +59,12 @@ def main(arguments: list[str]) -> int:
     if sys.version_info[:2] < LEAST_PYTHON:
         sys.exit(f"LBS Dashboard needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     environment = dict(os.environ)
+    # Modules are compiled on first use, and that work should be kept.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     if arguments[:1] == ["test"]:
         install(ROOT / "requirements-dev.txt")
-        command = ["pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]]
+        command = ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
+        command += arguments[1:]
         # Each worker has a core to itself, so more threads would only compete.
         environment.setdefault("OPENBLAS_NUM_THREADS", "1")
     else:

@@ -27,7 +27,13 @@ def visit(browser, server):
 
     def open_page(path="/", *, url=server.url, **options):
         contexts.append(
-            browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
+            browser.new_context(
+                **{
+                    "viewport": {"width": 1280, "height": 720},
+                    "reduced_motion": "reduce",
+                    **options,
+                }
+            )
         )
         page = contexts[-1].new_page()
         page.on("request", lambda request: requests.append(request.url))

@@ -17,6 +17,8 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 ROOT = Path(__file__).parents[2]
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
 _QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Emulating a graphics card costs more than drawing without one.
+_NO_GPU = ["--disable-gpu", "--disable-software-rasterizer"]
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def _await_health(url: str, process: "subprocess.Popen[bytes]") -> None:
 @contextmanager
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=[*_QUIET, *_NO_GPU])
 
 
 def settle(page: Page) -> None:
@@ -79,6 +81,7 @@ def settle(page: Page) -> None:
             window.idleSince = idle ? window.idleSince || performance.now() : 0;
             return idle && performance.now() - window.idleSince > 350;
         }""",
+        polling=50,
         timeout=90_000,
     )
 
