@@ -1,7 +1,7 @@
 """The length-biased Birnbaum-Saunders distribution and its regression model.
 
-The names exported here are the public interface, described in docs/python.md. Submodules, and
-attributes that start with an underscore, are internal and may change.
+The names exported here are the public interface, described in docs/python.md. So are the steps of
+`lbs_core.tables`. Other submodules, and names that start with an underscore, may change.
 """
 
 from lbs_core.diagnostics.envelopes import envelopes

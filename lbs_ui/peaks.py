@@ -1,5 +1,6 @@
 """Is it bimodal, and does a yes survive the loss of a few rows?"""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,11 +11,13 @@ from lbs_core.inference.bimodality import YES, Bimodality
 
 # A stuck instrument's few near-zero readings are enough to push α past 2.
 _LOWEST_ROWS = 3
+# A true two-peaked sample is still far more variable than this without its lowest values.
+_NARROW_ALPHA = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Peaks(Bimodality):
-    # The lowest values for their rows, if without them no row is shown to have two peaks.
+    # The lowest values for their rows, if without them the rest are nowhere near two peaks.
     rests_on: pd.Index | None
 
 
@@ -25,7 +28,7 @@ def assess(fit: lbs.Fit, level: float, progress: Progress | None = None) -> Peak
     if is_yes.any():
         lowest = lbs.residuals(fit)["quantile"][is_yes].nsmallest(_LOWEST_ROWS).index.sort_values()
         theta, alpha = fit._designs.values()
-        try:
+        with suppress(lbs.LBSError):
             refit = lbs.fit(
                 fit.data.drop(lowest),
                 fit.response,
@@ -33,8 +36,5 @@ def assess(fit: lbs.Fit, level: float, progress: Progress | None = None) -> Peak
                 theta_link=theta.link,
                 alpha_link=alpha.link,
             )
-            holds = YES in lbs.bimodality(refit, level, progress=progress).rows["verdict"].array
-        except lbs.LBSError:
-            holds = False
-        rests_on = None if holds else lowest
+            rests_on = lowest if refit.law.alpha.max() < _NARROW_ALPHA else None
     return Peaks(**vars(found), rests_on=rests_on)

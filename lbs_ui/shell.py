@@ -4,8 +4,10 @@ import logging
 from contextlib import nullcontext
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
 from lbs_core import LBSError
+from lbs_core.tables.limits import MAX_BYTES
 from lbs_ui import assets, paths, reloading, text, turns
 
 # Group, then each page's URL, title and icon.
@@ -25,6 +27,9 @@ _PAGES = {
     ],
 }
 _DRAWN_IN_THE_BROWSER = ("shapes", "bimodality")
+
+# Otherwise the server spills any upload above 1 MB to a temporary file.
+MultiPartParser.spool_max_size = MAX_BYTES
 
 # Before the navigation, which would otherwise fetch the page's own icon from the internet.
 st.set_page_config(page_icon=assets.ICON, layout="wide", initial_sidebar_state=200)

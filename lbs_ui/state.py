@@ -49,8 +49,8 @@ def set_dataset(new: Dataset, new_settings: Settings | None = None) -> None:
         same_rows = old is not None and old.numbering == new.numbering
         kept = tuple(row for row in aside if same_rows and row in new.frame.index)
         change_settings(excluded_rows=kept)
-        if not same_rows:
-            st.toast("The rows have new numbers, so none is set aside any more.")
+        if kept != aside:
+            st.toast("Some rows that you set aside are not in this table, so they are forgotten.")
 
 
 def try_example(example: Dataset, example_settings: Settings) -> None:

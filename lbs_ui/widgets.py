@@ -1,7 +1,7 @@
 """Small pieces that many pages draw."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -9,6 +9,8 @@ import streamlit as st
 
 from lbs_ui import examples, paths, state, text, theme
 from lbs_ui.dataset import Dataset
+
+T = TypeVar("T")
 
 
 def chart(figure: go.Figure, *, key: str, alt: str, **options: Any) -> Any:
@@ -21,6 +23,15 @@ def table(cells: pd.DataFrame, *, alt: str) -> None:
     """A short table of text, as real HTML so that it can be selected and read aloud."""
     escaped = cells.map(text.plain).rename(columns=text.plain)
     st.table(escaped, hide_index=True, border="horizontal", alt=alt)
+
+
+def lazy_tabs(panels: Mapping[str, Callable[[T], None]], subject: T, *, key: str) -> None:
+    """A tab for each panel. Only the open one is computed."""
+    tabs = st.tabs(list(panels), key=key, on_change="rerun")
+    for tab, show in zip(tabs, panels.values(), strict=True):
+        if tab.open:
+            with tab:
+                show(subject)
 
 
 def warnings(messages: Iterable[str]) -> None:

@@ -18,10 +18,6 @@ panels = {
     "Influential rows": influence.show,
     "Other models": models_tried.show,
 }
-tabs = st.tabs(list(panels), key="checks tab", on_change="rerun")
-for tab, show in zip(tabs, panels.values(), strict=True):
-    if tab.open:
-        with tab:
-            show(current)
+widgets.lazy_tabs(panels, current, key="checks tab")
 
 widgets.link("predict", "Next: predict")

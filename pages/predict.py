@@ -19,10 +19,6 @@ panels = {
     "Through time": curves.through_time,
     "New rows": new_rows.show,
 }
-tabs = st.tabs(list(panels), key="predict tab", on_change="rerun")
-for tab, show in zip(tabs, panels.values(), strict=True):
-    if tab.open:
-        with tab:
-            show(current)
+widgets.lazy_tabs(panels, current, key="predict tab")
 
 widgets.link("report", "Next: make a report")

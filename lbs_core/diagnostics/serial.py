@@ -26,12 +26,12 @@ def autocorrelation(values: ArrayLike, lags: int) -> "pd.Series[float]":
     return pd.Series(np.array(products) / (centred @ centred), index, name="autocorrelation")
 
 
-def ljung_box(values: ArrayLike, lags: Iterable[int] = (4, 16)) -> pd.DataFrame:
+def ljung_box(values: ArrayLike, lags: int | Iterable[int] = (4, 16)) -> pd.DataFrame:
     """Columns lag, statistic and p_value: Q = n(n + 2)·Σ r²ₖ/(n − k), against χ² on `lag` degrees.
 
     The paper applies it to `residuals(fit)["raw"]`. Rows count as equally spaced in time.
     """
-    lags, size = list(lags), np.size(values)
+    lags, size = list(lags) if isinstance(lags, Iterable) else [lags], np.size(values)
     for lag in lags or [0]:
         _check_lag(lag, size)
     correlation = autocorrelation(values, max(lags))

@@ -1,7 +1,7 @@
 """`fit`: from a table and a choice of columns to a fitted model."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -83,7 +83,10 @@ def fit(
         raise LBSError("Give the data as a pandas DataFrame, such as read_table(path).frame.")
     columns = {"theta": _as_columns(theta), "alpha": _as_columns(alpha)}
     links = {"theta": link_named(theta_link), "alpha": link_named(alpha_link)}
-    used = list(dict.fromkeys([response, *columns["theta"], *columns["alpha"]]))
+    named = [response, *columns["theta"], *columns["alpha"]]
+    if not all(isinstance(name, Hashable) for name in named):
+        raise LBSError("Give the response and each covariate as the name of one column.")
+    used = list(dict.fromkeys(named))
     require_columns(frame, used)
     validation.check_choice(response, {SYMBOLS[name]: columns[name] for name in SYMBOLS})
     data, left_out = _complete_rows(frame[used])
@@ -132,7 +135,9 @@ def fit(
 
 
 def _as_columns(columns: Iterable[str] | None) -> list[str]:
-    return [columns] if isinstance(columns, str) else [] if columns is None else list(columns)
+    if columns is None:
+        return []
+    return [columns] if isinstance(columns, str) or not np.iterable(columns) else list(columns)
 
 
 def _complete_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, pd.Index]]:
@@ -143,7 +148,10 @@ def _complete_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, pd.Inde
         if missing.any():
             left_out[column] = frame.index[missing]
             complete &= ~missing
-    return (frame[complete] if left_out else frame).infer_objects(), left_out
+    data = (frame[complete] if left_out else frame).infer_objects()
+    # Databases hand over numbers as Decimal objects, which would pass for categories.
+    decimals = [name for name in data if pd.api.types.infer_dtype(data[name]) == "decimal"]
+    return data.astype(dict.fromkeys(decimals, float)) if decimals else data, left_out
 
 
 def _coefficient_table(

@@ -21,9 +21,10 @@ _FEW_ROWS_PER_COEFFICIENT = 5
 
 
 def check_confidence_level(level: float) -> None:
-    if not isinstance(level, Real) or not 0 < level < 1:
+    if not isinstance(level, Real) or not 0.001 <= level <= 1 - 1e-12:
         raise LBSError(
-            f"The confidence level must lie between 0 and 1, such as 0.95 for 95%, not {level!r}."
+            "The confidence level must lie between 0 and 1, clear of both, such as 0.95 for 95%, "
+            f"not {level!r}."
         )
 
 

@@ -114,11 +114,13 @@ class Aggregate(Step):
             figures = _statistic(known, statistic)
             required = self.completeness
             if statistic == "sum":
-                if share.median() < 0.95 and _gaps_follow_the_clock(known, rows):
+                matters = self.sum_completeness < 1 or share.median() < 0.95
+                if matters and _gaps_follow_the_clock(known):
                     raise LBSError(
                         f"{quoted(column)} is missing at the same hours nearly every day, as "
                         "sunshine is at night, so its sums would be missing or far too high. If a "
-                        "gap there means zero, first add the column with its gaps as zero."
+                        "gap there means zero, first add the column with its gaps as zero. "
+                        "Otherwise take its average, which is for the hours that it has."
                     )
                 figures, required = figures / share, self.sum_completeness
             result[name] = figures.where(share >= required - 1e-9)
@@ -182,12 +184,15 @@ class Aggregate(Step):
         return share
 
 
-def _gaps_follow_the_clock(known: pd.DataFrame, rows: pd.DataFrame) -> bool:
-    """Whether some times of day nearly always have a row, and nearly never a value."""
-    with_value, with_row = ((part["second"] % _DAY).value_counts() for part in (known, rows))
-    usual = with_row[with_row >= max(_DAYS_TO_SHOW_A_ROUTINE, with_row.max() / 2)]
-    present = with_value.reindex(usual.index, fill_value=0) / usual
-    return bool((present < 0.1).any() and (present > 0.5).sum() > _MOST_VISITS)
+def _gaps_follow_the_clock(known: pd.DataFrame) -> bool:
+    """Whether, at some station, part of the day nearly never has a value and part usually has."""
+    for _, own in known[known["step"] < _DAY].groupby("station"):
+        step, days = own["step"].iloc[0], (own["second"] // _DAY).nunique()
+        slots = (own["second"] % _DAY // step).astype(int)
+        present = np.bincount(slots, minlength=int(np.ceil(_DAY / step))) / days
+        if days >= 3 and (present < 0.1).mean() > 0.1 and (present > 0.75).sum() > _MOST_VISITS:
+            return True
+    return False
 
 
 def _statistic(known: pd.DataFrame, statistic: str) -> pd.Series:

@@ -53,6 +53,7 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
             rewritten = pc.if_else(short, _text(""), rewritten)
     del words
     rewritten = pc.if_else(is_data, rewritten, pc.replace_substring(lines, "\t", " "))
+    del lines
     top = list(head)
     for row in below:
         top[row] = "\t".join(_place(head[row], spans) if spans else split_line(head[row], " "))
@@ -66,7 +67,10 @@ def _text(value: str) -> pa.Scalar:
 
 
 def _lines(body: bytes, header: list[str]) -> pa.Array:
-    lines = pc.split_pattern(pa.array([body[:-1]], pa.large_string()), "\n").flatten()
+    # The text is viewed in place: at the size limit there is no room for copies.
+    ends = pa.py_buffer(np.array([0, max(len(body) - 1, 0)], dtype=np.int64))
+    whole = pa.LargeStringArray.from_buffers(1, ends, pa.py_buffer(body))
+    lines = pc.split_pattern(whole, "\n").flatten()
     limits.check_line_length(pc.max(pc.binary_length(lines)).as_py())
     lines = pc.utf8_rtrim_whitespace(lines)
     has_dates = re.search(SPELLED_DATE, body[:10_000].decode(errors="ignore"))

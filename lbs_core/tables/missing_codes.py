@@ -52,7 +52,7 @@ def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> Non
         return
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     for extreme, other_end, nearest in ((low, high, np.fmin), (high, low, np.fmax)):
-        if abs(extreme) >= 50 and abs(extreme) > abs(other_end):
+        if (extreme >= 50 or extreme <= -9) and abs(extreme) > abs(other_end):
             is_extreme = values == extreme
             neighbour = nearest.reduce(np.where(is_extreme, other_end, values))
             if abs(extreme - neighbour) > 8 * abs(neighbour - other_end) > 0:
@@ -77,8 +77,10 @@ def _is_implausible(code: float, count: int, rest: Floats) -> bool:
 
 
 def _is_suspect(code: float, count: int, rest: Floats) -> bool:
-    if not len(rest) or -10 < code < 0:
+    if not len(rest):
         return False
+    if -10 < code < 0:
+        return len(rest) >= 10 and bool(rest.min() >= 0)
     low, high = float(rest.min()), float(rest.max())
     outside = max(code - high, low - code) > max((high - low) / 2, abs(code) / 4)
     if outside or count < 5 or abs(code) < 100:

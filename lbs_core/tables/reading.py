@@ -74,6 +74,11 @@ def read_table(
     )
     try:
         return _read(_load(source), options, progress or (lambda done, total: None))
+    except MemoryError as error:
+        raise LBSError(
+            "There is not enough memory to read this file. Close other programs, or export a "
+            "shorter period."
+        ) from error
     except LBSError as error:
         if name and type(error) is LBSError:
             raise LBSError(f"{quoted(name)} could not be read. {error}") from error
@@ -84,6 +89,8 @@ def _load(source: str | os.PathLike[str] | bytes) -> bytes:
     if isinstance(source, bytes | bytearray | memoryview):
         limits.check_bytes(len(source))
         return bytes(source)
+    if not isinstance(source, str | os.PathLike):
+        raise LBSError("Give a file's path, or its bytes, as in read_table(file.read()).")
     try:
         limits.check_bytes(Path(source).stat().st_size)
         return Path(source).read_bytes()

@@ -86,10 +86,15 @@ def _find_parts(frame: pd.DataFrame) -> dict[str, str]:
             if word in names and part not in parts and follows:
                 parts[part] = name
                 break
-        # A single letter is a part only straight after the larger one.
-        for letter, part, larger in (("m", "month", "year"), ("d", "day", "month")):
-            if word == letter and _follows(frame, parts.get(larger), name):
-                parts.setdefault(part, name)
+        # Single letters count only in the run "year, m, d": a lone D may be a wind direction.
+        if word == "m" and _follows(frame, parts.get("year"), name):
+            parts.setdefault("month", name)
+        elif (
+            word == "d"
+            and parts.get("month") in ("m", "M")
+            and _follows(frame, parts["month"], name)
+        ):
+            parts.setdefault("day", name)
     return parts
 
 

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from lbs_core._types import Floats
 from lbs_core.distribution import LBS
 from lbs_core.model.prediction import Forecast
+from lbs_core.model.starts import STAND_IN_ALPHA
 from lbs_ui import text, theme
 from lbs_ui.analysis import Analysis
 from lbs_ui.conditions import YEAR_START
@@ -67,8 +68,8 @@ def densities(
 def _density_grid(law: LBS, threshold: float) -> Floats:
     """Even steps for the body, and geometric ones for the thin left peak of a large α."""
     low, high = law.ppf([1e-4, 0.9995])
-    low = min(low, law.modes()[0] / 4) if law.alpha > 2 else low
-    marks = [*law.modes(), min(max(threshold, low), high)]
+    low = min(low, law.modes()[0] / 4) if 2 < law.alpha <= STAND_IN_ALPHA else low
+    marks = [*(mode for mode in law.modes() if mode > low), min(max(threshold, low), high)]
     return np.unique([*np.linspace(low, high, 200), *np.geomspace(low, high, 200), *marks])
 
 

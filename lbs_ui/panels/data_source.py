@@ -138,7 +138,9 @@ def _adopt(new: Dataset) -> None:
                 new = new.with_steps(old.steps)
             except LBSError as error:
                 st.warning(text.plain(f"The steps no longer apply, and were taken off. {error}"))
-    model_applies = same_file or set(state.settings().columns) <= set(new.frame.columns)
+    # Columns that the old steps made come back when those are replayed.
+    made = [name for step in (old.steps if old else ()) for name in step.outputs]
+    model_applies = same_file or set(state.settings().columns) <= {*new.frame.columns, *made}
     state.set_dataset(new, None if model_applies else Settings())
 
 

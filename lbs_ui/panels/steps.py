@@ -57,22 +57,32 @@ def _add_step(dataset: Dataset) -> None:
     build = forms[action](dataset)
     if st.button("Apply this step", type="primary", help="Add it to the list."):
         try:
-            step = build()
+            steps = _extended(dataset, build())
         except LBSError as error:
             _refuse(error)
         else:
-            _change(dataset, _extended(dataset, step))
+            _change(dataset, steps)
 
 
 def _extended(dataset: Dataset, step: Step) -> tuple[Step, ...]:
-    """A lag goes before a filter of zeros, or each wet day after a dry one would lack its lag."""
-    steps = (*dataset.steps, step)
+    """The steps with one more. Sums and lags must see the zeros that a filter has left out."""
+    steps = dataset.steps
+    since_combining = range(len(dataset.numbering[1]), len(steps))
+    place = next((n for n in since_combining if isinstance(steps[n], KeepPositive)), None)
+    if place is None:
+        return (*steps, step)
+    if isinstance(step, Aggregate) and step.sums:
+        raise LBSError(
+            f"Step {place + 1} has left out the rows with zeros, which a sum would take for gaps. "
+            "Remove that step, then combine the rows."
+        )
     if isinstance(step, Lag):
-        fixed = len(dataset.numbering[1])
-        rest = sorted(steps[fixed:], key=lambda one: isinstance(one, KeepPositive))
-        with suppress(LBSError):
-            return dataset.with_steps((*steps[:fixed], *rest)).steps
-    return steps
+        # Any other filter in between may be there to keep bad values out of the lag.
+        if all(later.outputs or isinstance(later, KeepPositive) for later in steps[place:]):
+            with suppress(LBSError):
+                return dataset.with_steps((*steps[:place], step, *steps[place:])).steps
+        st.toast(f"This lag is missing after each row that step {place + 1} left out.")
+    return (*steps, step)
 
 
 def _effect(dataset: Dataset, position: int) -> str:

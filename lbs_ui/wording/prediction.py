@@ -8,6 +8,7 @@ import pandas as pd
 
 from lbs_core.errors import counted, listed
 from lbs_core.model.prediction import Estimate, Forecast
+from lbs_core.model.starts import STAND_IN_ALPHA
 from lbs_ui import text
 from lbs_ui.analysis import Analysis
 from lbs_ui.conditions import YEAR_START, Condition, conditions
@@ -102,7 +103,7 @@ def summary_table(
         )
         modes = [text.number(mode[0], digits) for mode in ahead.law.modes()]
         # At the gamma limit the left peak holds no probability, and its place is a stand-in.
-        modes = modes[-1:] if ahead.law.alpha[0] > 100 else modes
+        modes = modes[-1:] if ahead.law.alpha[0] > STAND_IN_ALPHA else modes
         peaks = f"{listed(modes)}{unit}" + " (two equally high peaks)" * (len(modes) > 1)
         odds = _chance_with_limits(ahead.exceedance(threshold, level))
         columns[name] = [f"{lower} to {upper}{unit}", mean, median, peaks, quantile, odds]

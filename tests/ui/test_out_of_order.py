@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import lbs_core as lbs
-from lbs_core.tables import Aggregate, KeepPositive, KeepRange, Lag, Square
+from lbs_core.tables import Aggregate, DropRepeats, KeepPositive, KeepRange, Lag, Logarithm, Square
 from lbs_ui import dataset, paths, results
 from lbs_ui.analysis import analyse
 from lbs_ui.naming import Quantity
@@ -40,8 +40,30 @@ def test_a_filter_of_dry_days_is_named_and_can_be_lifted_for_another_response(op
     assert press(app, "Bring back").markdown[0].value == "Fitted to all 60 rows."
 
 
-def test_a_lag_sees_the_dry_days(station):
+def test_a_sum_never_takes_dry_days_for_gaps(station):
     wet = station.with_steps([KeepPositive("rain")])
+    with pytest.raises(lbs.LBSError, match="Step 1 has left out the rows with zeros"):
+        steps._extended(wet, Aggregate("day", "month", ("rain",), sum_completeness=0.5))
+
+
+def test_a_lag_leaves_the_other_steps_in_their_order(station):
+    before = (KeepPositive("rain"), DropRepeats("day"))
+    lag = Lag("rain", "before", "day", "day")
+    assert steps._extended(station.with_steps(before), lag) == (*before, lag)
+
+
+def test_the_model_waits_for_its_steps_to_be_replayed_on_the_next_file(open_app, station):
+    settings = Settings("wind", ("squared",), seed=5)
+    app = open_app(
+        "data", dataset=station.with_steps([Square("rain", "squared")]), settings=settings
+    )
+    app.file_uploader[0].set_value(("next.csv", station.content, "text/csv")).run()
+    work = app.session_state["work"]
+    assert (work.dataset.name, work.settings) == ("next.csv", settings)
+
+
+def test_a_lag_sees_the_dry_days(station):
+    wet = station.with_steps([KeepPositive("rain"), Logarithm("rain", "log rain")])
     frame = wet.with_steps(steps._extended(wet, Lag("rain", "before", "day", "day"))).frame
     assert (len(frame), frame["before"].count(), (frame["before"] == 0).sum()) == (40, 40, 20)
 
@@ -80,7 +102,9 @@ def test_two_peaks_that_rest_on_a_stuck_instrument_are_questioned():
     wind[[206, 207]] = 0.001
     assert answer(wind).startswith("Yes")
     assert {"207", "208"} <= set(re.findall(r"\d+", answer(wind).split("lowest values")[1]))
-    assert "very few values" not in answer(lbs.LBS(4).rvs(5000, rng=1))
+    true_answers = [answer(lbs.LBS(3).rvs(100, rng=seed)) for seed in range(12)]
+    assert any(words.startswith("Yes") for words in true_answers)
+    assert not any("very few values" in words for words in true_answers)
 
 
 def test_predict_repeats_that_lbs_is_the_wrong_family(open_app):

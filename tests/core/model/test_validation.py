@@ -1,3 +1,6 @@
+import io
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,3 +81,21 @@ def test_near_collinearity_names_the_columns(simulate):
     frame = simulate(alpha=0.1).assign(k=lambda f: f.x + 0.01 * np.sin(np.arange(50)))
     (warning,) = lbs.fit(frame, "y", ["x", "w", "k"]).warnings
     assert warning.startswith("“x” and “k” are nearly collinear in θ")
+
+
+def test_decimals_are_numbers_and_names_need_not_be_text(brasilia):
+    frame = brasilia[["evaporation_mm", "humidity_pct"]].set_axis([0, 1], axis=1)
+    expected = lbs.fit(brasilia, "evaporation_mm", ["humidity_pct"])
+    fit = lbs.fit(frame.map(lambda value: Decimal(str(value))), 0, 1)
+    assert fit.log_likelihood == expected.log_likelihood
+    assert lbs.ljung_box(lbs.residuals(fit)["raw"], 4)["lag"].tolist() == [4]
+
+
+def test_misplaced_arguments_are_explained(brasilia):
+    with pytest.raises(lbs.LBSError, match="name of one column"):
+        lbs.fit(brasilia, ["evaporation_mm"])
+    with pytest.raises(lbs.LBSError, match="path, or its bytes"):
+        lbs.read_table(io.BytesIO(b"a\n1\n"))
+    for level in (1e-9, 1 - 1e-16):
+        with pytest.raises(lbs.LBSError, match="confidence level"):
+            lbs.intervals(lbs.fit(brasilia, "evaporation_mm"), confidence_level=level)

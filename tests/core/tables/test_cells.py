@@ -240,6 +240,13 @@ def test_single_letters_after_the_year_are_month_and_day():
     frame = read_table(b"Year,m,d,rain\n2020,1,2,0.5\n2020,1,3,1.5\n").frame
     assert list(frame["date"]) == list(pd.date_range("2020-01-02", periods=2))
     assert "date" not in read_table(b"Year,rain,m\n2020,0.5,1\n2021,1.5,2\n").frame
+    with_direction = read_table(b"Year,Month,D\n2020,1,120\n2020,2,250\n").frame
+    assert list(with_direction["date"]) == list(pd.to_datetime(["2020-01", "2020-02"]))
+
+
+@pytest.mark.parametrize("odd", [["-9.9", "-9.9"], ["-44"]])
+def test_a_lone_negative_among_small_amounts_is_pointed_out(odd):
+    assert f"holds {odd[0]} in" in read([*(n / 10 for n in range(5, 25)), *odd]).warnings[0]
 
 
 def test_the_day_that_a_reading_stands_for_dates_the_row():

@@ -243,3 +243,15 @@ def test_nights_without_values_are_never_scaled_up_as_gaps(completeness):
         t.Aggregate("time", "day", ("sun",), sum_completeness=completeness).apply(frame)
     steps = [t.GapsAsZero("sun", "all day"), t.Aggregate("time", "day", ("all day",))]
     assert list(t.apply_steps(frame, steps)["all day"]) == [13 * 2.0] * 20
+
+
+@pytest.mark.parametrize("case", ["no rows at night", "one of two stations", "one week"])
+def test_nights_are_recognised_however_they_are_left_out(case):
+    hours = days("2020-01-01", 24 * (7 if case == "one week" else 20), "h")
+    frame = table(time=hours, site="A", sun=np.where(abs(hours.hour - 12) < 7, 2.0, np.nan))
+    if case == "no rows at night":
+        frame = frame.dropna()
+    elif case == "one of two stations":
+        frame = pd.concat([frame, frame.fillna(0).assign(site="B")], ignore_index=True)
+    with pytest.raises(LBSError, match="same hours nearly every day"):
+        t.Aggregate("time", "day", ("sun",), station="site", sum_completeness=0.5).apply(frame)
