@@ -126,7 +126,8 @@ def _profile_curve(fit: Fit, limits: Floats, alpha: float) -> pd.DataFrame:
 
     own = predictor.values(working[place])
     heights = _heights(fit, working, own * (grid / alpha)[:, None])
-    found = np.isfinite(fit._estimates.summit_heights[0])
+    # Where the interval ends, a huge α on some rows is an estimate and not the gamma limit.
+    found = np.isfinite(fit._estimates.summit_heights[0]) & np.isinf(limits[-1])
     for summit, height in zip(
         fit._estimates.summits[0, found], fit._estimates.summit_heights[0, found], strict=True
     ):

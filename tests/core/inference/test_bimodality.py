@@ -58,3 +58,13 @@ def test_the_curve_agrees_with_the_interval_when_one_group_is_at_the_limit():
     assert result.pieces[-1][1] == np.inf
     assert alpha.max() > 100
     assert list(deviance <= result.cutoff) == list(inside)
+
+
+def test_the_curve_falls_beyond_a_bounded_interval_though_some_rows_have_a_huge_alpha():
+    x = np.linspace(0, 1, 400)
+    frame = pd.DataFrame({"t": lbs.LBS(np.exp(-2 + 7 * x)).rvs(rng=0), "x": x})
+    fit = lbs.fit(frame, "t", alpha=["x"])
+    result = lbs.bimodality(fit)
+    beyond = result.profile[result.profile["alpha"] > result.pieces[-1][1]]
+    assert fit.law.alpha.max() > 100
+    assert len(beyond) and (beyond["deviance"] > result.cutoff).all()
