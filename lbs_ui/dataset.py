@@ -9,7 +9,8 @@ import pandas as pd
 
 from lbs_core._types import Progress
 from lbs_core.errors import listed
-from lbs_core.tables import Aggregate, Step, Table, apply_steps, read_table, units_after
+from lbs_core.tables import Step, Table, apply_steps, read_table, units_after
+from lbs_core.tables.preparation import after_aggregation
 from lbs_core.tables.split_dates import main_date_column
 from lbs_ui import cache, naming
 
@@ -71,8 +72,7 @@ class Dataset:
     @property
     def numbering(self) -> tuple[str, tuple[Step, ...]]:
         """Equal for two tables in which the same number means the same row."""
-        combining = [n for n, step in enumerate(self.steps, 1) if isinstance(step, Aggregate)]
-        return self.read_digest, self.steps[: max(combining, default=0)]
+        return self.read_digest, self.steps[: after_aggregation(self.steps)]
 
     @cached_property
     def date_pattern(self) -> str:

@@ -109,7 +109,7 @@ def bimodality(analysis: Analysis) -> Task[peaks.Peaks]:
     return Task(
         "bimodality",
         (analysis.key, level),
-        lambda progress: peaks.assess(analysis.fit, level, progress),
+        lambda progress: peaks.assess(analysis, progress),
         "Profiling α",
     )
 

@@ -74,10 +74,14 @@ def units_after(units: Mapping[str, str], steps: Iterable[Step]) -> dict[str, st
     return known
 
 
+def after_aggregation(steps: Sequence[Step]) -> int:
+    """The position after the last step that makes new rows, or 0 if none does."""
+    return max((i + 1 for i, step in enumerate(steps) if isinstance(step, Aggregate)), default=0)
+
+
 def _replayable(steps: Sequence[Step]) -> Sequence[Step]:
     """New rows are like the prepared ones, so what came before an aggregation does not apply."""
-    start = max((i + 1 for i, step in enumerate(steps) if isinstance(step, Aggregate)), default=0)
-    return [step for step in steps[start:] if step.outputs]
+    return [step for step in steps[after_aggregation(steps) :] if step.outputs]
 
 
 def input_columns(columns: Iterable[str], steps: Sequence[Step]) -> tuple[str, ...]:

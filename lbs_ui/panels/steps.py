@@ -8,6 +8,7 @@ import streamlit as st
 from lbs_core import LBSError
 from lbs_core.errors import counted, listed, quoted
 from lbs_core.tables import Aggregate, KeepPositive, Lag, Step
+from lbs_core.tables.preparation import after_aggregation
 from lbs_ui import state, text
 from lbs_ui.dataset import Dataset
 from lbs_ui.panels import step_forms
@@ -67,7 +68,7 @@ def _add_step(dataset: Dataset) -> None:
 def _extended(dataset: Dataset, step: Step) -> tuple[Step, ...]:
     """The steps with one more. Sums and lags must see the zeros that a filter has left out."""
     steps = dataset.steps
-    since_combining = range(len(dataset.numbering[1]), len(steps))
+    since_combining = range(after_aggregation(steps), len(steps))
     place = next((n for n in since_combining if isinstance(steps[n], KeepPositive)), None)
     if place is None:
         return (*steps, step)
