@@ -13,7 +13,7 @@ def test_results_build_up_can_be_stopped_and_are_kept_and_downloaded(visit):
     page.get_by_role("button", name="Run the simulation").click()
     answer = page.get_by_text(re.compile("samples of 100 rows"))
     expect(answer).to_be_visible()
-    page.get_by_role("button", name="Stop", exact=True).click()
+    page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Stopped at")).to_be_visible()
 
     live_app.go_to(page, "Shapes")

@@ -97,6 +97,13 @@ def choose(page: Page, label: str, *options: str) -> None:
     """Pick options in the select box or multi-select with this label."""
     boxes = page.locator('[data-testid="stSelectbox"], [data-testid="stMultiSelect"]')
     box = boxes.filter(has=page.get_by_text(label, exact=True)).locator("input").first
+    box.wait_for()
+    # Inside an expander that is still opening, the click would scroll, which closes the list.
+    page.wait_for_function(
+        """() => [...document.querySelectorAll("details[open]")].every(
+            (part) => !part.getAnimations().length && part.scrollHeight <= part.clientHeight + 1
+        )"""
+    )
     for option in options:
         box.click()
         box.fill(option)
