@@ -29,7 +29,9 @@ class Server:
 
 def find_chromium() -> str | None:
     """The browser named by LBS_CHROMIUM, or the first Chromium or Chrome on PATH."""
-    names = [os.environ.get("LBS_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    # The headless shell comes first: it builds no window of its own for each test.
+    usual = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    names = [os.environ.get("LBS_CHROMIUM"), *usual]
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
