@@ -34,6 +34,7 @@ def test_from_upload_to_checks(visit, brasilia, reference_fits):
     expect(page.locator(".hovertext")).to_contain_text(", 201")
 
 
+@pytest.mark.sweep
 def test_the_main_job_can_be_done_by_keyboard(visit, brasilia):
     page = visit("/data")
 

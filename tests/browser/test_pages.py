@@ -25,7 +25,9 @@ def expect_no_failure(page):
     expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
 
 
-@pytest.mark.parametrize("url", TITLES)
+@pytest.mark.parametrize(
+    "url", [pytest.param(url, marks=() if url == "model" else pytest.mark.sweep) for url in TITLES]
+)
 def test_every_page_opens_by_its_url_on_a_cold_server(visit, url):
     with live_app.serve() as cold:
         page = visit(f"/{url}", url=cold.url)
@@ -37,6 +39,7 @@ def test_every_page_opens_by_its_url_on_a_cold_server(visit, url):
             expect_no_failure(page)
 
 
+@pytest.mark.sweep
 def test_every_page_opens_by_its_url_with_data_and_axe_finds_nothing_serious(visit, server):
     page = visit("/report", color_scheme="dark")
     open_example(page)
