@@ -17,7 +17,7 @@ import psutil
 import lbs_core as lbs
 from benchmarks import repaint
 from benchmarks.visitor import Visitor, connection
-from lbs_ui import text
+from lbs_ui.display import text
 from tests.support import live_app
 
 USERS, ANALYSES, ROWS = 20, 200, 365

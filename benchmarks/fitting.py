@@ -18,8 +18,8 @@ import pandas as pd
 
 import lbs_core as lbs
 from benchmarks import recipe
-from lbs_core._types import Floats
 from lbs_core.inference.intervals import METHODS
+from lbs_core.types import Floats
 
 WEATHER = ["insolation_h", "cloudiness_tenths", "humidity_pct"]
 REPLICATES = 2000

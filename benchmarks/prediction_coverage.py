@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 import lbs_core as lbs
-from lbs_core.model.links import LINKS
-from lbs_core.model.prediction import forecast
+from lbs_core.prediction.forecast import forecast
 from lbs_core.simulation.scenario import PAPER_BETA, PAPER_RHO
+from lbs_core.solver.links import LINKS
 
 TARGET = (0.935, 0.965)
 _NEW_ROWS = 40

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from lbs_core._types import Floats
+from lbs_core.types import Floats
 
 
 def loss(coefficients: Floats, t: Floats, x: Floats, w: Floats) -> tuple[float, Floats]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 import lbs_core as lbs
 from benchmarks import recipe
-from lbs_core._types import Floats
+from lbs_core.types import Floats
 
 SAMPLES, ROWS = 1000, 50
 

@@ -5,12 +5,12 @@ It uses the study's own first 1,000 samples, and so shows what the extra starts 
 
 import numpy as np
 
-from lbs_core._types import Floats
-from lbs_core.model import starts
-from lbs_core.model.regression import Regression
-from lbs_core.model.solver import solve
+from lbs_core.families.lbs import starts
 from lbs_core.simulation import trials
 from lbs_core.simulation.study import Cell
+from lbs_core.solver.newton import solve
+from lbs_core.solver.regression import Regression
+from lbs_core.types import Floats
 
 SAMPLES, REPLICATES = 1000, 500
 

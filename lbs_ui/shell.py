@@ -8,7 +8,10 @@ from starlette.formparsers import MultiPartParser
 
 from lbs_core import LBSError
 from lbs_core.tables.limits import MAX_BYTES
-from lbs_ui import assets, paths, reloading, text, turns
+from lbs_ui import assets, paths
+from lbs_ui.display import text
+from lbs_ui.runtime import turns
+from lbs_ui.session import reloading
 
 # Group, then each page's URL, title and icon.
 _PAGES = {

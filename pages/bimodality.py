@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from lbs_ui import lesson, live, widgets
+from lbs_ui.learn import lesson, live
+from lbs_ui.panels.common import widgets
 
 TITLES = dict(enumerate(lesson.STEPS, start=1))
 

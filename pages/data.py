@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from lbs_ui import state, widgets
-from lbs_ui.panels import data_source, describe, saved_analysis, steps, table_view
+from lbs_ui.panels.common import saved_analysis, widgets
+from lbs_ui.panels.data import data_source, describe, steps, table_view
+from lbs_ui.session import state
 
 st.title("Data", anchor=False)
 data_source.choose()

@@ -2,8 +2,13 @@
 
 import streamlit as st
 
-from lbs_ui import analysis, results, state, text, widgets
-from lbs_ui.panels import model_choices, model_results, models_tried, positive_rows
+from lbs_ui.display import text
+from lbs_ui.panels.checks import models_tried
+from lbs_ui.panels.common import fitted, widgets
+from lbs_ui.panels.model import model_choices, model_results, positive_rows
+from lbs_ui.results import lookups
+from lbs_ui.runtime import jobs
+from lbs_ui.session import state
 from lbs_ui.wording.model import rows_used
 
 st.title("Model", anchor=False)
@@ -13,7 +18,7 @@ model_choices.advanced()
 
 if not is_complete or positive_rows.offer(dataset, str(state.settings().response)):
     st.stop()
-current = analysis.analyse_on_page(dataset)
+current = fitted.analyse_on_page(dataset)
 if current is None:
     st.stop()
 models_tried.remember(current)
@@ -22,7 +27,7 @@ with st.container():
     st.markdown(text.plain(rows_used(current)))
     positive_rows.offer_to_undo(dataset, current.fit.response)
     widgets.warnings(current.fit.warnings)
-    by_method = results.intervals(current).on_page()
+    by_method = jobs.show(lookups.intervals(current))
 
 if by_method is not None:
     chosen = by_method[current.settings.interval_method]

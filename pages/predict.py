@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from lbs_ui import analysis, text, widgets
-from lbs_ui.panels import curves, families, new_rows, scenarios
+from lbs_ui.display import text
+from lbs_ui.panels.checks import families
+from lbs_ui.panels.common import fitted, widgets
+from lbs_ui.panels.predict import curves, new_rows, scenarios
 from lbs_ui.wording.model import rows_used
 
 st.title("Predict", anchor=False)
-current = analysis.require()
+current = fitted.require()
 with st.container():
     st.markdown(text.plain(rows_used(current)))
     widgets.warnings(current.fit.warnings)

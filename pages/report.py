@@ -3,8 +3,10 @@
 import streamlit as st
 
 from lbs_core import LBSError
-from lbs_ui import analysis, state, text, widgets
-from lbs_ui.panels import downloads, saved_analysis
+from lbs_ui.display import text
+from lbs_ui.panels.common import fitted, saved_analysis, widgets
+from lbs_ui.panels.report import downloads
+from lbs_ui.session import state
 from lbs_ui.wording.model import rows_used
 
 st.title("Report", anchor=False)
@@ -27,7 +29,7 @@ with opening:
 
 with results:
     try:
-        current = analysis.analyse_on_page(dataset)
+        current = fitted.analyse_on_page(dataset)
     except LBSError as error:
         st.info(text.plain(f"There is no fitted model to report yet. {error}"))
         widgets.link("model", "Set up the model on the Model page")

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from lbs_ui import widgets
-from lbs_ui.panels import explorer
+from lbs_ui.learn import explorer
+from lbs_ui.panels.common import widgets
 
 st.title("Shapes")
 explorer.show()

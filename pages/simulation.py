@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from lbs_core.simulation import simulate, trials
-from lbs_ui import jobs
-from lbs_ui.panels import simulation_results, simulation_setup
+from lbs_ui.panels.simulation import simulation_results, simulation_setup
+from lbs_ui.runtime import jobs
 
 # Runs that draw more values than this wait for a click.
 QUICK_DRAWS = 6_000_000

@@ -2,9 +2,11 @@
 
 import streamlit as st
 
-from lbs_ui import analysis, examples, widgets
 from lbs_ui.charts.start import model_over_data
-from lbs_ui.settings import Settings
+from lbs_ui.panels.common import widgets
+from lbs_ui.results import analysis
+from lbs_ui.session import examples
+from lbs_ui.session.settings import Settings
 
 st.title("LBS Dashboard", anchor=False)
 words, picture = st.columns([2, 3], gap="large")

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from lbs_core._types import Floats, Progress
-from lbs_core.distribution import Seed
-from lbs_core.model.estimation import Estimates, drift, standard_errors
-from lbs_core.model.regression import Regression
+from lbs_core.families.lbs.estimation import Estimates, drift, standard_errors
+from lbs_core.families.lbs.law import Seed
 from lbs_core.model.replication import refits
+from lbs_core.solver.regression import Regression
+from lbs_core.types import Floats, Progress
 
 
 class Replicates(NamedTuple):

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lbs_core._types import Floats, Progress
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.inference import bootstrap
 from lbs_core.inference.profile import profile_coefficients
@@ -15,6 +14,7 @@ from lbs_core.inference.wald import wald_limits
 from lbs_core.model.fitting import SYMBOLS, Fit
 from lbs_core.model.replication import check_replication
 from lbs_core.model.validation import check_confidence_level
+from lbs_core.types import Floats, Progress
 
 BOOTSTRAP_METHODS = ("percentile", "bca")
 METHODS = ("profile", "wald", *BOOTSTRAP_METHODS)

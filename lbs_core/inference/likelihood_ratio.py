@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lbs_core._types import Progress
-from lbs_core.model import deviance
-from lbs_core.model.estimation import estimate
+from lbs_core.families.lbs.estimation import estimate
 from lbs_core.model.fitting import Fit
-from lbs_core.model.regression import Regression
+from lbs_core.solver import deviance
+from lbs_core.solver.regression import Regression
+from lbs_core.types import Progress
 
 ALL_COVARIATES = "(All covariates)"
 

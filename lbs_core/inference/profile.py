@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbs_core._types import Flags, Floats, Indices, Progress
+from lbs_core.families.lbs import starts
+from lbs_core.families.lbs.estimation import Estimates
 from lbs_core.inference.walking import walk
-from lbs_core.model import starts
-from lbs_core.model.deviance import cutoff
-from lbs_core.model.estimation import Estimates
-from lbs_core.model.regression import Regression
-from lbs_core.model.solver import Solution, solve
+from lbs_core.solver.deviance import cutoff
+from lbs_core.solver.newton import Solution, solve
+from lbs_core.solver.regression import Regression
+from lbs_core.types import Flags, Floats, Indices, Progress
 
 # With more rows the likelihood is close to its expectation, and has no stray branches.
 _MOST_ROWS_TO_RETRY = 5000

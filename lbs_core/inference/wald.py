@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import ndtri
 
-from lbs_core._types import Floats
-from lbs_core.model.estimation import Estimates, standard_errors
-from lbs_core.model.regression import Regression
+from lbs_core.families.lbs.estimation import Estimates, standard_errors
+from lbs_core.solver.regression import Regression
+from lbs_core.types import Floats
 
 
 def wald_limits(regression: Regression, estimates: Estimates, confidence_level: float) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lbs_core._types import Floats, Indices, Progress
-from lbs_core.model.regression import Regression
-from lbs_core.model.solver import Solution, newton_step, solve, step_units
+from lbs_core.solver.newton import Solution, newton_step, solve, step_units
+from lbs_core.solver.regression import Regression
+from lbs_core.types import Floats, Indices, Progress
 
 _MOST_ROUNDS = 80
 # In standard errors, roughly. A last Newton correction follows, so limits are far closer.

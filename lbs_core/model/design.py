@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 
-from lbs_core._types import Floats
 from lbs_core.errors import LBSError, counted, listed, quoted
+from lbs_core.types import Floats
 
 INTERCEPT = "(Intercept)"
 

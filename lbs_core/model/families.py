@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import digamma, gammaincinv, gammaln, ndtri, zeta
 
-from lbs_core._tails import LOG_ROOT_TWO_PI
-from lbs_core._types import Floats
-from lbs_core.distribution import LBS
-from lbs_core.model.estimation import estimate
-from lbs_core.model.likelihoods import LBSLikelihood, Likelihood, RowTerms
-from lbs_core.model.regression import Predictor, Regression
-from lbs_core.model.solver import solve
+from lbs_core.families.lbs.estimation import estimate
+from lbs_core.families.lbs.law import LBS
+from lbs_core.families.lbs.tails import LOG_ROOT_TWO_PI
+from lbs_core.solver.likelihoods import LBSLikelihood, Likelihood, RowTerms
+from lbs_core.solver.newton import solve
+from lbs_core.solver.regression import Predictor, Regression
+from lbs_core.types import Floats
 
 # From this shape on, Stirling's series is exact to rounding, and the plain formulas cancel.
 _LARGE_SHAPE = 40.0

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from lbs_core._types import Floats
-from lbs_core.distribution import LBS
 from lbs_core.errors import LBSError, quoted
+from lbs_core.families.lbs.estimation import Estimates, estimate, standard_errors
+from lbs_core.families.lbs.law import LBS
+from lbs_core.families.lbs.ridge import ridge_warnings
 from lbs_core.model import validation
 from lbs_core.model.design import INTERCEPT, Design, Term, require_columns, rows_named
-from lbs_core.model.estimation import Estimates, estimate, standard_errors
-from lbs_core.model.links import link_named
-from lbs_core.model.regression import Predictor, Regression, standardise, triangle_of
-from lbs_core.model.ridge import ridge_warnings
+from lbs_core.solver.links import link_named
+from lbs_core.solver.regression import Predictor, Regression, standardise, triangle_of
+from lbs_core.types import Floats
 
 SYMBOLS = {"theta": "θ", "alpha": "α"}
 

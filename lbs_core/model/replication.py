@@ -5,11 +5,11 @@ from numbers import Integral
 
 import numpy as np
 
-from lbs_core._types import Floats, Progress
-from lbs_core.distribution import Seed
 from lbs_core.errors import LBSError
-from lbs_core.model.estimation import Estimates, estimate
-from lbs_core.model.regression import Regression
+from lbs_core.families.lbs.estimation import Estimates, estimate
+from lbs_core.families.lbs.law import Seed
+from lbs_core.solver.regression import Regression
+from lbs_core.types import Floats, Progress
 
 # Responses, or Hessian entries, held per batch.
 BATCH_VALUES = 100_000

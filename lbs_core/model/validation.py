@@ -7,10 +7,10 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from lbs_core._types import Floats
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.model.design import Covariate, Design, Term, numbers, rows_named
-from lbs_core.model.regression import Predictor, is_indicator
+from lbs_core.solver.regression import Predictor, is_indicator
+from lbs_core.types import Floats
 
 MOST_COEFFICIENTS = 60
 MOST_CATEGORIES = 50

@@ -8,11 +8,11 @@ from numbers import Integral
 
 import numpy as np
 
-from lbs_core._types import Floats
 from lbs_core.errors import LBSError
 from lbs_core.model.fitting import SYMBOLS, Fit
-from lbs_core.model.links import LINKS
-from lbs_core.model.regression import Predictor, Regression
+from lbs_core.solver.links import LINKS
+from lbs_core.solver.regression import Predictor, Regression
+from lbs_core.types import Floats
 
 LEAST_ROWS, MOST_ROWS = 10, 10_000
 THETA_RANGE = (1e-12, 1e12)

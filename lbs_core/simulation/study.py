@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbs_core._types import Progress
 from lbs_core.simulation import trials
 from lbs_core.simulation.scenario import PAPER_BETA, PAPER_RHO, PAPER_SIZES, Scenario
 from lbs_core.simulation.trials import Bootstraps, Fits, Simulation
+from lbs_core.types import Progress
 
 _FITS_A_PIECE = 500
 _BOOTSTRAPS_A_PIECE = 50

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from lbs_core._types import Floats
-from lbs_core.diagnostics.residuals import KINDS
-from lbs_core.distribution import UMixture
+from lbs_core.checks.residuals import KINDS
+from lbs_core.families.lbs.law import UMixture
 from lbs_core.simulation.trials import METHODS, STATISTICS, Simulation
+from lbs_core.types import Floats
 
 
 def estimates(simulation: Simulation) -> pd.DataFrame:

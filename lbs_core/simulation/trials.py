@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbs_core._types import Flags, Floats, Progress
-from lbs_core.diagnostics.residuals import KINDS, residuals_under
+from lbs_core.checks.residuals import KINDS, residuals_under
 from lbs_core.errors import LBSError
+from lbs_core.families.lbs.estimation import Estimates, estimate
 from lbs_core.inference import bootstrap
 from lbs_core.inference.profile import Accepted, profile_coefficients
 from lbs_core.inference.wald import wald_limits
-from lbs_core.model.estimation import Estimates, estimate
-from lbs_core.model.regression import Regression
 from lbs_core.simulation.scenario import MOST_ROWS, Scenario, check_count
+from lbs_core.solver.regression import Regression
+from lbs_core.types import Flags, Floats, Progress
 
 CONFIDENCE_LEVEL = 0.95
 METHODS = ("profile", "wald", "percentile", "bca")

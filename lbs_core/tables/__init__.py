@@ -1,7 +1,8 @@
 """From bytes to a typed table, and from there to a prepared one."""
 
-from lbs_core.tables.aggregation import Aggregate
-from lbs_core.tables.derived import (
+from lbs_core.tables.reading.reader import read_table
+from lbs_core.tables.steps.aggregation import Aggregate
+from lbs_core.tables.steps.derived import (
     AnnualCycle,
     AsCategory,
     CalendarPart,
@@ -14,8 +15,14 @@ from lbs_core.tables.derived import (
     Trend,
     TwoSeasons,
 )
-from lbs_core.tables.filters import DropRepeats, KeepDates, KeepPositive, KeepRange, KeepValues
-from lbs_core.tables.preparation import (
+from lbs_core.tables.steps.filters import (
+    DropRepeats,
+    KeepDates,
+    KeepPositive,
+    KeepRange,
+    KeepValues,
+)
+from lbs_core.tables.steps.preparation import (
     apply_steps,
     derive_columns,
     input_columns,
@@ -23,8 +30,7 @@ from lbs_core.tables.preparation import (
     step_to_dict,
     units_after,
 )
-from lbs_core.tables.reading import read_table
-from lbs_core.tables.step import Step
+from lbs_core.tables.steps.step import Step
 from lbs_core.tables.table import AmbiguityError, Question, Table
 
 __all__ = [

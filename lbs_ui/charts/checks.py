@@ -4,13 +4,15 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lbs_core.diagnostics.envelopes import Envelope
-from lbs_core.diagnostics.smoothing import smooth
-from lbs_core.diagnostics.thinning import thin_cloud
-from lbs_core.distribution import UMixture
-from lbs_ui import cache, results, text, theme
-from lbs_ui.analysis import Analysis
-from lbs_ui.serial import SerialCheck
+from lbs_core.checks.envelopes import Envelope
+from lbs_core.description.smoothing import smooth
+from lbs_core.description.thinning import thin_cloud
+from lbs_core.families.lbs.law import UMixture
+from lbs_ui.display import text, theme
+from lbs_ui.results import lookups
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.serial import SerialCheck
+from lbs_ui.runtime import cache
 from lbs_ui.wording.checks import RESIDUAL_NAMES
 
 _GUIDE = {"color": theme.GREY, "dash": "dash", "width": 1.5}
@@ -43,7 +45,7 @@ def quantile_plot(analysis: Analysis, kind: str, envelope: Envelope) -> go.Figur
 
 def residual_plot(analysis: Analysis, kind: str) -> go.Figure:
     """Residuals against fitted means, with a smoother and the level it should follow."""
-    residuals = results.residuals(analysis)
+    residuals = lookups.residuals(analysis)
     chart = _figure(_axis(analysis, "Fitted"), f"{RESIDUAL_NAMES[kind]} residual")
 
     def curves() -> tuple[tuple[np.ndarray, np.ndarray], ...]:
@@ -62,7 +64,7 @@ def residual_plot(analysis: Analysis, kind: str) -> go.Figure:
 
 def observed_against_fitted(analysis: Analysis) -> go.Figure:
     chart = _figure(_axis(analysis, "Fitted"), _axis(analysis, "Observed"))
-    ends = results.residuals(analysis)["fitted"].agg(["min", "max"]).to_numpy()
+    ends = lookups.residuals(analysis)["fitted"].agg(["min", "max"]).to_numpy()
     chart.add_scatter(x=ends, y=ends, mode="lines", line=_GUIDE, hoverinfo="skip")
     return chart.add_trace(_cloud(analysis, "observed"))
 
@@ -95,7 +97,7 @@ def _axis(analysis: Analysis, which: str) -> str:
 
 
 def _cloud(analysis: Analysis, column: str) -> go.Scatter:
-    rows = results.residuals(analysis)[["fitted", column]]
+    rows = lookups.residuals(analysis)[["fitted", column]]
     shown = cache.get(
         ("cloud", analysis.key, column),
         lambda: rows.iloc[

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lbs_core.diagnostics.description import Boxplot, Histogram
-from lbs_core.diagnostics.thinning import thin_cloud, thin_series
-from lbs_ui import theme
-from lbs_ui.dataset import Dataset
-from lbs_ui.text import chart_text
+from lbs_core.description.description import Boxplot, Histogram
+from lbs_core.description.thinning import thin_cloud, thin_series
+from lbs_ui.display import theme
+from lbs_ui.display.text import chart_text
+from lbs_ui.session.dataset import Dataset
 
 # θ and α keep their colours for themselves.
 _COLOUR = theme.GREEN

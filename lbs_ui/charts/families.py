@@ -2,8 +2,8 @@
 
 import plotly.graph_objects as go
 
-from lbs_core.diagnostics.comparison import Comparison
-from lbs_ui import theme
+from lbs_core.checks.comparison import Comparison
+from lbs_ui.display import theme
 from lbs_ui.wording.families import TIE, capitalised
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lbs_core.diagnostics.influence import Influence
-from lbs_core.diagnostics.thinning import thin_series
-from lbs_ui import theme
-from lbs_ui.analysis import Analysis
+from lbs_core.checks.influence import Influence
+from lbs_core.description.thinning import thin_series
+from lbs_ui.display import theme
+from lbs_ui.results.analysis import Analysis
 from lbs_ui.wording.influence import NOTABLE
 
 _MOST_POINTS = 1000

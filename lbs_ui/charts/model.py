@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from lbs_core.inference.bimodality import Bimodality
+from lbs_core.checks.bimodality import Bimodality
 from lbs_core.model.fitting import SYMBOLS
-from lbs_ui import text, theme
-from lbs_ui.analysis import Analysis
-from lbs_ui.effects import Effect, effects
-from lbs_ui.results import METHOD_NAMES, Intervals
+from lbs_ui.display import text, theme
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.effects import Effect, effects
+from lbs_ui.results.lookups import METHOD_NAMES, Intervals
 
 _MARKERS = {"profile": "circle", "wald": "square", "percentile": "diamond", "bca": "x"}
 _SHORT_NAMES = {"profile": "Profile", "wald": "Wald", "percentile": "Percentile", "bca": "BCa"}

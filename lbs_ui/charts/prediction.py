@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lbs_core._types import Floats
-from lbs_core.distribution import LBS
-from lbs_core.model.prediction import Forecast
-from lbs_core.model.starts import STAND_IN_ALPHA
-from lbs_ui import text, theme
-from lbs_ui.analysis import Analysis
-from lbs_ui.conditions import YEAR_START
-from lbs_ui.curves import EffectCurve, Timeline
+from lbs_core.families.lbs.law import LBS
+from lbs_core.families.lbs.starts import STAND_IN_ALPHA
+from lbs_core.prediction.forecast import Forecast
+from lbs_core.types import Floats
+from lbs_ui.display import text, theme
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.conditions import YEAR_START
+from lbs_ui.results.curves import EffectCurve, Timeline
 
 _SCENARIO_LINES = ((theme.THETA, "solid"), (theme.PURPLE, "dash"))
 

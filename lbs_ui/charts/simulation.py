@@ -7,7 +7,7 @@ from plotly.subplots import make_subplots
 
 from lbs_core.simulation.report import NAMES
 from lbs_core.simulation.trials import CONFIDENCE_LEVEL, METHODS, STATISTICS, Simulation
-from lbs_ui import text, theme
+from lbs_ui.display import text, theme
 
 LADDER_RUNGS = 100
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up")

@@ -3,8 +3,8 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from lbs_ui import text, theme
-from lbs_ui.analysis import Analysis
+from lbs_ui.display import text, theme
+from lbs_ui.results.analysis import Analysis
 
 
 def model_over_data(analysis: Analysis, covariate: str) -> go.Figure:

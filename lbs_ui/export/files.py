@@ -6,16 +6,16 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from lbs_core._types import Progress
-from lbs_ui.analysis import Analysis
-from lbs_ui.dataset import Dataset
+from lbs_core.types import Progress
 from lbs_ui.export import findings, result_tables, saved, workbook
 from lbs_ui.export.report import report_html
 from lbs_ui.export.script import script_text
 from lbs_ui.export.stages import stage
 from lbs_ui.export.tables import csv_bytes
-from lbs_ui.results import Task
-from lbs_ui.settings import Settings
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.runtime.task import Task
+from lbs_ui.session.dataset import Dataset
+from lbs_ui.session.settings import Settings
 
 # First guesses, like `results.refit_seconds`.
 _SECONDS_PER_CSV_CELL = 1e-6

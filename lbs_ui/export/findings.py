@@ -4,12 +4,13 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from lbs_core._types import Progress
 from lbs_core.errors import LBSError
-from lbs_ui import alternatives, curves, results
-from lbs_ui.analysis import Analysis
+from lbs_core.types import Progress
 from lbs_ui.export.stages import stage
-from lbs_ui.results import Intervals, Task
+from lbs_ui.results import alternatives, curves, lookups
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.lookups import Intervals
+from lbs_ui.runtime.task import Task
 
 # What can be slow, and so left out, by its name for the user.
 BOOTSTRAP = "bootstrap intervals"
@@ -21,15 +22,15 @@ CURVES = "effect curves"
 TIMELINE = "the fit through time"
 
 _INTERVALS: dict[str, Callable[[Analysis], Task[Any]]] = {
-    "Wald intervals": lambda analysis: results.intervals(analysis, "wald"),
-    "profile intervals": lambda analysis: results.intervals(analysis, "profile"),
-    BOOTSTRAP: lambda analysis: results.intervals(analysis, "bca"),
+    "Wald intervals": lambda analysis: lookups.intervals(analysis, "wald"),
+    "profile intervals": lambda analysis: lookups.intervals(analysis, "profile"),
+    BOOTSTRAP: lambda analysis: lookups.intervals(analysis, "bca"),
 }
 _CHECKS: dict[str, Callable[[Analysis], Task[Any]]] = {
-    PEAKS: results.bimodality,
+    PEAKS: lookups.bimodality,
     CURVES: curves.effect_curves,
     TIMELINE: curves.timeline,
-    ENVELOPES: results.envelopes,
+    ENVELOPES: lookups.envelopes,
     FAMILIES: alternatives.families,
     INFLUENCE: alternatives.influence,
 }
@@ -61,7 +62,7 @@ def tasks(analysis: Analysis, *, checks: bool = True) -> dict[str, Task[Any]]:
 
 def slow(analysis: Analysis) -> dict[str, float]:
     """Seconds for each result that is long, not yet there, and not needed. Call it from a page."""
-    needed = results.intervals(analysis).name
+    needed = lookups.intervals(analysis).name
     return {
         name: task.seconds
         for name, task in tasks(analysis).items()
@@ -96,7 +97,7 @@ def gather(
         try:
             found[name] = task.compute(stage(progress, done, done + share))
         except LBSError as error:
-            if task.name == results.intervals(analysis).name:
+            if task.name == lookups.intervals(analysis).name:
                 raise
             gaps.append(f"Not included: {name}. {error}")
         done += share
@@ -105,4 +106,4 @@ def gather(
 
 def _seconds(analysis: Analysis, task: Task[Any]) -> float:
     fit = analysis.fit
-    return task.seconds or results.refit_seconds(fit, _USUAL_REFITS * len(fit.coefficients))
+    return task.seconds or lookups.refit_seconds(fit, _USUAL_REFITS * len(fit.coefficients))

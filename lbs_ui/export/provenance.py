@@ -7,9 +7,9 @@ from importlib import metadata
 
 from lbs_core import __version__
 from lbs_core.errors import counted, listed, quoted
-from lbs_ui import text
-from lbs_ui.analysis import Analysis
-from lbs_ui.dataset import Dataset
+from lbs_ui.display import text
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.session.dataset import Dataset
 
 CITATION = (
     "Oliveira, K. L. P., Castro, B. S., Saulo, H. and Vila, R. (2020). On a length-biased "

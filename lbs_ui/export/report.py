@@ -9,8 +9,9 @@ import plotly.graph_objects as go
 import plotly.io
 import plotly.offline
 
-from lbs_core._types import Progress
-from lbs_ui import assets, theme
+from lbs_core.types import Progress
+from lbs_ui import assets
+from lbs_ui.display import theme
 from lbs_ui.export import provenance
 from lbs_ui.export.findings import Findings
 from lbs_ui.export.sections import SECTIONS, sections

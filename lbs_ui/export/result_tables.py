@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.errors import quoted
-from lbs_core.model.starts import STAND_IN_ALPHA
-from lbs_ui import results
-from lbs_ui.analysis import Analysis
+from lbs_core.families.lbs.starts import STAND_IN_ALPHA
 from lbs_ui.export.findings import Findings
-from lbs_ui.results import METHOD_NAMES
+from lbs_ui.results import lookups
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.lookups import METHOD_NAMES
 
 NOT_SETTLED = "Not settled: the fit is at the gamma limit, where this has no best value"
 HAS_GAP = "The interval has a gap, which lower and upper span: see its pieces under intervals"
@@ -73,7 +73,7 @@ def intervals(findings: Findings) -> pd.DataFrame:
 
 def fitted_rows(analysis: Analysis) -> pd.DataFrame:
     """Each row used: its own cells, its fitted values and its residuals."""
-    fit, law, residuals = analysis.fit, analysis.fit.law, results.residuals(analysis)
+    fit, law, residuals = analysis.fit, analysis.fit.law, lookups.residuals(analysis)
     settled = np.where((fit.status == "gamma_limit") & (law.alpha > STAND_IN_ALPHA), np.nan, 1.0)
     added = {
         "fitted_mean": residuals["fitted"],

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from lbs_core._types import Progress
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import Step
-from lbs_ui.dataset import Dataset, load
+from lbs_core.types import Progress
 from lbs_ui.export.saved import Opened
+from lbs_ui.session.dataset import Dataset, load
 
 
 def apply_to(

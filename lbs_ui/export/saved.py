@@ -11,18 +11,18 @@ from typing import Any
 
 import pandas as pd
 
-from lbs_core._types import Progress
 from lbs_core.errors import LBSError
 from lbs_core.tables import Step, Table, limits, step_from_dict, step_to_dict
-from lbs_core.tables.unpacking import ARCHIVE_ERRORS
-from lbs_ui import cache
-from lbs_ui.analysis import analyse
-from lbs_ui.dataset import Dataset, load
+from lbs_core.tables.reading.unpacking import ARCHIVE_ERRORS
+from lbs_core.types import Progress
 from lbs_ui.export import manifest, stored_table
 from lbs_ui.export.manifest import damaged
 from lbs_ui.export.provenance import versions
 from lbs_ui.export.stages import stage
-from lbs_ui.settings import Settings
+from lbs_ui.results.analysis import analyse
+from lbs_ui.runtime import cache
+from lbs_ui.session.dataset import Dataset, load
+from lbs_ui.session.settings import Settings
 
 SUFFIX = ".lbs"
 MANIFEST = "lbs-analysis.json"

@@ -7,11 +7,11 @@ from dataclasses import MISSING, fields
 import jinja2
 
 from lbs_core.tables import Step
-from lbs_ui import results
-from lbs_ui.analysis import Analysis
-from lbs_ui.dataset import Dataset
 from lbs_ui.export import provenance
-from lbs_ui.serial import serial_check
+from lbs_ui.results import lookups
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.serial import serial_check
+from lbs_ui.session.dataset import Dataset
 
 _NOT_IN_FILE_NAMES = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]')
 _LONGEST_NAME = 120
@@ -47,7 +47,7 @@ def script_text(analysis: Analysis) -> str:
         log_likelihood=round(analysis.fit.log_likelihood, 6),
         lags=serial.tests.index.tolist(),
         date_column=dataset.date_column if serial.order == "in date order" else None,
-        envelopes_are_quick=results.envelopes(analysis).is_quick,
+        envelopes_are_quick=lookups.envelopes(analysis).is_quick,
     )
 
 

@@ -7,16 +7,17 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lbs_core.errors import counted, listed, quoted
-from lbs_ui import published, results, text
 from lbs_ui.charts import checks as check_charts
 from lbs_ui.charts import families as family_charts
 from lbs_ui.charts import influence as influence_charts
 from lbs_ui.charts import model as model_charts
 from lbs_ui.charts import prediction as prediction_charts
+from lbs_ui.display import text
 from lbs_ui.export import provenance
 from lbs_ui.export.findings import CURVES, ENVELOPES, FAMILIES, INFLUENCE, PEAKS, TIMELINE, Findings
-from lbs_ui.serial import serial_check
-from lbs_ui.wording import checks, families, influence, model, prediction, terms
+from lbs_ui.results import lookups
+from lbs_ui.results.serial import serial_check
+from lbs_ui.wording import checks, families, influence, model, prediction, published, terms
 from lbs_ui.wording.checks import RESIDUAL_NAMES, Verdict
 
 _MOST_ROWS_NAMED = 40
@@ -120,7 +121,7 @@ def _model(findings: Findings) -> Blocks:
     yield Block("table", model.coefficient_table(analysis, chosen))
     yield Block(
         "note",
-        f"{results.METHOD_NAMES[chosen.method]} intervals. {model.table_note(chosen)} "
+        f"{lookups.METHOD_NAMES[chosen.method]} intervals. {model.table_note(chosen)} "
         f"{model.fit_statistics(analysis)}.",
     )
     yield from (Block("warning", words) for words in chosen.warnings)
@@ -204,7 +205,7 @@ def _residuals(findings: Findings) -> Blocks:
         "observed-against-fitted",
         "Observed values against fitted means, around the line of equality",
         check_charts.observed_against_fitted(analysis),
-        checks.agreement(analysis, results.residuals(analysis)),
+        checks.agreement(analysis, lookups.residuals(analysis)),
     )
     neighbours = Chart(
         "autocorrelation",

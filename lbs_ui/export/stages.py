@@ -1,6 +1,6 @@
 """One progress bar for work that has several stages."""
 
-from lbs_core._types import Progress
+from lbs_core.types import Progress
 
 
 def stage(progress: Progress | None, first: float, last: float) -> Progress | None:

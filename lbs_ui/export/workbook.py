@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from lbs_core._types import Progress
+from lbs_core.types import Progress
 from lbs_ui.export import provenance, result_tables
 from lbs_ui.export.findings import Findings
 from lbs_ui.export.stages import stage

@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from lbs_core.diagnostics.envelopes import Envelope, Envelopes
+from lbs_core.checks.envelopes import Envelope, Envelopes
 from lbs_core.errors import listed
-from lbs_ui import text
-from lbs_ui.analysis import Analysis
-from lbs_ui.serial import SerialCheck
+from lbs_ui.display import text
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.serial import SerialCheck
 
 Status = Literal["fine", "doubt", "problem"]
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from lbs_core.diagnostics.comparison import Comparison
+from lbs_core.checks.comparison import Comparison
 from lbs_core.errors import counted, listed
-from lbs_ui import text
-from lbs_ui.analysis import Analysis
+from lbs_ui.display import text
+from lbs_ui.results.analysis import Analysis
 from lbs_ui.wording.checks import Verdict
 
 # Differences in AIC. All five families have equally many coefficients, so these are likelihood

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 import lbs_core as lbs
-from lbs_core._types import Floats
-from lbs_core.diagnostics.influence import Influence
+from lbs_core.checks.influence import Influence
 from lbs_core.errors import counted, quoted
 from lbs_core.model.fitting import SYMBOLS
-from lbs_ui import text
-from lbs_ui.analysis import Analysis
+from lbs_core.types import Floats
+from lbs_ui.display import text
+from lbs_ui.results.analysis import Analysis
 from lbs_ui.wording.checks import Verdict
 
 # Cook's distance. At 1 a row moves the estimates to about the edge of their 50% region.

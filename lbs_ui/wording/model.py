@@ -4,16 +4,16 @@ import math
 
 import pandas as pd
 
+from lbs_core.checks.bimodality import CANNOT_TELL, NO, YES
 from lbs_core.errors import counted, listed, quoted
-from lbs_core.inference.bimodality import CANNOT_TELL, NO, YES
 from lbs_core.inference.intervals import Pieces
 from lbs_core.model.design import is_number
 from lbs_core.model.fitting import SYMBOLS
 from lbs_core.tables import KeepPositive
-from lbs_ui import text, theme
-from lbs_ui.analysis import Analysis
-from lbs_ui.peaks import Peaks
-from lbs_ui.results import Intervals
+from lbs_ui.display import text, theme
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.lookups import Intervals
+from lbs_ui.results.peaks import Peaks
 
 _P_VALUE_SOURCES = {
     "profile": "likelihood-ratio tests",

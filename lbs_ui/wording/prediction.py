@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.errors import counted, listed
-from lbs_core.model.prediction import Estimate, Forecast
-from lbs_core.model.starts import STAND_IN_ALPHA
-from lbs_ui import text
-from lbs_ui.analysis import Analysis
-from lbs_ui.conditions import YEAR_START, Condition, conditions
-from lbs_ui.curves import EffectCurve, Timeline
+from lbs_core.families.lbs.starts import STAND_IN_ALPHA
+from lbs_core.prediction.forecast import Estimate, Forecast
+from lbs_ui.display import text
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.conditions import YEAR_START, Condition, conditions
+from lbs_ui.results.curves import EffectCurve, Timeline
 
 
 def _digits(ahead: Forecast) -> int:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from lbs_core.errors import listed
 from lbs_core.tables import AnnualCycle, Logarithm, Product, Rescale, Square
-from lbs_ui import text
-from lbs_ui.analysis import Analysis
-from lbs_ui.effects import Effect, effects, mean_ratio
-from lbs_ui.results import Intervals
+from lbs_ui.display import text
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.effects import Effect, effects, mean_ratio
+from lbs_ui.results.lookups import Intervals
 
 _SINGULAR_UNITS = {"points": "point", "tenths": "tenth", "years": "year", "units": "unit"}
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import lbs_core as lbs
-from lbs_ui import text
+from lbs_ui.display import text
 from tests.support.live_app import choose, go_to, settle, upload
 
 PICHE = "EVAPORACAO DO PICHE, DIARIA(mm)"

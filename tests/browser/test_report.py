@@ -6,9 +6,9 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from lbs_ui import dataset
-from lbs_ui.analysis import analyse
 from lbs_ui.export import saved
+from lbs_ui.results.analysis import analyse
+from lbs_ui.session import dataset
 from tests.support import awkward
 from tests.support.live_app import ROOT, go_to, settle, upload
 

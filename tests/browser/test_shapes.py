@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from scipy import stats
 
 from lbs_core import LBS
-from lbs_ui import live
+from lbs_ui.learn import live
 from tests.support import live_app
 
 

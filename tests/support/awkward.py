@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import lbs_core as lbs
-from lbs_ui.settings import Settings
+from lbs_ui.session.settings import Settings
 
 RESPONSE, FORMULA, MATHS, HOVER, QUOTES, UNIT = NAMES = (
     "<b>x</b>",

@@ -1,8 +1,10 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from lbs_ui import jobs, paths, state
-from lbs_ui.settings import Settings
+from lbs_ui import paths
+from lbs_ui.runtime import jobs
+from lbs_ui.session import state
+from lbs_ui.session.settings import Settings
 
 
 @pytest.fixture

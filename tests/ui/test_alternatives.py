@@ -9,9 +9,10 @@ from scipy import stats
 
 import lbs_core as lbs
 from lbs_core.tables import KeepPositive, KeepRange, Square
-from lbs_ui import alternatives, dataset, examples
-from lbs_ui.analysis import analyse
-from lbs_ui.settings import Settings
+from lbs_ui.results import alternatives
+from lbs_ui.results.analysis import analyse
+from lbs_ui.session import dataset, examples
+from lbs_ui.session.settings import Settings
 from lbs_ui.wording import families
 
 

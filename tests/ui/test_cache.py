@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 from lbs_core import LBS
-from lbs_ui import analysis, background, cache, dataset
-from lbs_ui.settings import Settings
+from lbs_ui.results import analysis
+from lbs_ui.runtime import background, cache
+from lbs_ui.session import dataset
+from lbs_ui.session.settings import Settings
 
 
 def test_changing_one_cell_of_a_long_table_changes_the_fit():

@@ -4,10 +4,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from lbs_core.tables import KeepRange, Square
-from lbs_ui import dataset, examples
 from lbs_ui.charts import description as charts
-from lbs_ui.panels import step_forms
-from lbs_ui.state import Work
+from lbs_ui.panels.data import step_forms
+from lbs_ui.session import dataset, examples
+from lbs_ui.session.state import Work
 
 DAYS = pd.date_range("2020-01-01", "2020-03-31")
 DAILY = pd.DataFrame({"day": DAYS, "site": "A", "rain": np.arange(91.0) + 1, "t": 5 + DAYS.day})
@@ -130,8 +130,8 @@ def test_meagre_tables_break_nothing(open_app, content, tab):
 
 def test_zeros_are_counted_and_left_out_only_on_request():
     def page():
-        from lbs_ui import state
-        from lbs_ui.panels import positive_rows
+        from lbs_ui.panels.model import positive_rows
+        from lbs_ui.session import state
 
         positive_rows.offer(state.dataset(), "x")
 

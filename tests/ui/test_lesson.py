@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 from scipy.signal import argrelmax, find_peaks
 
-from lbs_ui import lesson
+from lbs_ui.learn import lesson
 
 T = np.geomspace(1e-4, 1e3, 100_001)
 

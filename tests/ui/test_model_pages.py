@@ -4,8 +4,11 @@ import pandas as pd
 import pytest
 
 import lbs_core as lbs
-from lbs_ui import cache, dataset, examples, paths, results
-from lbs_ui.settings import Settings
+from lbs_ui import paths
+from lbs_ui.results import lookups
+from lbs_ui.runtime import cache
+from lbs_ui.session import dataset, examples
+from lbs_ui.session.settings import Settings
 
 
 def loaded(frame):
@@ -61,7 +64,7 @@ def test_a_refused_model_shows_its_reason_and_keeps_the_controls(open_app, brasi
 
 
 def test_long_work_waits_for_its_button(open_app, monkeypatch):
-    monkeypatch.setattr(results, "_QUICK_SECONDS", 0.001)
+    monkeypatch.setattr("lbs_ui.runtime.task._QUICK_SECONDS", 0.001)
     settings = replace(examples.ALL_MONTHS.settings, interval_method="bca", seed=71)
     app = open_app("model", examples.ALL_MONTHS, settings=settings)
     assert not app.table
@@ -69,7 +72,7 @@ def test_long_work_waits_for_its_button(open_app, monkeypatch):
     assert len(app.button[0].click().run().table[0].value) == 7
 
 
-@pytest.mark.parametrize("method", results.METHOD_NAMES)
+@pytest.mark.parametrize("method", lookups.METHOD_NAMES)
 def test_the_gamma_limit_shows_no_stand_in_and_no_nan(open_app, method):
     frames = (
         pd.DataFrame({"y": lbs.LBS(30).rvs(40, rng=seed), "x": range(40)}) for seed in range(300)

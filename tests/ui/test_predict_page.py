@@ -4,12 +4,14 @@ import pytest
 
 import lbs_core as lbs
 from lbs_core.tables import AnnualCycle, AsCategory, CalendarPart, Logarithm, Square, Trend
-from lbs_ui import curves, dataset, examples, text
-from lbs_ui.analysis import analyse
-from lbs_ui.conditions import conditions, rows_under
-from lbs_ui.new_rows import predict_rows
-from lbs_ui.panels.scenarios import slider_range
-from lbs_ui.settings import Settings
+from lbs_ui.display import text
+from lbs_ui.panels.predict.scenarios import slider_range
+from lbs_ui.results import curves
+from lbs_ui.results.analysis import analyse
+from lbs_ui.results.conditions import conditions, rows_under
+from lbs_ui.results.new_rows import predict_rows
+from lbs_ui.session import dataset, examples
+from lbs_ui.session.settings import Settings
 
 TABS = ("Set the conditions", "Effect of each covariate", "Through time", "New rows")
 STEPS = (

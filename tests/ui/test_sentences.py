@@ -5,15 +5,17 @@ import pytest
 import lbs_core as lbs
 from data.make_simulated_bimodal import simulate
 from lbs_core.tables import Logarithm, Square
-from lbs_ui import analysis, dataset, examples, paths, published, results
-from lbs_ui.serial import serial_check
-from lbs_ui.settings import Settings
-from lbs_ui.wording import checks, model, terms
+from lbs_ui import paths
+from lbs_ui.results import analysis, lookups
+from lbs_ui.results.serial import serial_check
+from lbs_ui.session import dataset, examples
+from lbs_ui.session.settings import Settings
+from lbs_ui.wording import checks, model, published, terms
 
 
 def said(table, settings):
     current = analysis.analyse(table, settings)
-    intervals = results.intervals(current).compute()[settings.interval_method]
+    intervals = lookups.intervals(current).compute()[settings.interval_method]
     return current, [sentence.words for sentence in terms.sentences(current, intervals)]
 
 
@@ -59,10 +61,10 @@ def test_derived_terms_are_spoken_of_through_their_source():
     assert words[1].startswith("10% more insolation")
 
 
-@pytest.mark.parametrize("method", results.METHOD_NAMES)
+@pytest.mark.parametrize("method", lookups.METHOD_NAMES)
 def test_p_values_agree_with_the_intervals_beside_them(method):
     current = analysis.analyse(examples.PAPER.load(), examples.PAPER.settings)
-    slopes = results.intervals(current, method).compute()[method].table.dropna()
+    slopes = lookups.intervals(current, method).compute()[method].table.dropna()
     assert len(slopes) == 6
     assert list(slopes["p_value"] < 0.05) == list(slopes["lower"] * slopes["upper"] > 0)
 
@@ -77,7 +79,7 @@ def test_published_estimates_appear_for_the_papers_model_only():
 def test_the_simulated_example_is_its_generators_output_and_has_both_shapes():
     assert (paths.DATA / examples.BIMODAL.file_name).read_text() == simulate()
     current = analysis.analyse(examples.BIMODAL.load(), examples.BIMODAL.settings)
-    lines = model.peaks(current, results.bimodality(current).compute())
+    lines = model.peaks(current, lookups.bimodality(current).compute())
     assert "Two peaks: 500 rows, with “group” B." in lines
     assert "One peak: 500 rows, with “group” A." in lines
 

@@ -2,7 +2,7 @@ from urllib.parse import parse_qs
 
 import pytest
 
-from lbs_ui.shapes_view import View
+from lbs_ui.learn.shapes_view import View
 
 # Links are kept for years: this one must always mean this view.
 LINK = (

@@ -1,8 +1,9 @@
 import pytest
 
-from lbs_ui import dataset, examples, paths
-from lbs_ui.background import Job
-from lbs_ui.settings import Settings
+from lbs_ui import paths
+from lbs_ui.runtime.background import Job
+from lbs_ui.session import dataset, examples
+from lbs_ui.session.settings import Settings
 
 
 @pytest.fixture

@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from lbs_ui import naming, text
+from lbs_ui.display import text
+from lbs_ui.session import naming
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lbs_core import LBS
-from lbs_core.model import regression as module
-from lbs_core.model.likelihoods import RowTerms
-from lbs_core.model.links import LINKS
-from lbs_core.model.regression import Predictor, Regression
-from lbs_core.model.solver import solve
-from lbs_core.model.starts import papers_start
+from lbs_core.families.lbs.starts import papers_start
+from lbs_core.solver import regression as module
+from lbs_core.solver.likelihoods import RowTerms
+from lbs_core.solver.links import LINKS
+from lbs_core.solver.newton import solve
+from lbs_core.solver.regression import Predictor, Regression
 from tests.support import oracles
 
 

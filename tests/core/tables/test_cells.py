@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from lbs_core.tables import AmbiguityError, read_table
-from lbs_core.tables.split_dates import main_date_column
+from lbs_core.tables.reading.split_dates import main_date_column
 
 _ = np.nan
 

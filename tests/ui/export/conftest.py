@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 import lbs_core as lbs
-from lbs_ui import dataset
-from lbs_ui.analysis import analyse
-from lbs_ui.settings import Settings
+from lbs_ui.results.analysis import analyse
+from lbs_ui.session import dataset
+from lbs_ui.session.settings import Settings
 from tests.support import awkward as names
 
 

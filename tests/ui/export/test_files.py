@@ -13,10 +13,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import lbs_core as lbs
-from lbs_ui import examples
-from lbs_ui.analysis import analyse
 from lbs_ui.export import files, findings, saved, script
 from lbs_ui.export.tables import csv_bytes
+from lbs_ui.results.analysis import analyse
+from lbs_ui.session import examples
 from tests.support import awkward as names
 
 REFERENCE_COLUMNS = {

@@ -10,10 +10,10 @@ import pytest
 from scipy import stats
 
 from lbs_core import LBSError, tables
-from lbs_ui import dataset, examples
-from lbs_ui.analysis import analyse
 from lbs_ui.export import reuse, saved
-from lbs_ui.settings import Settings
+from lbs_ui.results.analysis import analyse
+from lbs_ui.session import dataset, examples
+from lbs_ui.session.settings import Settings
 from tests.support import awkward as names
 
 # Written by format version 1, with every kind of step. Never replace or edit this file.

@@ -1,0 +1,1 @@
+"""A table summarised, smoothed and thinned, before any model."""

@@ -1,0 +1,33 @@
+"""A smooth curve through a cloud of points, at any size."""
+
+import numpy as np
+
+from lbs_core.types import Floats
+
+_GROUPS = 400
+_SPAN = 0.7
+
+
+def smooth(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Local linear regression with tricube weights over the nearest 70% of the points.
+
+    Points are first averaged in groups of neighbours. With under five distinct x, the group means.
+    """
+    distinct, group = np.unique(x, return_inverse=True)
+    if distinct.size > _GROUPS:
+        group = np.unique(np.argsort(np.argsort(x)) * _GROUPS // x.size, return_inverse=True)[1]
+    counts = np.bincount(group)
+    x, y = np.bincount(group, x) / counts, np.bincount(group, y) / counts
+    if x.size < 5:
+        return x, y
+
+    grid = np.linspace(x[0], x[-1], 60)
+    offset = x - grid[:, None]
+    reach = np.sort(abs(offset))[:, max(3, int(_SPAN * x.size) - 1), None]
+    offset /= np.maximum(reach, 1e-9 * np.ptp(x))
+    weight = counts * np.maximum(1 - abs(offset) ** 3, 1e-3 * (abs(offset) <= 1)) ** 3
+    weight /= weight.sum(axis=1, keepdims=True)
+    centre = (weight * offset).sum(axis=1)
+    offset -= centre[:, None]
+    slope = (weight * offset) @ y / np.maximum((weight * offset**2).sum(axis=1), 1e-12)
+    return grid, weight @ y - slope * centre

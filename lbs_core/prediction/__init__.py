@@ -1,0 +1,1 @@
+"""What a fit expects under given conditions."""

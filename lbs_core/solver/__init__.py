@@ -1,0 +1,1 @@
+"""Linear predictors and a batched Newton method, for any likelihood."""

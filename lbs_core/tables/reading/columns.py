@@ -1,0 +1,275 @@
+"""Give each column of text its type, using the whole file to settle what one column cannot."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.tables.reading import dates as date_reading
+from lbs_core.tables.reading.cells import flags
+from lbs_core.tables.reading.dates import Dates, Stamps
+from lbs_core.tables.reading.headings import trace_code
+from lbs_core.tables.reading.missing_codes import blank_codes
+from lbs_core.tables.reading.numbers import Numbers, distinct, read_numbers
+from lbs_core.tables.reading.vocabulary import NEVER_CATEGORIES, Kind, is_missing, kind_of
+from lbs_core.tables.table import (
+    DATE_ORDERS,
+    Account,
+    AmbiguityError,
+    Options,
+    Question,
+    Stray,
+)
+from lbs_core.types import Flags, Floats, Indices, Progress
+
+_STRAYS_KEPT = 50
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class _DateColumn:
+    texts: pa.Array
+    positions: Indices
+    dates: Dates
+
+
+class Typist:
+    """Types the columns of one table. `decimal` and `date_order` end as what was used."""
+
+    def __init__(
+        self, options: Options, legend: Mapping[str, str], origin: str, account: Account
+    ) -> None:
+        """`origin` is the file's separator, or "sheet" for a workbook."""
+        self.options, self.legend, self.origin, self.account = options, legend, origin, account
+        self.decimal, self.date_order = options.decimal, options.date_order
+        given = {code: _as_number(code) for code in options.missing or ()}
+        codes = [number for number in given.values() if number is not None]
+        self.codes = None if options.missing is None else codes
+        self.gap_words = frozenset(str(code) for code in given if given[code] is None)
+
+    def type_all(self, columns: dict[str, pa.ChunkedArray], progress: Progress) -> pd.DataFrame:
+        """Empties `columns` as it goes, to keep only one copy of the data."""
+        read: dict[str, object] = {}
+        names = list(columns)
+        marks: set[str] = set()
+        for done, name in enumerate(names):
+            progress(done, len(names))
+            read[name] = column = self._first_reading(name, columns.pop(name))
+            if isinstance(column, Numbers):
+                marks |= column.marks
+                if not column.is_ambiguous.any():
+                    read[name] = self._numbers(name, column, ".")
+        if self.origin == "sheet":
+            marks.discard(".")  # stored numbers say nothing of how the typed ones are meant
+        orders = [c.dates.possible_orders() for c in read.values() if isinstance(c, _DateColumn)]
+        proven = {possible[0] for possible in orders if len(possible) == 1}
+        for name, column in read.items():
+            if isinstance(column, Numbers):
+                read[name] = self._numbers(name, column, self._mark(name, column, marks))
+            elif isinstance(column, _DateColumn):
+                read[name] = self._dates(name, column, proven)
+        self.decimal = self.decimal or ("," if "," in marks else ".")
+        if "," in marks:
+            both = "Both commas and points" if "." in marks else "Commas"
+            self.account.note(f"{both} were read as decimal marks: 1,5 is one and a half.")
+        return pd.DataFrame(read, copy=False)
+
+    def _first_reading(self, name: str, column: pa.ChunkedArray) -> object:
+        wanted = (self.options.column_types or {}).get(name)
+        if wanted == "text":
+            return self._text(*distinct(column))
+        if wanted != "number" and (stamps := date_reading.read_iso(column)) is not None:
+            return stamps
+        numbers = read_numbers(column, self.gap_words)
+        expects_date = wanted == "date" or date_reading.has_date_name(name)
+        dotted_months = expects_date and _all_match(column, r"^\s*\d\d\.(?:19|20)\d\d\s*$")
+        if wanted == "number" or (numbers.looks_numeric() and not dotted_months):
+            if wanted == "number" or (stamps := self._digit_dates(name, numbers, wanted)) is None:
+                if wanted != "date":
+                    return numbers
+            else:
+                return stamps
+        texts, positions = numbers.texts, numbers.positions
+        if positions is None:
+            texts, positions = distinct(column)
+        sample = [text for text in texts[:_SAMPLE].to_pylist() if not is_missing(text)]
+        if (
+            wanted == "date"
+            or 2 * sum(kind_of(t) is Kind.VALUE for t in sample) >= len(sample)
+            or (expects_date)
+        ):
+            dates = date_reading.read_dates(texts)
+            filled = (~numbers.per_row(numbers.is_gap)).sum()
+            if wanted == "date" or dates.is_date[positions].sum() >= max(0.6 * filled, 1):
+                return _DateColumn(texts, positions, dates)
+        return self._text(texts, positions)
+
+    def _digit_dates(self, name: str, numbers: Numbers, wanted: str | None) -> Stamps | None:
+        values = numbers.readings["."]
+        largest = np.fmax.reduce(values)
+        # Five digits are a spreadsheet's date only under a name that says so outright.
+        named = date_reading.has_date_name(name) and (
+            largest >= 1e5 or name.casefold() in ("date", "data", "datum", "fecha", "month")
+        )
+        stamps = date_reading.from_digits(values, expected=wanted == "date" or named)
+        if stamps is None:
+            return None
+        spelling = "a spreadsheet's day numbers" if largest < 1e5 else "digits, year first"
+        tell = self.account.warn if largest < 1e5 and not wanted else self.account.note
+        tell(f"{quoted(name)} was read as dates written as {spelling}.")
+        unread = np.isnat(stamps) & ~numbers.is_gap
+        self._report_strays(name, "a date", numbers.texts, numbers.positions, unread)
+        return numbers.per_row(stamps)
+
+    def _text(self, texts: pa.Array, positions: Indices) -> pd.Series:
+        empty = pc.is_in(pc.utf8_lower(texts), pa.array(["", *NEVER_CATEGORIES]))
+        named = pc.is_in(texts, pa.array(sorted(self.gap_words), pa.string()))
+        if not pc.all(pc.string_is_ascii(texts)).as_py():
+            # Names that look the same must be the same category.
+            texts = pc.replace_substring(pc.utf8_normalize(texts, "NFC"), "\xa0", " ")
+        cells = pc.if_else(pc.or_(empty, named), None, texts).cast(pa.large_string())
+        return pd.Series(cells.take(positions), dtype="str")
+
+    def _mark(self, name: str, numbers: Numbers, marks: set[str]) -> str:
+        """The decimal mark for cells such as 1,234."""
+        if self.options.decimal:
+            return self.options.decimal
+        doubtful = numbers.texts.filter(numbers.is_ambiguous)
+        own = numbers.marks - {"."} if self.origin == "sheet" else numbers.marks
+        evidence = own or marks
+        example = doubtful[0].as_py()
+        # Semicolons are used so that commas can be decimal marks, whatever other columns hold.
+        only_points = not pc.any(pc.match_substring(doubtful, ",")).as_py()
+        if self.origin == ";" and not own and evidence == {"."} and not only_points:
+            evidence = {".", ","}
+        if len(evidence) == 1:
+            (mark,) = evidence
+            grouped = numbers.is_ambiguous & ~flags(pc.match_substring(numbers.texts, mark))
+            sign = "Commas" if mark == "." else "Points"
+            what = f"{sign} before three digits were read as thousands separators"
+            self.account.change(what, name, numbers.count(grouped), doubtful=not own)
+            return mark
+        # 1.652 among 310 and 870 is more likely a thousand than not.
+        sizes = abs(numbers.readings["."])
+        dwarfed = (sizes[~numbers.is_ambiguous] > 10 * sizes[numbers.is_ambiguous].max()).any()
+        if not evidence and only_points and not dwarfed and self.origin in (",", " ", "sheet"):
+            return "."
+        position = int(np.argmax(numbers.is_ambiguous))
+        raise AmbiguityError(
+            Question(
+                "decimal",
+                f"The decimal mark is ambiguous: {quoted(example)} in the column {quoted(name)} "
+                "can be read in two ways, and nothing else in the file settles it.",
+                {mark: f"{numbers.readings[mark][position]:g}" for mark in ".,"},
+            )
+        )
+
+    def _numbers(self, name: str, numbers: Numbers, mark: str) -> np.ndarray:
+        account = self.account
+        for what, cells in numbers.changes.items():
+            account.change(what, name, numbers.count(cells))
+        if numbers.positions is not None:
+            spelled = numbers.is_gap & flags(pc.not_equal(numbers.texts, ""))
+            for word in numbers.texts.filter(spelled).unique().to_pylist():
+                cells = flags(pc.equal(numbers.texts, word))
+                account.change(f"{quoted(word)} was read as missing", name, numbers.count(cells))
+        if numbers.unit:
+            account.units.setdefault(name, numbers.unit)
+        self._report_strays(name, "a number", numbers.texts, numbers.positions, numbers.is_stray)
+        values: Floats = numbers.per_row(numbers.readings[mark])
+        if (code := trace_code(self.legend.get(name, ""))) is not None:
+            what = f"The code {code:g}, a trace according to the file's legend, was read as 0"
+            account.change(what, name, (values == code).sum())
+            values = np.where(values == code, 0.0, values)
+        values = blank_codes(values, name, self.codes, account)
+        if all(
+            ((part == np.floor(part)) & (abs(part) < 2**53)).all() for part in (values[:99], values)
+        ):
+            return values.astype(np.int64)
+        return values if values.flags.writeable else values.copy()
+
+    def _dates(self, name: str, column: _DateColumn, proven: set[str]) -> Stamps | pd.Series:
+        dates = column.dates
+        order = self._order(name, column, proven)
+        if order is None:
+            return self._text(column.texts, column.positions)
+        if dates.differ(list(DATE_ORDERS)).any():
+            self.date_order = self.date_order or order
+            self.account.note(f"Dates in {quoted(name)} were read as {DATE_ORDERS[order]}.")
+        if dates.short_years:
+            first = 1900 + date_reading.CENTURY_PIVOT
+            self.account.warn(
+                f"Two-digit years in {quoted(name)} were read as {first} to {first + 99}."
+            )
+        if dates.zoned:
+            self.account.note(f"Times in {quoted(name)} were kept as written, without their zone.")
+        stamps = dates.readings[order]
+        unread = np.isnat(stamps)
+        unread[unread] = [
+            not (is_missing(text) or text in self.gap_words)
+            for text in column.texts.filter(unread).to_pylist()
+        ]
+        self._report_strays(name, "a date", column.texts, column.positions, unread)
+        return stamps[column.positions]
+
+    def _order(self, name: str, column: _DateColumn, proven: set[str]) -> str | None:
+        """The order of day and month, or None after asking."""
+        dates = column.dates
+        possible = dates.possible_orders()
+        if self.options.date_order and not np.isnat(dates.readings[self.options.date_order]).all():
+            return self.options.date_order
+        if possible and not dates.differ(possible).any():
+            return possible[0]
+        if len(shared := proven & set(possible)) == 1:
+            return shared.pop()
+        if possible and (steady := dates.steady_order(possible)):
+            self.account.warn(
+                f"The order of day and month in {quoted(name)} is ambiguous. It was taken as "
+                f"{DATE_ORDERS[steady]}, since only then do the dates form a steady series."
+            )
+            return steady
+        orders = possible or ["dmy", "mdy"]
+        position = int(np.argmax(dates.differ(orders)))
+        question = Question(
+            "date_order",
+            f"The order of day and month is ambiguous in the column {quoted(name)}, as in "
+            f"{quoted(column.texts[position].as_py())}. It stays text until you choose.",
+            {order: DATE_ORDERS[order] for order in orders},
+        )
+        self.account.questions.append(question)
+        self.account.note(question.text)
+        return None
+
+    def _report_strays(
+        self, name: str, expected: str, texts: pa.Array, positions: Indices | None, unread: Flags
+    ) -> None:
+        if not unread.any():
+            return
+        rows = np.flatnonzero(unread if positions is None else unread[positions])
+        kept = rows[:_STRAYS_KEPT]
+        cells = texts.take(kept if positions is None else positions[kept]).to_pylist()
+        strays = [
+            Stray(name, int(row) + 1, text[:80]) for row, text in zip(kept, cells, strict=True)
+        ]
+        self.account.strays += strays
+        examples = (f"{quoted(stray.text)} in row {stray.row:,}" for stray in strays)
+        self.account.warn(
+            f"{quoted(name)} has {counted(len(rows), 'cell')} that could not be read as "
+            f"{expected}, now missing: {listed(examples, total=len(rows), most=3)}."
+        )
+
+
+def _as_number(code: str | float) -> float | None:
+    try:
+        number = float(str(code).replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return None
+    return number if np.isfinite(number) else None
+
+
+def _all_match(column: pa.ChunkedArray, pattern: str) -> bool:
+    return bool(pc.all(pc.match_substring_regex(column[:_SAMPLE], pattern)).as_py())

@@ -1,0 +1,88 @@
+"""Numbers such as -9999 that stand for a gap, told from real values by the rest of their column."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from lbs_core.errors import counted, quoted
+from lbs_core.tables.table import Account
+from lbs_core.types import Floats
+
+_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999)
+_CODES = np.array(
+    [
+        *(sign * code for code in _NINES for sign in (1, -1)),
+        *(-9, -9.9, -9.99, -9.999, -99.999, -999.999, -9999999, 9999999, -888, -8888, -7777),
+        *(*range(-998, -989), *range(-9998, -9989), -777, -777.7, -888.8, -666, 8888),
+        *(-6999, 7999, -32767, -32768, 32766, 32767, 1e20, -1e20, 1e30, -1e30, 9.96921e36),
+    ]
+)
+
+
+def blank_codes(
+    values: Floats, column: str, given: Collection[float] | None, account: Account
+) -> Floats:
+    """Make missing the codes `given`, or else the usual codes where they are implausible."""
+    is_code = np.isin(values, _CODES if given is None else list(given))
+    if given is None:
+        _warn_of_unknown_codes(values[~is_code] if is_code.any() else values, column, account)
+    if not is_code.any():
+        return values
+    if given is None and re.match(r"(?i)lon(?:g|gitude?)?\b", column):
+        is_code &= abs(values) > 360
+    rest = values[~is_code & ~np.isnan(values)]
+    codes, counts = np.unique(values[is_code], return_counts=True)
+    for code, count in zip(codes.tolist(), counts.tolist(), strict=True):
+        if given is not None or _is_implausible(code, count, rest):
+            values = np.where(values == code, np.nan, values)
+            what = f"The code {code:.10g} was read as missing"
+            account.change(what, column, count, doubtful=given is None and -99 < code < 1000)
+        elif _is_suspect(code, count, rest):
+            account.warn(
+                f"{quoted(column)} holds {code:.10g} in {counted(count, 'row')}. That could be a "
+                "real value, so it was kept. If it marks a gap, list it as a missing value."
+            )
+    return values
+
+
+def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> None:
+    """A lowest or highest value that is far from all the others may be a service's own code."""
+    if len(values) < 10:
+        return
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    for extreme, other_end, nearest in ((low, high, np.fmin), (high, low, np.fmax)):
+        if (extreme >= 50 or extreme <= -9) and abs(extreme) > abs(other_end):
+            is_extreme = values == extreme
+            neighbour = nearest.reduce(np.where(is_extreme, other_end, values))
+            if abs(extreme - neighbour) > 8 * abs(neighbour - other_end) > 0:
+                account.warn(
+                    f"{quoted(column)} holds {extreme:.10g} in "
+                    f"{counted(int(is_extreme.sum()), 'row')}, far from all its other values. It "
+                    "was kept. If it marks a gap, list it as a missing value."
+                )
+
+
+def _is_implausible(code: float, count: int, rest: Floats) -> bool:
+    if not len(rest):
+        return code <= -99 or code > 1000 or count > 1
+    low, high = float(rest.min()), float(rest.max())
+    if code < -10:
+        return code < 2 * min(low, 0)
+    if code < 0:  # also an ordinary frost
+        return low >= 0 and count > 2 and len(rest) >= 10
+    # One downpour of 99.9 mm may well be twice any other; the same figure again and again is not.
+    margin = 2.0 if count > 1 else 2.5 if code > 100 else 5.0
+    return code > margin * max(high, -low)
+
+
+def _is_suspect(code: float, count: int, rest: Floats) -> bool:
+    if not len(rest):
+        return False
+    if -10 < code < 0:
+        return len(rest) >= 10 and bool(rest.min() >= 0)
+    low, high = float(rest.min()), float(rest.max())
+    outside = max(code - high, low - code) > max((high - low) / 2, abs(code) / 4)
+    if outside or count < 5 or abs(code) < 100:
+        return outside
+    return count > 5 * int(np.unique(rest, return_counts=True)[1].max())

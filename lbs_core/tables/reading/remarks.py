@@ -1,0 +1,145 @@
+"""Leave out the lines among and below the data that are not data."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.tables.reading.cells import Cells, flags
+from lbs_core.tables.reading.layout import COMMENT, Layout, Rows
+from lbs_core.tables.reading.vocabulary import EXTREMES, SUMMARIES, Kind, kind_of, plain
+from lbs_core.tables.table import Account
+from lbs_core.types import Flags, Indices
+
+_FOOTER_LINES = 10
+
+
+def keep_data(
+    cells: Cells, head: Rows, layout: Layout, last_line: int | None, account: Account
+) -> Cells:
+    """Leave out blank lines, remarks, repeated headers, totals and whatever follows the table."""
+    keep = np.ones(len(cells.lines), dtype=bool) if last_line is None else cells.lines <= last_line
+    # Only rows whose first column of values does not hold one need a closer look.
+    key = layout.value_columns[0] if layout.value_columns else 0
+    doubtful = ~flags(pc.match_substring_regex(cells.columns[key], r"^\s*[-+]?\d[^ ]*(?: \d|\s*$)"))
+    if key:
+        starts = pc.match_substring_regex(cells.columns[0], r"^\s*(?:#|%|//)")
+        doubtful |= flags(starts)
+    doubtful[-_FOOTER_LINES:] = True
+    positions = np.flatnonzero(doubtful & keep)
+    subset = [pc.utf8_trim_whitespace(column.take(positions)) for column in cells.columns]
+    filled = np.sum([flags(pc.not_equal(column, "")) for column in subset], axis=0)
+    keep[positions[filled == 0]] = False
+    blank = set(cells.lines[positions[filled == 0]].tolist())
+    judge = _Judge(cells, head, layout)
+    left_out: list[int] = []
+    suspects = judge.suspects(subset, filled) & (filled > 0)
+    for position in positions[suspects].tolist():
+        row, line = cells.row(position), int(cells.lines[position])
+        if last_line is None and judge.starts_another_table(row, position, line - 1 in blank):
+            keep[position:] = False
+            account.warn(
+                f"Another table, with other columns, seems to start at line {line:,}. "
+                "It was left out; to read it, give that line as the line of column names."
+            )
+            break
+        if line != last_line and judge.is_remark(row, position):
+            keep[position] = False
+            left_out.append(position)
+    if left_out:
+        first = " ".join(filter(None, cells.row(left_out[0])))[:60]
+        # Footers are routine. A line lost from among the data may have been one of them.
+        last_row = np.flatnonzero(keep)[-1] if keep.any() else 0
+        tell = account.warn if left_out[0] < last_row else account.note
+        tell(
+            f"{counted(len(left_out), 'line')} of remarks, totals or repeated names left out: "
+            f"line {listed(cells.lines[left_out], total=len(left_out))}, starting {quoted(first)}."
+        )
+    return cells.keep(keep)
+
+
+class _Judge:
+    """Tells rows of data from other lines."""
+
+    def __init__(self, cells: Cells, head: Rows, layout: Layout) -> None:
+        self.cells = cells
+        self.values = layout.value_columns
+        self.header = [] if layout.header is None else _filled(head[layout.header])
+        self.above = {tuple(_filled(row)) for row in head[: layout.start]}
+        first = cells.row(0)
+        self.key = next((i for i, cell in enumerate(first) if cell), 0)
+        self.dated = bool(re.search(r"\d[-/.]\d+[-/.]\d|\d{4}[-/]\d|^\d{8}$", first[self.key]))
+
+    def suspects(self, columns: list[pa.ChunkedArray], filled: Indices) -> Flags:
+        """A quick sieve, so that a million good rows are not judged one by one."""
+        label = columns[self.key]
+        summary = "|".join(sorted(SUMMARIES | EXTREMES))
+        found = flags(pc.match_substring_regex(label, f"(?i)^(?:#|%|//|m[éáí]|{summary})"))
+        if self.header:
+            found |= flags(pc.equal(label, self.header[0]))
+        if self.values:
+            digits = [pc.match_substring_regex(columns[i], r"^[^\pL]*\d") for i in self.values]
+            words = [pc.match_substring_regex(columns[i], r"\pL\pL\pL|--|==") for i in self.values]
+            none = ~np.any([flags(column) for column in digits], axis=0)
+            found |= none & (np.any([flags(column) for column in words], axis=0) | (filled == 1))
+            found |= (filled == 1) & (len(columns) > 1)
+        found[-_FOOTER_LINES:] = True
+        return found
+
+    def starts_another_table(self, row: list[str], position: int, after_blank: bool) -> bool:
+        filled = _filled(row)
+        if len(filled) < 2 or tuple(filled) in self.above or position + 1 == len(self.cells.lines):
+            return False
+        if COMMENT.match(row[0]) or any(kind_of(cell) is Kind.VALUE for cell in filled):
+            return False
+        if not any(kind_of(row[i]) is Kind.TEXT for i in self.values):
+            return False
+        shares_names = len(set(filled) & set(self.header)) >= max(len(self.header) / 2, 1)
+        following = self.cells.row(position + 1)
+        return (after_blank or shares_names) and Kind.VALUE in map(kind_of, following)
+
+    def _is_last(self, position: int) -> bool:
+        """Do no values follow? Asked only near the end, where footers are."""
+        rest = range(position + 1, len(self.cells.lines))
+        return len(rest) < _FOOTER_LINES and not any(
+            kind_of(row[i]) is Kind.VALUE for row in map(self.cells.row, rest) for i in self.values
+        )
+
+    def is_remark(self, row: list[str], position: int) -> bool:
+        filled = _filled(row)
+        if tuple(filled) in self.above or (
+            len(row) > 1 and re.fullmatch(r"[-=_+ ]+", "".join(row))
+        ):
+            return not (len(row) == 1 and kind_of(row[0]) is Kind.VALUE)
+        if not self.values:
+            return False
+        label = row[self.key]
+        keyed_by_value = self.key in self.values
+        kinds = [kind_of(row[i]) for i in self.values]
+        if re.match(r"(?:#|%|//)\s*\w", row[0]) and kind_of(row[0]) is Kind.TEXT:
+            return keyed_by_value or Kind.VALUE not in kinds
+        near_end = position >= len(self.cells.lines) - _FOOTER_LINES
+        words = set(re.findall(r"[^\W\d]+", plain(label)))
+        if keyed_by_value and words & (SUMMARIES | EXTREMES):
+            return True
+        if near_end and len(words) == 1 and words <= SUMMARIES:
+            return bool(pc.sum(pc.equal(self.cells.columns[self.key], label)).as_py() <= 1)
+        if len(row) == 1:
+            return kinds == [Kind.TEXT] and near_end and " " in label
+        if Kind.VALUE not in kinds:
+            if Kind.TEXT in kinds:
+                return (
+                    len(kinds) > 1
+                    or len(filled) == 1
+                    or label.endswith(":")
+                    or self._is_last(position)
+                )
+            return len(filled) == 1 and row[0].count(" ") > 1 and self._is_last(position)
+        is_label = keyed_by_value and kind_of(label) is Kind.TEXT and not re.match(r"\d", label)
+        return is_label and near_end and (self.dated or label.endswith(":") or " " in label)
+
+
+def _filled(row: list[str]) -> list[str]:
+    return [cell for cell in row if cell]

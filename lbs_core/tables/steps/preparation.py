@@ -1,0 +1,146 @@
+"""A list of steps: apply it, replay it on new rows, save it and load it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from lbs_core.errors import LBSError, listed, quoted
+from lbs_core.tables.steps import derived, filters
+from lbs_core.tables.steps.aggregation import Aggregate
+from lbs_core.tables.steps.derived import AsCategory, Lag
+from lbs_core.tables.steps.step import Step, labels_of
+
+_STEPS: tuple[type[Step], ...] = (
+    filters.KeepDates,
+    filters.KeepRange,
+    filters.KeepValues,
+    filters.KeepPositive,
+    filters.DropRepeats,
+    Aggregate,
+    derived.CalendarPart,
+    derived.TwoSeasons,
+    derived.AnnualCycle,
+    derived.Trend,
+    Lag,
+    derived.Logarithm,
+    derived.Square,
+    derived.GapsAsZero,
+    derived.Product,
+    derived.Rescale,
+    AsCategory,
+)
+_KINDS = {step.kind: step for step in _STEPS}
+
+
+def apply_steps(frame: pd.DataFrame, steps: Iterable[Step]) -> pd.DataFrame:
+    """The table after each step in turn. `frame` itself is left as it is."""
+    for step in steps:
+        _require_columns(frame, step.sources)
+        _check_outputs(frame, step)
+        frame = step.apply(frame)
+        if frame.empty:
+            raise LBSError(f"This step would leave no rows. {step.describe()}")
+    return frame
+
+
+def _require_columns(frame: pd.DataFrame, columns: Iterable[str]) -> None:
+    if absent := [column for column in columns if column not in frame.columns]:
+        raise LBSError(
+            f"A step needs {listed(map(quoted, absent))}, which the table does not have. "
+            "Do without that step, or use a table whose columns have exactly the same names."
+        )
+
+
+def _check_outputs(frame: pd.DataFrame, step: Step) -> None:
+    if isinstance(step, AsCategory):
+        if step.reference is not None and step.reference not in labels_of(frame[step.column]):
+            raise LBSError(
+                f"{quoted(step.column)} has no value {quoted(step.reference)} to compare the "
+                "others with. Choose another reference."
+            )
+        return
+    for name in step.outputs:
+        if not name.strip() or name in frame.columns or step.outputs.count(name) > 1:
+            raise LBSError(f"The name {quoted(name)} is empty or taken. Choose another.")
+
+
+def units_after(units: Mapping[str, str], steps: Iterable[Step]) -> dict[str, str]:
+    """The units of the prepared table's columns."""
+    known = dict(units)
+    for step in steps:
+        known |= step.units(known)
+    return known
+
+
+def after_aggregation(steps: Sequence[Step]) -> int:
+    """The position after the last step that makes new rows, or 0 if none does."""
+    return max((i + 1 for i, step in enumerate(steps) if isinstance(step, Aggregate)), default=0)
+
+
+def _replayable(steps: Sequence[Step]) -> Sequence[Step]:
+    """New rows are like the prepared ones, so what came before an aggregation does not apply."""
+    return [step for step in steps[after_aggregation(steps) :] if step.outputs]
+
+
+def input_columns(columns: Iterable[str], steps: Sequence[Step]) -> tuple[str, ...]:
+    """What new rows must hold for `derive_columns` to supply `columns`.
+
+    A lag counts as an input, since a single new row has no past.
+    """
+    needed = list(columns)
+    for step in reversed(_replayable(steps)):
+        if not isinstance(step, Lag):
+            needed = [
+                source
+                for column in needed
+                for source in (step.sources if column in step.outputs else (column,))
+            ]
+    return tuple(dict.fromkeys(needed))
+
+
+def derive_columns(
+    frame: pd.DataFrame, steps: Sequence[Step], columns: Iterable[str] | None = None
+) -> pd.DataFrame:
+    """Replay the steps that make columns on new rows, and keep every row.
+
+    With `columns`, only the steps that lead to them run. A column that `frame` already holds is
+    taken as given, and a step whose sources are absent is passed over.
+    """
+    chosen = list(_replayable(steps))
+    if columns is not None:
+        needed, chosen = set(columns), []
+        for step in reversed(_replayable(steps)):
+            if needed & set(step.outputs):
+                chosen.insert(0, step)
+                if not set(step.outputs) <= set(frame.columns):
+                    needed |= set(step.sources)
+    for step in chosen:
+        present = set(frame.columns)
+        wanted = isinstance(step, AsCategory) or not set(step.outputs) <= present
+        if wanted and set(step.sources) <= present:
+            frame = step.apply(frame)
+    return frame
+
+
+def step_to_dict(step: Step) -> dict[str, Any]:
+    """Plain values, ready for JSON."""
+    values = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(step).items()}
+    return {"kind": step.kind, **values}
+
+
+def step_from_dict(saved: object) -> Step:
+    """The inverse of `step_to_dict`. Anything else raises `LBSError`."""
+    kind = saved.get("kind") if isinstance(saved, Mapping) else None
+    if not isinstance(saved, Mapping) or not isinstance(kind, str) or kind not in _KINDS:
+        raise LBSError(
+            "A saved preparation step is damaged, or comes from a newer version of the app."
+        )
+    try:
+        return _KINDS[kind](**{key: value for key, value in saved.items() if key != "kind"})
+    except TypeError as error:
+        raise LBSError(
+            f"The saved step {quoted(kind)} lacks a setting or has an unknown one. It is damaged, "
+            "or comes from a newer version of the app."
+        ) from error

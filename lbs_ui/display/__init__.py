@@ -1,0 +1,1 @@
+"""The palette, and numbers and users' text written for people."""

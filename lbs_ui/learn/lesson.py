@@ -1,0 +1,131 @@
+"""The steps of the Two peaks lesson. The numbers in its answers are worked out, not typed in."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+import lbs_core as lbs
+from lbs_ui.display.text import number
+from lbs_ui.runtime import cache
+from lbs_ui.session import examples
+
+THIN_PEAK_ALPHA = 4
+BAR_WIDTH = 0.25
+DRY_MONTHS = (7, 8, 9, 10)
+
+
+@dataclass(frozen=True)
+class Step:
+    """`picture` names a drawing in live/lesson.js, which is given `data`."""
+
+    picture: str
+    idea: str
+    question: str
+    answer: str
+    data: dict[str, object] = field(default_factory=dict)
+
+
+def length_bias() -> Step:
+    law = lbs.LBS(alpha=1)
+    return Step(
+        "length-bias",
+        "**Long things are caught more often.** Lay a string across rods scattered on a floor: a "
+        "rod twice as long is twice as likely to cross it. If all rods follow the "
+        "Birnbaum-Saunders law, the caught ones follow its length-biased form, LBS.",
+        "At α = 1, half of all rods are shorter than 1. Are half of the caught rods?",
+        f"No, only {law.cdf(1):.0%} in the long run. The whole curve shifts to the right, and the "
+        f"mean doubles, from 1.5 to {law.mean():g}. Lower α and the shift fades: when all rods "
+        "are alike, the string has nothing to favour.",
+    )
+
+
+def split() -> Step:
+    left, right = lbs.LBS(alpha=2.5, theta=2).modes()
+    return Step(
+        "split",
+        "**When α passes 2, the peak splits.** Press Play. The top flattens, then parts into two "
+        "peaks, and θ becomes the dip between them. The fork on the right traces where the peaks "
+        "are for every α.",
+        "At α = 2.5 and θ = 1 the peaks are at 0.25 and 4. Can a change of θ merge them?",
+        f"No. θ only stretches the axis, like a change of units. At θ = 2 the peaks are at "
+        f"{left:g} and {right:g}: both have doubled, and one is still {right / left:g} times the "
+        "other. On a logarithmic axis the picture just slides. Only α sets the number of peaks.",
+    )
+
+
+def _draws_to_see_left_peak(law: lbs.LBS, chance: float = 0.95) -> float:
+    """The sample size at which the first bar beats the bar at the dip with this chance.
+
+    By the normal approximation to the difference of two multinomial counts, with θ = 1.
+    """
+    peak, dip = law.cdf(BAR_WIDTH), law.cdf(1 + BAR_WIDTH) - law.cdf(1)
+    return float(ndtri(chance) ** 2 * ((peak + dip) / (peak - dip) ** 2 - 1))
+
+
+def thin_peak() -> Step:
+    law = lbs.LBS(THIN_PEAK_ALPHA)
+    share, draws = float(law.cdf(1)), round(_draws_to_see_left_peak(law), -3)
+    return Step(
+        "thin-peak",
+        "**The peaks are equally high, but the left one is thin.** Probability is area, and at "
+        f"α = {THIN_PEAK_ALPHA} only {share:.1%} of it lies left of the dip. Raise the sample size "
+        "until the magnified bars follow the curve.",
+        "How large a sample does it take to see the left peak?",
+        f"Tens of thousands. It takes about {draws:,.0f} "
+        "draws for the bar at the left peak to stand above the bar at the dip in 19 samples out "
+        f"of 20. Of samples of 100, {(1 - share) ** 100:.0%} have no value left of the dip at all. "
+        "So a histogram with one hump does not rule out α above 2.",
+        {"alpha": THIN_PEAK_ALPHA, "bar": BAR_WIDTH},
+    )
+
+
+def seasons() -> Step:
+    return cache.get("lesson on Brasília's seasons", _seasons)
+
+
+def _seasons() -> Step:
+    frame, model = examples.ALL_MONTHS.load().frame, examples.ALL_MONTHS.settings
+    response = str(model.response)
+    fit = lbs.fit(frame, response=response, theta=model.theta, alpha=model.alpha)
+    dry = pd.to_datetime(frame["month"]).dt.month.isin(DRY_MONTHS)
+    months = pd.DataFrame(
+        {"alpha": fit.law.alpha, "theta": fit.law.theta, "value": frame[response], "dry": dry}
+    )
+    single = lbs.fit(frame, response=response).law.alpha[0]
+    least, most = (number(pick(months["alpha"]), 2) for pick in (np.min, np.max))
+    return Step(
+        "seasons",
+        "**Two humps in a histogram need not mean α above 2.** They also appear when two kinds "
+        "of month are mixed. Look at Brasília's evaporation in all three ways. Source: INMET, "
+        "station 83377, 2011 to 2016.",
+        "The histogram has two humps. Is the fitted α above 2?",
+        "No, nowhere near. With sunshine, cloudiness and humidity in the model, α lies between "
+        f"{least} and {most} in all {len(months)} months. Even one law fitted to all months "
+        f"together has α = {number(single, 2)}, and one peak. The humps come from the seasons, "
+        "which move θ.",
+        {"months": months.to_dict("records")},
+    )
+
+
+def hazard() -> Step:
+    return Step(
+        "hazard",
+        "**The hazard is the risk of ending now, having lasted until now:** the density divided by "
+        "the share still left. Think of t as the life of a machine part, and raise α slowly to 5.",
+        "The density falls to 0 for large t. Does the hazard fall too?",
+        "No. In the end it always rises towards 1/(2θα²), so a very old part faces an almost "
+        "constant risk. Up to α ≈ 2.3 it rises everywhere, even with two peaks in the density. "
+        "Above that it rises, dips before θ, and rises again. The paper says that the hazard "
+        "eventually decreases; that is a slip.",
+    )
+
+
+STEPS = {
+    "Length bias": length_bias,
+    "The split": split,
+    "A thin peak": thin_peak,
+    "Seasons": seasons,
+    "Hazard": hazard,
+}

@@ -1,0 +1,105 @@
+"""An override for every guess of the reader."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from lbs_core.tables import Table
+from lbs_core.tables.reading.decoding import ENCODINGS
+from lbs_core.tables.table import COLUMN_TYPES, DATE_ORDERS, DECIMAL_MARKS, SEPARATORS, Options
+
+_LINES = {
+    "header_line": ("Line of column names", 0, "As numbered in the raw lines; 0 if there is none."),
+    "first_line": ("First line of data", 1, "Lines above it are not read as data."),
+    "last_line": ("Last line of data", 1, "Lines below it are left out."),
+}
+
+
+def form(given: Mapping[str, Any], table: Table | None, *, key: str) -> dict[str, Any] | None:
+    """The overrides chosen, once they are submitted. `table` supplies what was guessed."""
+    used = table.used if table else Options()
+
+    def select(option: str, label: str, names: Mapping[str, str], hint: str) -> None:
+        guess = names.get(getattr(used, option), getattr(used, option))
+        values = list(dict.fromkeys([None, *names, given.get(option)]))
+        automatic = "Automatic" if option in given or not guess else f"Automatic: {guess}"
+        chosen[option] = st.selectbox(
+            label,
+            values,
+            values.index(given.get(option)),
+            format_func=lambda value: automatic if value is None else names.get(value, value),
+            key=f"{key} {option}",
+            help=hint,
+            width=250,
+        )
+
+    chosen: dict[str, Any] = {}
+    with st.form(f"options {key}", border=False):
+        with st.container(horizontal=True):
+            if table and len(table.members) > 1:
+                select("member", "File in the archive", _same(table.members), "One is read.")
+            if table and len(table.sheets) > 1:
+                select("sheet", "Sheet", _same(table.sheets), "One sheet is read at a time.")
+            if not (table and table.sheets):
+                select("separator", "Separator", SEPARATORS, "What stands between the cells.")
+                select("encoding", "Encoding", _same(ENCODINGS), "Change it if accents look wrong.")
+            select("decimal", "Decimal mark", DECIMAL_MARKS, "Settles numbers such as 1,234.")
+            select("date_order", "Order in dates", DATE_ORDERS, "Settles dates such as 01/02/2020.")
+        with st.container(horizontal=True):
+            for option, (label, least, hint) in _LINES.items():
+                line = getattr(used, option)
+                chosen[option] = st.number_input(
+                    label,
+                    min_value=least,
+                    value=given.get(option),
+                    placeholder="Automatic" if line is None else f"Automatic: {line}",
+                    key=f"{key} {option}",
+                    help=hint,
+                    width=250,
+                )
+        chosen["missing"] = _missing_values(given.get("missing"), key)
+        if table:
+            chosen["column_types"] = _column_types(given.get("column_types", {}), table, key)
+        submitted = st.form_submit_button("Read again", help="Read the file with these settings.")
+    if not submitted:
+        return None
+    carried = {option: value for option, value in given.items() if option not in chosen}
+    return carried | {option: value for option, value in chosen.items() if value is not None}
+
+
+def _same(names: Sequence[str]) -> dict[str, str]:
+    return {name: name for name in names}
+
+
+def _missing_values(given: Sequence[str | float] | None, key: str) -> list[str] | None:
+    typed = st.text_input(
+        "Values that mean missing",
+        "; ".join(map(str, given or ())),
+        placeholder="Automatic. Or list your own, such as: -9999; 88.8; broken",
+        key=f"{key} missing",
+        help="Separate them by semicolons. Your list replaces the automatic codes such as -9999.",
+    )
+    keep_all = st.checkbox(
+        "Keep every number, even codes such as -9999",
+        given is not None and not given,
+        key=f"{key} keep codes",
+        help="Turns off the automatic codes. Values in your own list are still made missing.",
+    )
+    codes = [code.strip() for code in typed.split(";") if code.strip()]
+    return codes if codes or keep_all else None
+
+
+def _column_types(given: Mapping[str, str], table: Table, key: str) -> dict[str, str] | None:
+    types: dict[str, str] = {}
+    for kind, place in zip(COLUMN_TYPES, st.columns(len(COLUMN_TYPES)), strict=True):
+        columns = place.multiselect(
+            f"Read as {kind}",
+            list(table.frame.columns),
+            [name for name in table.frame.columns if given.get(name) == kind],
+            placeholder="Choose columns",
+            key=f"{key} as {kind}",
+            help=f"Columns to read as {kind}, whatever they look like.",
+        )
+        types |= dict.fromkeys(columns, kind)
+    return types or None

@@ -1,0 +1,138 @@
+"""The report, the tables and the script, each behind one button."""
+
+from collections.abc import Collection
+
+import streamlit as st
+
+from lbs_core import LBSError
+from lbs_core.errors import listed, quoted
+from lbs_ui.display import text
+from lbs_ui.export import files, findings, provenance, script
+from lbs_ui.export.files import File
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.runtime import cache, jobs
+
+_ICON = ":material/download:"
+
+
+def offer(file: File, label: str, hint: str, *, primary: bool = False) -> None:
+    """A quick file is made on the click. A slow one has a button, then progress, then this."""
+    task = file.task
+    # The guess falls as the work's parts finish, which must not take its progress bar away.
+    asked = st.session_state.setdefault("files asked for", {})
+    content = task.finished()
+    if content is None and asked.get(task.name) == task.key:
+        try:
+            content = jobs.run(task.name, task.key, task.work, doing=task.doing)
+        except LBSError as error:
+            st.error(text.plain(error), icon=":material/error:")
+        if content is None:
+            return
+    elif content is None and not task.is_quick:
+        st.button(
+            f"{task.do} (about {text.duration(task.seconds)})",
+            type="primary" if primary else "secondary",
+            on_click=asked.update,
+            args=({task.name: task.key},),
+            help=hint,
+        )
+        return
+    st.download_button(
+        label,
+        task.compute if content is None else lambda: content,
+        file.name,
+        file.mime,
+        type="primary" if primary else "secondary",
+        icon=_ICON,
+        on_click="ignore",
+        help=hint,
+    )
+
+
+def report(analysis: Analysis) -> Collection[str]:
+    """Draw the report's section. Returns the names of the slow results to leave out."""
+    st.subheader("A report to read or hand in", anchor=False)
+    st.markdown(
+        "One file with the findings in words, the data and its preparation, the model, every chart "
+        "and check, and a methods paragraph. It opens in any browser without the internet, and "
+        "prints to paper or PDF."
+    )
+    skip = _slow_parts(analysis)
+    file = files.report(analysis, skip)
+    offer(file, "Download the report", "An HTML file of about 5 MB.", primary=True)
+    st.caption(
+        "For a single chart, point at it, here in the app or in the report: the camera saves it as "
+        "PNG, and the button beside it as SVG."
+    )
+    return skip
+
+
+def _slow_parts(analysis: Analysis) -> Collection[str]:
+    """The choice stays on show while its work runs, though the parts drop out as they finish."""
+    slow = findings.slow(analysis)
+    key = f"slow parts {cache.digest(analysis.key, analysis.settings)}"
+    if not slow and not st.session_state.get(key):
+        return ()
+    wanted = st.checkbox(
+        "Include the slow parts",
+        key=key,
+        persist_state="session",
+        help="Without them the report says what is missing. Parts that you ran are always in it.",
+    )
+    if slow:
+        seconds = text.duration(sum(slow.values()))
+        st.caption(f"These take about {seconds} more: {listed(slow)}.")
+    return () if wanted else tuple(slow)
+
+
+def tables(analysis: Analysis, skip: Collection[str]) -> None:
+    st.subheader("Numbers for a spreadsheet", anchor=False)
+    st.markdown("Coefficients, intervals, fitted values and residuals, unrounded.")
+    offer(
+        files.excel(analysis, skip),
+        "Download the Excel workbook",
+        "One sheet a table. It shows numbers with your computer's own decimal mark.",
+    )
+    button = st.container()
+    comma = st.checkbox(
+        "Decimal comma in the CSV files",
+        key="results with commas",
+        persist_state="session",
+        help="Writes 1,5 with semicolons between columns, as many spreadsheets expect.",
+    )
+    with button:
+        offer(
+            files.csv_files(analysis, skip, decimal_comma=comma),
+            "Download the CSV files",
+            "The same tables, one file each, in a zip.",
+        )
+
+
+def python_script(analysis: Analysis) -> None:
+    dataset = analysis.dataset
+    name = script.data_file_name(dataset)
+    st.subheader("The same analysis in Python", anchor=False)
+    st.markdown(
+        text.plain(f"A script that gives the same numbers. Keep {quoted(name)} in its folder.")
+    )
+    offer(
+        files.script(analysis), "Download the script", "Run it with the Python that runs this app."
+    )
+    st.download_button(
+        "Data file",
+        lambda: dataset.content,
+        name,
+        "application/octet-stream",
+        icon=_ICON,
+        on_click="ignore",
+        help="The file that the script reads, exactly as it came in.",
+    )
+
+
+def listings(analysis: Analysis) -> None:
+    with st.expander("Copy the methods paragraph and citation"):
+        words = f"{provenance.methods(analysis)}\n\n{provenance.CITATION}"
+        st.code(words, language=None, wrap_lines=True)
+    listing = st.expander("Read the script", key="script listing", on_change="rerun")
+    if listing.open:
+        listing.code(files.script(analysis).task.compute().decode(), language="python")

@@ -1,0 +1,1 @@
+"""Cached look-ups of the core. Nothing here draws."""

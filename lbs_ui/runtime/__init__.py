@@ -1,0 +1,1 @@
+"""Cache, background jobs, turns and launcher. Nothing here knows any statistics."""

@@ -1,0 +1,107 @@
+"""Costly work as a page sees it: the result, or a button, or a progress bar with Stop."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+
+from lbs_ui.display import text
+from lbs_ui.runtime import cache
+from lbs_ui.runtime.background import Job
+from lbs_ui.runtime.task import Task
+
+T = TypeVar("T")
+
+# Work that ends within this time appears with the page, with no progress bar.
+PATIENCE_SECONDS = 1.5
+
+
+def run(
+    name: str,
+    key: Hashable,
+    work: Callable[[Job], T],
+    *,
+    doing: str,
+    button: str | None = None,
+    preview: Callable[[Any], None] | None = None,
+) -> T | None:
+    """The cached result of `work`, or None after drawing its button or its progress.
+
+    A user has one job per `name`; asking with another `key` stops the old one. `work` runs in
+    another thread, so it must not call Streamlit. With `button` it waits for a click on that
+    label. `preview` draws what the work has published, while it runs and after Stop.
+    Errors of the work are raised here.
+    """
+    jobs = _jobs()
+    if name in jobs and jobs[name].key != (name, key):
+        jobs.pop(name).stop()
+    job = jobs.get(name)
+    if job is None and (stored := cache.peek((name, key))) is not None:
+        return cast(T, stored)
+
+    if job is None or (job.stopped and job.result is None):
+
+        def start() -> None:
+            _stop_when_the_user_leaves(jobs)
+            jobs[name] = Job((name, key), work)
+
+        if job is None and button is None:
+            start()
+        else:
+            if job is not None:
+                st.caption(f"Stopped at {job.share_done:.0%}.")
+            st.button(button or "Start again", key=f"start {name}", on_click=start, type="primary")
+            if preview and job is not None and job.partial is not None:
+                preview(job.partial)
+            return None
+
+    job = jobs[name]
+    if not job.wait(PATIENCE_SECONDS if preview is None else 0.3):
+        _watch(name, job, doing, preview)
+        return None
+    if job.error is not None:
+        raise job.error
+    return cast(T, job.result)
+
+
+def show(task: Task[T]) -> T | None:
+    """The task's result, or None after drawing its button or its progress."""
+    button = None if task.is_quick else f"{task.do} (about {text.duration(task.seconds)})"
+    return run(task.name, task.key, task.work, doing=task.doing, button=button)
+
+
+def finished(name: str, key: Hashable) -> Any | None:
+    """The result of `run(name, key, ...)` if it is there already. Starts nothing."""
+    job = _jobs().get(name)
+    return job.result if job and job.key == (name, key) else cache.peek((name, key))
+
+
+def _jobs() -> dict[str, Job]:
+    return cast(dict[str, Job], st.session_state.setdefault("jobs", {}))
+
+
+def _stop_all(jobs: dict[str, Job]) -> None:
+    for job in list(jobs.values()):
+        job.stop()
+
+
+@st.cache_resource(scope="session", on_release=_stop_all, show_spinner=False)
+def _stop_when_the_user_leaves(_jobs: dict[str, Job]) -> dict[str, Job]:
+    """Otherwise a closed tab's simulation would take turns with other users' work for an hour."""
+    return _jobs
+
+
+def _watch(name: str, job: Job, doing: str, preview: Callable[[Any], None] | None) -> None:
+    @st.fragment(run_every=0.5 if preview is None else 1.0)
+    def progress() -> None:
+        if job.stopped or job.wait(0):
+            st.rerun()
+        left = job.seconds_left()
+        estimate = f" About {text.duration(left)} left." if left else ""
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.progress(job.share_done, text=f"{doing}…{estimate}")
+            st.button("Stop", key=f"stop {name}", on_click=job.stop, help="End this computation.")
+        if preview and job.partial is not None:
+            preview(job.partial)
+
+    progress()

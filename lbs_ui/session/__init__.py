@@ -1,0 +1,1 @@
+"""One user's table and settings, and what survives a reload."""

@@ -1,0 +1,111 @@
+"""The user's table, with where it came from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
+
+import pandas as pd
+
+from lbs_core.errors import listed
+from lbs_core.tables import Step, Table, apply_steps, read_table, units_after
+from lbs_core.tables.reading.split_dates import main_date_column
+from lbs_core.tables.steps.preparation import after_aggregation
+from lbs_core.types import Progress
+from lbs_ui.runtime import cache
+from lbs_ui.session import naming
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """A file as read and prepared. `frame` numbers its rows from 1, as messages and charts do."""
+
+    name: str
+    content: bytes
+    table: Table
+    frame: pd.DataFrame
+    # Changes whenever `frame` does: the root of every cache key.
+    digest: str
+    # Where an example came from, in plain text. Empty for a user's own file.
+    credit: str = ""
+    # Keyword arguments of `read_table`, and the steps from `table.frame` to `frame`.
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    steps: tuple[Step, ...] = ()
+    # The digest before any step.
+    read_digest: str = ""
+
+    def with_steps(self, steps: Sequence[Step]) -> "Dataset":
+        """The same file under other steps. Each stage is cached, so undoing costs nothing."""
+        frame, digest = _numbered(self.table), self.read_digest
+        for step in steps:
+            digest = cache.digest(digest, step)
+            frame = cache.get(("prepared", digest), partial(apply_steps, frame, [step]))
+        return replace(self, frame=frame, digest=digest, steps=tuple(steps))
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        return units_after(self.table.units, self.steps)
+
+    @cached_property
+    def date_column(self) -> str | None:
+        """The column that dates the rows, if there is one."""
+        return main_date_column(self.frame)
+
+    def quantity(self, column: str) -> naming.Quantity:
+        """A column's name and unit, for sentences and axes."""
+        return naming.quantity(column, self.units.get(column, ""))
+
+    def row_names(self, rows: Iterable[int]) -> list[str]:
+        """Name rows as "Row 12", with the date where the table has one."""
+        rows = list(rows)
+        if self.date_column is None:
+            return [f"Row {row}" for row in rows]
+        column = self.frame[self.date_column]
+        dates = column.loc[rows].dt.strftime(self.date_pattern).fillna("no date")
+        return [f"Row {row}, {date}" for row, date in zip(rows, dates, strict=True)]
+
+    def rows_in_words(self, rows: pd.Index) -> str:
+        """For a sentence: "rows 3 (2011-03) and 12 (2012-02)"."""
+        names = [name.removeprefix("Row ") for name in self.row_names(rows[:5])]
+        names = [f"{name.replace(', ', ' (', 1)})" if ", " in name else name for name in names]
+        return f"{'row' if len(rows) == 1 else 'rows'} {listed(names, total=len(rows))}"
+
+    @property
+    def numbering(self) -> tuple[str, tuple[Step, ...]]:
+        """Equal for two tables in which the same number means the same row."""
+        return self.read_digest, self.steps[: after_aggregation(self.steps)]
+
+    @cached_property
+    def date_pattern(self) -> str:
+        """How to write the dates of the rows: to the minute, the day or the month."""
+        return "" if self.date_column is None else date_pattern(self.frame[self.date_column])
+
+
+def date_pattern(column: pd.Series) -> str:
+    known = column.dropna()
+    if (known != known.dt.normalize()).any():
+        return "%Y-%m-%d %H:%M"
+    return "%Y-%m" if (known.dt.day == 1).all() else "%Y-%m-%d"
+
+
+def _numbered(table: Table) -> pd.DataFrame:
+    return table.frame.set_axis(pd.RangeIndex(1, len(table.frame) + 1))
+
+
+def load(
+    name: str,
+    content: bytes,
+    *,
+    credit: str = "",
+    overrides: Mapping[str, Any] | None = None,
+    steps: Sequence[Step] = (),
+    progress: Progress | None = None,
+) -> Dataset:
+    """Read a file's bytes and prepare the table, through the cache."""
+    given = dict(overrides or {})
+    digest = cache.digest(name, content, sorted(given.items()))
+    table = cache.get(
+        ("table", digest), lambda: read_table(content, name=name, progress=progress, **given)
+    )
+    read = Dataset(name, content, table, _numbered(table), digest, credit, given, (), digest)
+    return read.with_steps(steps)

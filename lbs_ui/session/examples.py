@@ -1,0 +1,51 @@
+"""The tables that ship with the app, each with a model to start from."""
+
+from dataclasses import dataclass
+
+from lbs_ui import paths
+from lbs_ui.session import dataset
+from lbs_ui.session.settings import Settings
+
+_BRASILIA_CREDIT = (
+    "Source: INMET (Instituto Nacional de Meteorologia, Brazil), BDMEP, station 83377, 2011 to "
+    "2016. Monthly figures worked out from its records. August and September 2011 are left out, "
+    "to match the paper's summary table."
+)
+_WEATHER = ("insolation_h", "cloudiness_tenths", "humidity_pct")
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    summary: str
+    file_name: str
+    credit: str
+    settings: Settings
+
+    def load(self) -> dataset.Dataset:
+        content = (paths.DATA / self.file_name).read_bytes()
+        return dataset.load(self.file_name, content, credit=self.credit)
+
+
+PAPER = Example(
+    "Brasília evaporation: the paper's model",
+    "The 49 months with known evapotranspiration, and the published estimates beside ours.",
+    "brasilia_evaporation.csv",
+    _BRASILIA_CREDIT,
+    Settings("evaporation_mm", ("evapotranspiration_mm", *_WEATHER), _WEATHER[:2]),
+)
+ALL_MONTHS = Example(
+    "Brasília evaporation: all 70 months",
+    "Every month, without evapotranspiration, which is known only to March 2015.",
+    "brasilia_evaporation.csv",
+    _BRASILIA_CREDIT,
+    Settings("evaporation_mm", _WEATHER, _WEATHER[:2]),
+)
+BIMODAL = Example(
+    "Two peaks (simulated)",
+    "Computer-generated rows, not measurements: one group has one peak, the other two.",
+    "simulated_bimodal.csv",
+    "Simulated, not measured: log θ = 1 − x, with α = 0.8 in group A and α = 3 in group B.",
+    Settings("response", ("x",), ("group",)),
+)
+EXAMPLES = (PAPER, ALL_MONTHS, BIMODAL)

@@ -1,0 +1,62 @@
+"""One user's data and settings. Widgets only mirror them, so a page change loses nothing."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
+
+import streamlit as st
+
+from lbs_ui.session.dataset import Dataset
+from lbs_ui.session.examples import Example
+from lbs_ui.session.settings import Settings
+
+
+@dataclass(eq=False)
+class Work:
+    dataset: Dataset | None = None
+    settings: Settings = field(default_factory=Settings)
+    # The user's own work, while an example is open in its place.
+    put_away: "Work | None" = None
+
+
+def work() -> Work:
+    return cast(Work, st.session_state.setdefault("work", Work()))
+
+
+def dataset() -> Dataset | None:
+    return work().dataset
+
+
+def settings() -> Settings:
+    return work().settings
+
+
+def change_settings(**changes: Any) -> None:
+    work().settings = replace(settings(), **changes)
+
+
+def set_dataset(new: Dataset, new_settings: Settings | None = None) -> None:
+    """Make `new` the current table.
+
+    Without `new_settings` the choices stay, even of columns that `new` lacks: the Model page
+    names those, and undoing a step brings the model back.
+    """
+    old = dataset()
+    work().dataset = new
+    if not new.credit:
+        work().put_away = None
+    if new_settings is not None:
+        work().settings = new_settings
+    elif aside := settings().excluded_rows:
+        same_rows = old is not None and old.numbering == new.numbering
+        kept = tuple(row for row in aside if same_rows and row in new.frame.index)
+        change_settings(excluded_rows=kept)
+        if kept != aside:
+            st.toast("Some rows that you set aside are not in this table, so they are forgotten.")
+
+
+def open_example(example: Example) -> None:
+    """Open an example, keeping the user's own file within reach."""
+    now = work()
+    if now.dataset is not None and not now.dataset.credit:
+        now.put_away = Work(now.dataset, now.settings)
+    set_dataset(example.load(), example.settings)

@@ -1,0 +1,52 @@
+"""The paper's estimates for the Brasília data, to show beside ours."""
+
+import pandas as pd
+
+from lbs_core.model.design import INTERCEPT
+from lbs_ui.display import theme
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.session import examples
+
+# Estimate and standard error, from the application in arXiv:2012.10760.
+PUBLISHED = {
+    ("theta", INTERCEPT): (6.7430, 0.1723),
+    ("theta", "evapotranspiration_mm"): (0.0015, 0.0004),
+    ("theta", "insolation_h"): (0.0011, 0.0005),
+    ("theta", "cloudiness_tenths"): (0.0434, 0.0152),
+    ("theta", "humidity_pct"): (-0.0366, 0.0010),
+    ("alpha", INTERCEPT): (1.0396, 1.4433),
+    ("alpha", "insolation_h"): (-0.0130, 0.0042),
+    ("alpha", "cloudiness_tenths"): (-0.2324, 0.1117),
+}
+NOTE = (
+    "Ours are close to the published estimates, but do not reproduce them. The authors' own file "
+    "was not found, and evapotranspiration is known for only 49 of their 70 months."
+)
+
+
+def beside_ours(analysis: Analysis) -> pd.DataFrame | None:
+    """A table of text, or None unless this is the paper's model on the example's own rows."""
+    ours, settings = analysis.fit.coefficients, analysis.settings
+    names = list(zip(ours["parameter"], ours["term"], strict=True))
+    if (
+        set(names) != set(PUBLISHED)
+        or (settings.theta_link, settings.alpha_link, settings.excluded_rows) != ("log", "log", ())
+        or analysis.dataset.digest != examples.PAPER.load().digest
+    ):
+        return None
+    theirs = pd.DataFrame([PUBLISHED[name] for name in names], columns=["estimate", "std_error"])
+
+    def with_error(table: pd.DataFrame) -> list[str]:
+        pairs = zip(table["estimate"], table["std_error"], strict=True)
+        return [f"{value:.4f} ({error:.4f})".replace("-", "−") for value, error in pairs]
+
+    apart = abs(ours["estimate"] - theirs["estimate"]) / theirs["std_error"]
+    return pd.DataFrame(
+        {
+            "Part": ours["parameter"].map(theme.PARAMETER_NAMES),
+            "Term": ours["term"],
+            "Ours (standard error)": with_error(ours),
+            "Published (standard error)": with_error(theirs),
+            "Standard errors apart": apart.map("{:.2f}".format),
+        }
+    )
