@@ -48,4 +48,12 @@ BIMODAL = Example(
     "Simulated, not measured: log θ = 1 − x, with α = 0.8 in group A and α = 3 in group B.",
     Settings("response", ("x",), ("group",)),
 )
-EXAMPLES = (PAPER, ALL_MONTHS, BIMODAL)
+OLD_FAITHFUL = Example(
+    "Old Faithful's eruptions",
+    "272 eruptions of a geyser, with two humps that come from two kinds of eruption.",
+    "old_faithful.csv",
+    "Source: R's datasets package (faithful). From Härdle (1991), after Azzalini and Bowman "
+    "(1990). Old Faithful geyser, Yellowstone National Park.",
+    Settings("eruption length (minutes)"),
+)
+EXAMPLES = (PAPER, ALL_MONTHS, BIMODAL, OLD_FAITHFUL)
