@@ -5,7 +5,7 @@ import streamlit as st
 from lbs_ui.display import text
 from lbs_ui.panels.checks import models_tried
 from lbs_ui.panels.common import fitted, widgets
-from lbs_ui.panels.model import model_choices, model_results, positive_rows
+from lbs_ui.panels.model import model_choices, model_results, peaks, positive_rows
 from lbs_ui.results import lookups
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state
@@ -32,7 +32,7 @@ with st.container():
 if by_method is not None:
     chosen = by_method[current.settings.interval_method]
     model_results.effects(current, chosen)
-    model_results.peaks(current)
+    peaks.show(current)
     model_results.coefficients(current, chosen)
 model_results.equation(current)
 

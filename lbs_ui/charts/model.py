@@ -1,4 +1,4 @@
-"""Charts of a fitted model: its effects, and the profile likelihood of α."""
+"""Charts of a fitted model's effects."""
 
 import textwrap
 from collections.abc import Mapping
@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from lbs_core.checks.bimodality import Bimodality
 from lbs_core.model.fitting import SYMBOLS
 from lbs_ui.display import text, theme
 from lbs_ui.results.analysis import Analysis
@@ -118,42 +117,3 @@ def _hover(effect: Effect, intervals: Intervals) -> str:
     lower, upper = (text.number(_change(effect, limits[end])) for end in ("lower", "upper"))
     name = METHOD_NAMES[intervals.method]
     return f"{text.chart_text(effect.term.label)}<br>{name}: {lower}% to {upper}%"
-
-
-def alpha_profile(result: Bimodality) -> go.Figure:
-    """How well each α fits relative to the best, with the accepted values shaded."""
-    alpha = result.profile["alpha"].to_numpy()
-    relative, least = np.exp(-result.profile["deviance"] / 2), np.exp(-result.cutoff / 2)
-    chart = theme.figure("α (logarithmic axis)", "Relative likelihood", height=300)
-    for number, (lower, upper) in enumerate(result.pieces):
-        ends = np.clip([lower, upper], alpha[0], alpha[-1])
-        inside = np.concatenate([ends[:1], alpha[(alpha > lower) & (alpha < upper)], ends[1:]])
-        chart.add_scatter(
-            x=inside,
-            y=np.interp(np.log(inside), np.log(alpha), relative),
-            mode="none",
-            fill="tozeroy",
-            fillcolor=theme.translucent(theme.ALPHA, 0.25),
-            name="Accepted",
-            showlegend=number == 0,
-            hoverinfo="skip",
-        )
-    chart.add_scatter(
-        x=alpha,
-        y=relative,
-        mode="lines",
-        line={"color": theme.ALPHA},
-        showlegend=False,
-        hovertemplate="α = %{x:.3g}: %{y:.2f}<extra></extra>",
-    )
-    guides = {
-        "Cut-off": ([alpha[0], alpha[-1]], [least, least], "dot"),
-        "α = 2": ([2, 2], [0, 1.05], "dash"),
-    }
-    for name, (x, y, dash) in guides.items():
-        line = {"color": theme.GREY, "dash": dash, "width": 1.5}
-        chart.add_scatter(x=x, y=y, mode="lines", line=line, name=name, hoverinfo="skip")
-    leads = (1, 2, 5) if alpha[-1] > 10 * alpha[0] else (1, 1.5, 2, 3, 4, 5, 7)
-    ticks = [k * 10.0**power for power in range(-9, 3) for k in leads]
-    chart.update_xaxes(type="log", tickvals=ticks, ticktext=[f"{tick:g}" for tick in ticks])
-    return chart.update_yaxes(range=[0, 1.05])

@@ -11,13 +11,14 @@ from lbs_ui.charts import checks as check_charts
 from lbs_ui.charts import families as family_charts
 from lbs_ui.charts import influence as influence_charts
 from lbs_ui.charts import model as model_charts
+from lbs_ui.charts import peaks as peak_charts
 from lbs_ui.charts import prediction as prediction_charts
 from lbs_ui.display import text
 from lbs_ui.export import provenance
 from lbs_ui.export.findings import CURVES, ENVELOPES, FAMILIES, INFLUENCE, PEAKS, TIMELINE, Findings
 from lbs_ui.results import lookups
 from lbs_ui.results.serial import serial_check
-from lbs_ui.wording import checks, families, influence, model, prediction, published, terms
+from lbs_ui.wording import checks, families, influence, model, peaks, prediction, published, terms
 from lbs_ui.wording.checks import RESIDUAL_NAMES, Verdict
 
 _MOST_ROWS_NAMED = 40
@@ -141,11 +142,11 @@ def _model(findings: Findings) -> Blocks:
         yield Block("heading", "Beside the published estimates")
         yield Block("table", comparison)
         yield Block("note", published.NOTE)
-    if peaks := findings.found.get(PEAKS):
+    if bimodality := findings.found.get(PEAKS):
         yield Block("heading", "Is it bimodal?")
-        yield Block("paragraph", " ".join(model.peaks(analysis, peaks)))
-        alt = "How well each value of α fits the data, with α = 2 marked"
-        yield Block("charts", [Chart("profile-of-alpha", alt, model_charts.alpha_profile(peaks))])
+        yield Block("paragraph", " ".join(peaks.sentences(analysis, bimodality)))
+        if pictures := peak_charts.pictures(analysis, bimodality):
+            yield Block("charts", [Chart(*picture) for picture in pictures])
 
 
 def _predictions(findings: Findings) -> Blocks:

@@ -15,7 +15,7 @@ from lbs_ui.results.analysis import analyse
 from lbs_ui.session import dataset
 from lbs_ui.session.naming import Quantity
 from lbs_ui.session.settings import Settings
-from lbs_ui.wording.model import peaks
+from lbs_ui.wording import peaks
 
 
 def loaded(frame):
@@ -98,7 +98,7 @@ def test_an_example_does_not_cost_the_user_their_own_work(open_app, station):
 def test_two_peaks_that_rest_on_a_stuck_instrument_are_questioned():
     def answer(values):
         analysis = analyse(loaded(pd.DataFrame({"t": values})), Settings("t"))
-        return " ".join(peaks(analysis, lookups.bimodality(analysis).compute()))
+        return " ".join(peaks.sentences(analysis, lookups.bimodality(analysis).compute()))
 
     wind = lbs.LBS(0.35, 2.5).rvs(350, rng=1).round(3)
     wind[[206, 207]] = 0.001

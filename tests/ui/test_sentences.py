@@ -10,7 +10,7 @@ from lbs_ui.results import analysis, lookups
 from lbs_ui.results.serial import serial_check
 from lbs_ui.session import dataset, examples
 from lbs_ui.session.settings import Settings
-from lbs_ui.wording import checks, model, published, terms
+from lbs_ui.wording import checks, model, peaks, published, terms
 
 
 def said(table, settings):
@@ -79,7 +79,7 @@ def test_published_estimates_appear_for_the_papers_model_only():
 def test_the_simulated_example_is_its_generators_output_and_has_both_shapes():
     assert (paths.DATA / examples.BIMODAL.file_name).read_text() == simulate()
     current = analysis.analyse(examples.BIMODAL.load(), examples.BIMODAL.settings)
-    lines = model.peaks(current, lookups.bimodality(current).compute())
+    lines = peaks.sentences(current, lookups.bimodality(current).compute())
     assert "Two peaks: 500 rows, with “group” B." in lines
     assert "One peak: 500 rows, with “group” A." in lines
 

@@ -1,4 +1,4 @@
-"""What a fit says: effects, peaks, coefficients and equation."""
+"""What a fit says: effects, coefficients and equation."""
 
 import streamlit as st
 
@@ -58,24 +58,6 @@ def _methods_to_compare(analysis: Analysis, chosen: Intervals) -> dict[str, Inte
         except LBSError as error:
             st.caption(text.plain(error))
     return by_method
-
-
-def peaks(analysis: Analysis) -> None:
-    st.subheader("Is it bimodal?", anchor=False)
-    result = jobs.show(lookups.bimodality(analysis))
-    if result is None:
-        return
-    answer, *reasons = wording.peaks(analysis, result)
-    words, picture = st.columns([2, 3], gap="medium")
-    words.markdown("\n\n".join([f"**{text.plain(answer)}**", *map(text.plain, reasons)]))
-    with words:
-        widgets.link("bimodality", "Why two peaks?")
-    with picture:
-        widgets.chart(
-            charts.alpha_profile(result),
-            key="profile-of-alpha",
-            alt="How well each value of α fits the data, with α = 2 marked",
-        )
 
 
 def coefficients(analysis: Analysis, chosen: Intervals) -> None:
