@@ -31,7 +31,7 @@ table, reading, prepare, description = st.tabs(
 )
 if table.open:
     with table:
-        table_view.preview(dataset.frame, alt="The table that the model will use")
+        widgets.preview(dataset.frame, alt="The table that the model will use")
         st.caption("A dash is a missing value. Every guess and change is under “How it was read”.")
 if reading.open:
     with reading:
@@ -39,7 +39,7 @@ if reading.open:
 if prepare.open:
     with prepare:
         steps.show(dataset)
-        table_view.preview(dataset.frame, alt="The table after these steps", height=280)
+        widgets.preview(dataset.frame, alt="The table after these steps", height=280)
 if description.open:
     with description:
         describe.show(dataset)

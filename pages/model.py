@@ -4,8 +4,8 @@ import streamlit as st
 
 from lbs_ui.display import text
 from lbs_ui.panels.checks import models_tried
-from lbs_ui.panels.common import fitted, widgets
-from lbs_ui.panels.model import model_choices, model_results, peaks, positive_rows
+from lbs_ui.panels.common import fitted, positive_rows, widgets
+from lbs_ui.panels.model import model_choices, model_results, peaks
 from lbs_ui.results import lookups
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state

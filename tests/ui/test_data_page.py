@@ -130,7 +130,7 @@ def test_meagre_tables_break_nothing(open_app, content, tab):
 
 def test_zeros_are_counted_and_left_out_only_on_request():
     def page():
-        from lbs_ui.panels.model import positive_rows
+        from lbs_ui.panels.common import positive_rows
         from lbs_ui.session import state
 
         positive_rows.offer(state.dataset(), "x")

@@ -11,8 +11,7 @@ from lbs_core.errors import counted, listed, quoted
 from lbs_ui.display import text
 from lbs_ui.export import files, reuse, saved
 from lbs_ui.export.saved import Opened
-from lbs_ui.panels.common import widgets
-from lbs_ui.panels.report import downloads
+from lbs_ui.panels.common import file_button, widgets
 from lbs_ui.runtime import cache, jobs
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
@@ -39,7 +38,7 @@ class _Waiting:
 def save(dataset: Dataset) -> None:
     st.subheader("Save it for later", anchor=False)
     st.markdown("One file with your data, its preparation and every setting of the model.")
-    downloads.offer(
+    file_button.offer(
         files.saved_analysis(dataset, state.settings()),
         "Save the analysis",
         "It holds all your data, so share it only with those who may see them.",

@@ -14,6 +14,9 @@ from lbs_ui.session.dataset import Dataset
 
 T = TypeVar("T")
 
+_FORMAT_SAMPLE = 5000
+_EAGER_CELLS = 100_000
+
 
 def chart(figure: go.Figure, *, key: str, alt: str, **options: Any) -> Any:
     """Draw a figure. `alt` says what it shows, for screen readers; `key` names its download."""
@@ -25,6 +28,25 @@ def table(cells: pd.DataFrame, *, alt: str) -> None:
     """A short table of text, as real HTML so that it can be selected and read aloud."""
     escaped = cells.map(text.plain).rename(columns=text.plain)
     st.table(escaped, hide_index=True, border="horizontal", alt=alt)
+
+
+def preview(frame: pd.DataFrame, *, alt: str, height: int = 390) -> None:
+    """A table of any length, to scroll through."""
+    formats = {}
+    for name in frame.select_dtypes("datetime"):
+        dates = frame[name].iloc[:_FORMAT_SAMPLE].dropna()
+        timed = (dates != dates.dt.normalize()).any()
+        formats[str(name)] = st.column_config.DatetimeColumn(
+            format="YYYY-MM-DD HH:mm" if timed else "YYYY-MM-DD"
+        )
+    st.dataframe(
+        frame,
+        height=min(height, 35 * len(frame) + 38),
+        column_config=formats,
+        placeholder="–",
+        lazy=frame.size > _EAGER_CELLS,
+        alt=alt,
+    )
 
 
 def lazy_tabs(panels: Mapping[str, Callable[[T], None]], subject: T, *, key: str) -> None:

@@ -12,8 +12,7 @@ from lbs_core.description import description
 from lbs_core.errors import counted
 from lbs_ui.charts import description as charts
 from lbs_ui.display import text
-from lbs_ui.panels.common import widgets
-from lbs_ui.panels.model import positive_rows
+from lbs_ui.panels.common import positive_rows, widgets
 from lbs_ui.runtime import cache
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset

@@ -7,12 +7,11 @@ import streamlit as st
 
 from lbs_core.errors import counted
 from lbs_ui.display import text
+from lbs_ui.panels.common import widgets
 from lbs_ui.panels.data import data_source, reading_options
 from lbs_ui.session.dataset import Dataset
 
 _MOST_WARNINGS = 3
-_FORMAT_SAMPLE = 5000
-_EAGER_CELLS = 100_000
 
 
 def overview(dataset: Dataset) -> None:
@@ -36,24 +35,6 @@ def overview(dataset: Dataset) -> None:
         st.warning("\n\n".join(lines), icon=":material/warning:")
 
 
-def preview(frame: pd.DataFrame, *, alt: str, height: int = 390) -> None:
-    formats = {}
-    for name in frame.select_dtypes("datetime"):
-        dates = frame[name].iloc[:_FORMAT_SAMPLE].dropna()
-        timed = (dates != dates.dt.normalize()).any()
-        formats[str(name)] = st.column_config.DatetimeColumn(
-            format="YYYY-MM-DD HH:mm" if timed else "YYYY-MM-DD"
-        )
-    st.dataframe(
-        frame,
-        height=min(height, 35 * len(frame) + 38),
-        column_config=formats,
-        placeholder="–",
-        lazy=frame.size > _EAGER_CELLS,
-        alt=alt,
-    )
-
-
 def how_it_was_read(dataset: Dataset) -> None:
     """The notes, the raw lines beside the table, and the overrides."""
     table = dataset.table
@@ -66,7 +47,7 @@ def how_it_was_read(dataset: Dataset) -> None:
     with parsed:
         st.markdown("**The start of the table, as read**")
         head = dataset.with_steps(()).frame.head(30)
-        preview(head, alt="The first rows of the table, before any step", height=320)
+        widgets.preview(head, alt="The first rows of the table, before any step", height=320)
     if table.strays:
         st.markdown("**Cells that could not be read**")
         strays = pd.DataFrame(map(asdict, table.strays)).rename(columns=str.capitalize)

@@ -12,7 +12,6 @@ from lbs_core.tables import AmbiguityError, Question
 from lbs_ui.display import text
 from lbs_ui.export.tables import csv_bytes
 from lbs_ui.panels.common import widgets
-from lbs_ui.panels.data import table_view
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.conditions import needed_columns
 from lbs_ui.results.new_rows import PredictedRows, predict_rows
@@ -126,7 +125,7 @@ def _show_rows(name: str, found: PredictedRows) -> None:
     }
     if lines := [f"{fault}: {counted(rows, 'row')}." for fault, rows in faults.items() if rows]:
         widgets.warnings([f"{' '.join(lines)} The Note column marks them."])
-    table_view.preview(found.preview, alt="The new rows with their predictions")
+    widgets.preview(found.preview, alt="The new rows with their predictions")
     with st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(width="content")
         comma = st.checkbox(
