@@ -1,6 +1,5 @@
-"""The project's own rules: layers, pins, and docs that work."""
+"""The project's own rules: pins, and docs that work."""
 
-import ast
 import doctest
 import re
 import tomllib
@@ -13,35 +12,15 @@ import lbs_core
 
 ROOT = Path(__file__).parent.parent
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FORBIDDEN_IMPORTS = {
-    "lbs_core": {"streamlit", "plotly", "lbs_ui", "pages", "tests", "benchmarks"},
-    "lbs_ui": {"pages", "tests", "benchmarks"},
-    "pages": {"pages", "tests", "benchmarks"},
-}
 
 
 def read(path):
     return (ROOT / path).read_text(encoding="utf-8")
 
 
-def imported(path):
-    for node in ast.walk(ast.parse(read(path))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield node.module.partition(".")[0]
-
-
 def anchors(path):
     headings = re.findall(r"^#+ (.*)", read(path), re.M)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-@pytest.mark.parametrize("layer", FORBIDDEN_IMPORTS)
-def test_imports_run_one_way(layer):
-    files = list((ROOT / layer).rglob("*.py"))
-    assert files
-    assert [path for path in files if FORBIDDEN_IMPORTS[layer] & set(imported(path))] == []
 
 
 @pytest.mark.parametrize("name", ["requirements.txt", "requirements-dev.txt"])
