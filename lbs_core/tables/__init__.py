@@ -22,6 +22,7 @@ from lbs_core.tables.steps.filters import (
     KeepRange,
     KeepValues,
 )
+from lbs_core.tables.steps.marks import limit_names, marks_after, with_limits
 from lbs_core.tables.steps.preparation import (
     apply_steps,
     derive_columns,
@@ -58,8 +59,11 @@ __all__ = [
     "apply_steps",
     "derive_columns",
     "input_columns",
+    "limit_names",
+    "marks_after",
     "read_table",
     "step_from_dict",
     "step_to_dict",
     "units_after",
+    "with_limits",
 ]

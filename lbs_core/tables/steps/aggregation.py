@@ -9,7 +9,7 @@ import pandas as pd
 
 from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.tables.steps.derived import repeated_times
-from lbs_core.tables.steps.step import Step, dates_in, numbers_in
+from lbs_core.tables.steps.step import Marks, Step, dates_in, numbers_in
 
 _CODES = {"day": "M8[D]", "month": "M8[M]", "year": "M8[Y]"}
 _DAY = 86_400
@@ -28,6 +28,7 @@ class Aggregate(Step):
     """
 
     kind = "aggregate"
+    makes_rows = True
     time: str
     period: Literal["day", "month", "year"]
     sums: tuple[str, ...] = ()
@@ -125,6 +126,9 @@ class Aggregate(Step):
                 figures, required = figures / share, self.sum_completeness
             result[name] = figures.where(share >= required - 1e-9)
         return result.set_axis(pd.RangeIndex(1, len(result) + 1))
+
+    def marks(self, before: pd.DataFrame, after: pd.DataFrame, known: Marks) -> Marks:
+        return {}
 
     def _place_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Each row's station, time and period, and the usual seconds between its station's rows."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.errors import LBSError, counted, listed, quoted
-from lbs_core.tables.steps.step import Step, dates_in, labels_of, numbers_in, parse_day
+from lbs_core.tables.steps.step import Marks, Step, dates_in, labels_of, numbers_in, parse_day
 
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # By their months, which holds in both hemispheres.
@@ -40,6 +40,16 @@ class _Derived(Step):
         if pd.api.types.is_float_dtype(values) and np.isinf(values).any():
             raise LBSError(f"{quoted(self.name)} would be too large a number. Rescale first.")
         return _with_columns(frame, {self.name: values})
+
+    def marks(self, before: pd.DataFrame, after: pd.DataFrame, known: Marks) -> Marks:
+        if not any(source in known for source in self.sources):
+            return known
+        signs = pd.DataFrame({name: known.get(name, 0) for name in self.sources}, before.index)
+        return {**known, self.name: pd.Series(self.carry(before, signs), index=before.index)}
+
+    def carry(self, frame: pd.DataFrame, signs: pd.DataFrame) -> pd.Series | np.ndarray:
+        """The new column's marks, from those of its sources. A rising function keeps them."""
+        return signs[self.column]
 
     @abstractmethod
     def meaning(self) -> str: ...
@@ -201,6 +211,10 @@ class Lag(_Derived):
                 return lagged
         raise repeated_times(self.column, frame.index[known][keys.duplicated()][0])
 
+    def carry(self, frame: pd.DataFrame, signs: pd.DataFrame) -> np.ndarray:
+        present = frame[self.column].notna()
+        return self.compute(_with_columns(frame, {self.column: signs[self.column].where(present)}))
+
     def _offset(self) -> pd.DateOffset | pd.Timedelta:
         if self.period in ("hour", "day"):
             return pd.Timedelta(hours=self.count * (24 if self.period == "day" else 1))
@@ -247,6 +261,9 @@ class Square(_Derived):
     def compute(self, frame: pd.DataFrame) -> pd.Series:
         return numbers_in(frame, self.column) ** 2
 
+    def carry(self, frame: pd.DataFrame, signs: pd.DataFrame) -> pd.Series:
+        return signs[self.column] * np.sign(numbers_in(frame, self.column))
+
 
 @dataclass(frozen=True)
 class GapsAsZero(_Derived):
@@ -279,6 +296,10 @@ class Product(_Derived):
     def compute(self, frame: pd.DataFrame) -> pd.Series:
         return numbers_in(frame, self.column) * numbers_in(frame, self.other)
 
+    def carry(self, frame: pd.DataFrame, signs: pd.DataFrame) -> np.ndarray:
+        first, second = (np.sign(numbers_in(frame, name)) for name in self.sources)
+        return np.asarray(np.sign(signs[self.column] * second + signs[self.other] * first))
+
 
 @dataclass(frozen=True)
 class Rescale(_Derived):
@@ -299,6 +320,9 @@ class Rescale(_Derived):
 
     def compute(self, frame: pd.DataFrame) -> pd.Series:
         return numbers_in(frame, self.column) * self.factor + self.offset
+
+    def carry(self, frame: pd.DataFrame, signs: pd.DataFrame) -> pd.Series:
+        return signs[self.column] * (1 if self.factor > 0 else -1)
 
     def units(self, known: Mapping[str, str]) -> dict[str, str]:
         return {self.name: self.unit} if self.unit else {}

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from lbs_core.errors import LBSError, listed, quoted
+from lbs_core.interruption import checkpoint
 from lbs_core.tables.steps import derived, filters
 from lbs_core.tables.steps.aggregation import Aggregate
 from lbs_core.tables.steps.derived import AsCategory, Lag
@@ -37,6 +38,7 @@ _KINDS = {step.kind: step for step in _STEPS}
 def apply_steps(frame: pd.DataFrame, steps: Iterable[Step]) -> pd.DataFrame:
     """The table after each step in turn. `frame` itself is left as it is."""
     for step in steps:
+        checkpoint()
         _require_columns(frame, step.sources)
         _check_outputs(frame, step)
         frame = step.apply(frame)
@@ -76,7 +78,7 @@ def units_after(units: Mapping[str, str], steps: Iterable[Step]) -> dict[str, st
 
 def after_aggregation(steps: Sequence[Step]) -> int:
     """The position after the last step that makes new rows, or 0 if none does."""
-    return max((i + 1 for i, step in enumerate(steps) if isinstance(step, Aggregate)), default=0)
+    return max((i + 1 for i, step in enumerate(steps) if step.makes_rows), default=0)
 
 
 def _replayable(steps: Sequence[Step]) -> Sequence[Step]:

@@ -13,16 +13,21 @@ import pandas as pd
 
 from lbs_core.errors import LBSError, quoted
 
+# For each column that has limits: -1 where a cell is "at most", +1 "at least", 0 exact.
+Marks = Mapping[str, pd.Series]
+
 
 @dataclass(frozen=True)
 class Step(ABC):
     """One change to a table. `kind` and the field names are saved in files: never rename them."""
 
     kind: ClassVar[str]
+    # Whether its rows are new ones, numbered afresh.
+    makes_rows: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         for name, hint in typing.get_type_hints(type(self)).items():
-            if name == "kind":
+            if typing.get_origin(hint) is ClassVar:
                 continue
             value = getattr(self, name)
             if isinstance(value, list):
@@ -58,6 +63,14 @@ class Step(ABC):
     def units(self, known: Mapping[str, str]) -> dict[str, str]:
         """The units of the columns it makes, given those of the columns before it."""
         return {}
+
+    def marks(self, before: pd.DataFrame, after: pd.DataFrame, known: Marks) -> Marks:
+        """The marks of the table that it made, given those of the table that it was given."""
+        return {name: signs.loc[after.index] for name, signs in known.items()}
+
+    def notes(self, before: pd.DataFrame, known: Marks) -> list[str]:
+        """What it met in this table, and what it did about it."""
+        return []
 
 
 def _conforms(value: object, hint: object) -> bool:
