@@ -11,6 +11,8 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": 
 DECIMAL_MARKS = {".": "point", ",": "comma"}
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 COLUMN_TYPES = ("number", "text", "date")
+KEEP_OR_SKIP = ("keep", "skip")
+COMBINATIONS = {"stack": "end to end", "join": "side by side, on the date"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,10 @@ class Options:
     date_order: str | None = None
     missing: Sequence[str | float] | None = None
     column_types: Mapping[str, str] | None = None
+    flags: str | None = None
+    hidden_rows: str | None = None
+    impossible_dates: str | None = None
+    combine: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("member", "sheet", "encoding"):
@@ -47,6 +53,9 @@ class Options:
         _require_among("separator", self.separator, list(SEPARATORS))
         _require_among("decimal", self.decimal, list(DECIMAL_MARKS))
         _require_among("date_order", self.date_order, list(DATE_ORDERS))
+        _require_among("combine", self.combine, list(COMBINATIONS))
+        for name in ("flags", "hidden_rows", "impossible_dates"):
+            _require_among(name, getattr(self, name), KEEP_OR_SKIP)
         for kind in (self.column_types or {}).values():
             _require_among("column_types", kind, COLUMN_TYPES)
 
@@ -105,6 +114,10 @@ class Table:
     raw_lines: tuple[str, ...] = ()  # the start of the file
     sheets: tuple[str, ...] = ()
     members: tuple[str, ...] = ()
+    # For columns with cells such as "<5" or "10+": -1 at most, 1 at least, 0 exact.
+    marks: Mapping[str, pd.Series] = field(default_factory=dict)
+    legend: Mapping[str, str] = field(default_factory=dict)  # what the file says of a column
+    labels: Mapping[str, str] = field(default_factory=dict)  # the name in words that it gives
 
 
 @dataclass

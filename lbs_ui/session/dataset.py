@@ -8,8 +8,15 @@ from typing import Any
 import pandas as pd
 
 from lbs_core.errors import listed
-from lbs_core.tables import Step, Table, apply_steps, read_table, units_after
-from lbs_core.tables.reading.split_dates import main_date_column
+from lbs_core.tables import Step, Table, apply_steps, marks_after, read_table, units_after
+from lbs_core.tables.roles import (
+    Role,
+    Usable,
+    main_date_column,
+    roles,
+    station_column,
+    usable_columns,
+)
 from lbs_core.tables.steps.preparation import after_aggregation
 from lbs_core.types import Progress
 from lbs_ui.runtime import cache
@@ -33,6 +40,9 @@ class Dataset:
     steps: tuple[Step, ...] = ()
     # The digest before any step.
     read_digest: str = ""
+    # What the user calls a column and its unit, in place of what the file says.
+    given_labels: Mapping[str, str] = field(default_factory=dict)
+    given_units: Mapping[str, str] = field(default_factory=dict)
 
     def with_steps(self, steps: Sequence[Step]) -> "Dataset":
         """The same file under other steps. Each stage is cached, so undoing costs nothing."""
@@ -40,20 +50,78 @@ class Dataset:
         for step in steps:
             digest = cache.digest(digest, step)
             frame = cache.get(("prepared", digest), partial(apply_steps, frame, [step]))
-        return replace(self, frame=frame, digest=digest, steps=tuple(steps))
+        prepared = replace(self, frame=frame, digest=digest, steps=tuple(steps))
+        return prepared._named() if self.given_labels or self.given_units else prepared
+
+    def with_names(self, labels: Mapping[str, str], units: Mapping[str, str]) -> "Dataset":
+        """The same table under the user's own labels and units, by column."""
+        if (labels, units) == (self.given_labels, self.given_units):
+            return self
+        return replace(self, given_labels=dict(labels), given_units=dict(units))._named()
+
+    def _named(self) -> "Dataset":
+        """Cached results hold their dataset, and would otherwise go on using its former names."""
+        return replace(self, digest=cache.digest(self.digest, self.given_labels, self.given_units))
 
     @cached_property
     def units(self) -> dict[str, str]:
-        return units_after(self.table.units, self.steps)
+        return units_after({**self.table.units, **self.given_units}, self.steps) | dict(
+            self.given_units
+        )
+
+    @cached_property
+    def marks(self) -> Mapping[str, pd.Series]:
+        """By column, the rows whose value is only a limit: -1 at most, 1 at least, 0 exact."""
+        frame = _numbered(self.table)
+        read = {name: marks.set_axis(frame.index) for name, marks in self.table.marks.items()}
+        return marks_after(frame, read, self.steps) if read else {}
 
     @cached_property
     def date_column(self) -> str | None:
         """The column that dates the rows, if there is one."""
         return main_date_column(self.frame)
 
+    @cached_property
+    def station_column(self) -> str | None:
+        """The column that tells several stations apart, if there is one."""
+        return station_column(self.frame)
+
+    @cached_property
+    def roles(self) -> dict[str, Role]:
+        return roles(self.frame, self.table.labels)
+
+    @cached_property
+    def usable_columns(self) -> list[Usable]:
+        """The columns to offer for a model, measurements first."""
+        return usable_columns(self.frame, self.table.labels)
+
+    @cached_property
+    def _quantities(self) -> dict[str, naming.Quantity]:
+        found = naming.quantities(self.frame.columns, self.units, self.table.labels)
+        return {
+            column: naming.Quantity(
+                self.given_labels.get(column, own.name), self.given_units.get(column, own.unit)
+            )
+            for column, own in found.items()
+        }
+
     def quantity(self, column: str) -> naming.Quantity:
-        """A column's name and unit, for sentences and axes."""
-        return naming.quantity(column, self.units.get(column, ""))
+        """A column's name and unit as a person would say them, for sentences and axes."""
+        return self._quantities.get(column) or naming.quantity(column, self.units.get(column, ""))
+
+    @cached_property
+    def _completeness(self) -> pd.Series:
+        return self.frame.count() / len(self.frame)
+
+    def column_label(self, column: str) -> str:
+        """For a list to choose from: "mean wind speed (knot) · wdsp · 93% complete"."""
+        quantity = self.quantity(column)
+        parts = [quantity.label]
+        if not naming.is_spelling_of(quantity.name, column):
+            parts.append(column)
+        if (share := self._completeness.get(column, 1.0)) < 0.995:
+            parts.append(f"{max(share, 0.01) if share else 0:.0%} complete")
+        return " · ".join(parts)
 
     def row_names(self, rows: Iterable[int]) -> list[str]:
         """Name rows as "Row 12", with the date where the table has one."""

@@ -1,9 +1,13 @@
 """Columns and rows as a reader would name them."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-_BRACKETED_UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]{1,12})[)\]]\s*")
+from lbs_core.tables.vocabulary import words_in
+
+_BRACKETED_UNIT = re.compile(r"(.*?\S)\s*[(\[]((?:[^()\[\]]|\([^()]*\)){1,12})[)\]]\s*")
 _SUFFIX_UNITS = {
     "mm": "mm",
     "cm": "cm",
@@ -16,6 +20,14 @@ _SUFFIX_UNITS = {
     "mph": "mph",
     "ppb": "ppb",
     "tenths": "tenths",
+}
+_UNIT_SIGNS = {
+    r"(?:deg(?:rees?)? ?)?(?:c|celsius)": "°C",
+    r"(?:deg(?:rees?)? ?)?(?:f|fahrenheit)": "°F",
+    r"deg(?:rees?|t)?|graus|° \(gr\)": "°",
+    r"pct|percents?": "%",
+    r"mb": "mbar",
+    r"hpa": "hPa",
 }
 
 
@@ -37,16 +49,51 @@ class Quantity:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
-def quantity(column: str, unit: str = "") -> Quantity:
-    """Split "humidity_pct" or "Umidade (%)". A `unit` from the file's units row wins."""
+def quantity(column: str, unit: str = "", label: str = "") -> Quantity:
+    """Split "humidity_pct" or "Umidade (%)". A `unit` or `label` that the file gives wins."""
+    name = column
     bracketed = _BRACKETED_UNIT.fullmatch(column)
+    stem, _, suffix = column.rpartition("_")
     if (
         bracketed
         and unit in ("", bracketed[2])
         and not re.fullmatch(r"log\w*|sin|cos", bracketed[1])
     ):
-        return Quantity(bracketed[1], bracketed[2])
-    stem, _, suffix = column.rpartition("_")
-    if stem and not unit and suffix.lower() in _SUFFIX_UNITS and " " not in column:
-        return Quantity(stem.replace("_", " "), _SUFFIX_UNITS[suffix.lower()])
-    return Quantity(column, unit)
+        name, unit = bracketed[1], bracketed[2]
+    elif stem and not unit and suffix.lower() in _SUFFIX_UNITS and " " not in column:
+        name, unit = stem.replace("_", " "), _SUFFIX_UNITS[suffix.lower()]
+    return Quantity(_quiet(label or name), _sign(unit))
+
+
+def quantities(
+    columns: Iterable[str], units: Mapping[str, str], labels: Mapping[str, str]
+) -> dict[str, Quantity]:
+    """The `quantity` of each column. Those that would sound alike keep their own names."""
+    found = {c: quantity(c, units.get(c, ""), labels.get(c, "")) for c in columns}
+    counts = Counter(found.values())
+    return {
+        column: own if counts[own] == 1 else quantity(column, units.get(column, ""))
+        for column, own in found.items()
+    }
+
+
+def is_spelling_of(name: str, column: str) -> bool:
+    """Whether someone who knows the column would recognize it by `name`."""
+    return "".join(words_in(column)).startswith("".join(words_in(name)))
+
+
+def _quiet(name: str) -> str:
+    """Lower a phrase in capitals. Abbreviations such as TMAX or "UV AVG" stay."""
+    words = re.sub(r"\(.*", "", name)
+    shouts = words.isupper() and re.search(r"[^\W\d_]{7}|[^\W\d_]{5},? [^\W\d_]", words)
+    return name.lower() if shouts else name
+
+
+def _sign(unit: str) -> str:
+    """The usual sign for a unit: "0.1 °C" for "0.1 degrees Celsius"."""
+    scale = re.match(r"[\d.,]+ |", unit)
+    start = scale.end() if scale else 0
+    for spelling, sign in _UNIT_SIGNS.items():
+        if re.fullmatch(spelling, unit[start:], re.IGNORECASE):
+            return unit[:start] + sign
+    return unit

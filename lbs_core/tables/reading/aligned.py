@@ -11,8 +11,8 @@ from lbs_core.errors import listed
 from lbs_core.tables import limits
 from lbs_core.tables.reading.layout import Layout
 from lbs_core.tables.reading.separators import SPELLED_DATE, WORD, split_line
-from lbs_core.tables.reading.vocabulary import Kind, kind_of
 from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import Kind, kind_of
 from lbs_core.types import Flags
 
 Span = tuple[int, int]

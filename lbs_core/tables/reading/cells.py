@@ -13,7 +13,7 @@ from lbs_core.errors import LBSError
 from lbs_core.tables import limits
 from lbs_core.tables.reading.layout import Layout, Rows
 from lbs_core.tables.reading.separators import split_line
-from lbs_core.tables.reading.vocabulary import Kind, kind_of
+from lbs_core.tables.vocabulary import Kind, kind_of
 from lbs_core.types import Flags, Indices
 
 _BLOCK = 1 << 22

@@ -12,10 +12,10 @@ from lbs_core.errors import counted, listed, quoted
 from lbs_core.tables.reading import dates as date_reading
 from lbs_core.tables.reading.cells import flags
 from lbs_core.tables.reading.dates import Dates, Stamps
-from lbs_core.tables.reading.headings import trace_code
+from lbs_core.tables.reading.headings import free_name
+from lbs_core.tables.reading.legends import trace_code
 from lbs_core.tables.reading.missing_codes import blank_codes
 from lbs_core.tables.reading.numbers import Numbers, distinct, read_numbers
-from lbs_core.tables.reading.vocabulary import NEVER_CATEGORIES, Kind, is_missing, kind_of
 from lbs_core.tables.table import (
     DATE_ORDERS,
     Account,
@@ -24,6 +24,7 @@ from lbs_core.tables.table import (
     Question,
     Stray,
 )
+from lbs_core.tables.vocabulary import NEVER_CATEGORIES, Kind, has_date_name, is_missing, kind_of
 from lbs_core.types import Flags, Floats, Indices, Progress
 
 _STRAYS_KEPT = 50
@@ -50,6 +51,9 @@ class Typist:
         codes = [number for number in given.values() if number is not None]
         self.codes = None if options.missing is None else codes
         self.gap_words = frozenset(str(code) for code in given if given[code] is None)
+        self.marks: dict[str, pd.Series] = {}
+        self.flags: str | None = None
+        self._flags: dict[str, pd.Series] = {}
 
     def type_all(self, columns: dict[str, pa.ChunkedArray], progress: Progress) -> pd.DataFrame:
         """Empties `columns` as it goes, to keep only one copy of the data."""
@@ -76,7 +80,26 @@ class Typist:
         if "," in marks:
             both = "Both commas and points" if "." in marks else "Commas"
             self.account.note(f"{both} were read as decimal marks: 1,5 is one and a half.")
+        for name, column in self._flag_columns(names).items():
+            read[free_name(f"{name} flag", set(read))] = column
         return pd.DataFrame(read, copy=False)
+
+    def _flag_columns(self, names: list[str]) -> dict[str, pd.Series]:
+        """Unless asked, a table gains them only where several letters make a code, as in 0.00H."""
+        found = {name: self._flags[name] for name in names if name in self._flags}
+        if not found:
+            return {}
+        signs = {name: sorted(column.dropna().unique()) for name, column in found.items()}
+        coded = [name for name in found if sum(sign.isalpha() for sign in signs[name]) > 1]
+        self.flags = self.options.flags or ("keep" if coded else "skip")
+        if self.flags == "skip":
+            return {}
+        (self.account.warn if coded else self.account.note)(
+            "Flags were kept in columns of their own at the end of the table: "
+            f"{listed(f'{quoted(name)} has {listed(signs[name], most=9)}' for name in found)}. "
+            "Flagged values count like any other, until a step makes them missing."
+        )
+        return found
 
     def _first_reading(self, name: str, column: pa.ChunkedArray) -> object:
         wanted = (self.options.column_types or {}).get(name)
@@ -85,7 +108,7 @@ class Typist:
         if wanted != "number" and (stamps := date_reading.read_iso(column)) is not None:
             return stamps
         numbers = read_numbers(column, self.gap_words)
-        expects_date = wanted == "date" or date_reading.has_date_name(name)
+        expects_date = wanted == "date" or has_date_name(name)
         dotted_months = expects_date and _all_match(column, r"^\s*\d\d\.(?:19|20)\d\d\s*$")
         if wanted == "number" or (numbers.looks_numeric() and not dotted_months):
             if wanted == "number" or (stamps := self._digit_dates(name, numbers, wanted)) is None:
@@ -112,7 +135,7 @@ class Typist:
         values = numbers.readings["."]
         largest = np.fmax.reduce(values)
         # Five digits are a spreadsheet's date only under a name that says so outright.
-        named = date_reading.has_date_name(name) and (
+        named = has_date_name(name) and (
             largest >= 1e5 or name.casefold() in ("date", "data", "datum", "fecha", "month")
         )
         stamps = date_reading.from_digits(values, expected=wanted == "date" or named)
@@ -186,6 +209,15 @@ class Typist:
             account.change(what, name, (values == code).sum())
             values = np.where(values == code, 0.0, values)
         values = blank_codes(values, name, self.codes, account)
+        if numbers.sides is not None:
+            sides = np.where(np.isnan(values), 0, numbers.per_row(numbers.sides))
+            if sides.any():
+                self.marks[name] = pd.Series(sides, dtype=np.int8)
+        if numbers.flags is not None:
+            beside = pd.Series(numbers.flags.take(numbers.positions), dtype="str")
+            # The same letter after every number is a unit, and sets no value apart.
+            if beside.nunique() > 1 or beside.count() < (~np.isnan(values)).sum():
+                self._flags[name] = beside
         if all(
             ((part == np.floor(part)) & (abs(part) < 2**53)).all() for part in (values[:99], values)
         ):

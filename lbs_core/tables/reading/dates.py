@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
 from lbs_core.tables.reading.cells import flags
-from lbs_core.tables.reading.vocabulary import MONTHS, plain, words
 from lbs_core.tables.table import DATE_ORDERS
+from lbs_core.tables.vocabulary import MONTHS, plain, words
 from lbs_core.types import Flags, Floats
 
 Stamps = NDArray[np.datetime64]
@@ -27,15 +27,7 @@ _NUMERIC = re.compile(r"(\d{1,4})([-/. 年]) ?(\d{1,4})(?:[-/. 月] ?(\d{1,4}))?
 _FILLERS = words("de del of st nd rd th er o mon tue wed thu fri sat sun") | words(
     "monday tuesday wednesday thursday friday saturday sunday"
 )
-_DATE_NAME = re.compile(
-    r"dat[aeuo]|fecha|time|month|mes|mois|monat|maand|manad|maned|period|y{2}|a{4}|year"
-    r"|^(?:day|dia|tid\b|zeit|aika)"
-)
 _NO_PARTS = (np.nan,) * 3
-
-
-def has_date_name(name: str) -> bool:
-    return bool(_DATE_NAME.search(plain(name)))
 
 
 def compose(year: ArrayLike, month: ArrayLike, day: ArrayLike) -> Stamps:

@@ -6,8 +6,8 @@ from collections import Counter
 
 from lbs_core.errors import listed, quoted
 from lbs_core.tables.reading.layout import COMMENT, Layout, Rows, is_units_row
-from lbs_core.tables.reading.vocabulary import is_unit, unit_in
 from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import is_unit
 
 
 def read_headings(rows: Rows, layout: Layout, width: int) -> tuple[list[str], list[str]]:
@@ -77,26 +77,3 @@ def free_name(name: str, taken: set[str]) -> str:
     """The name itself if it is free, or else with the first free number after it."""
     candidates = (name if n == 1 else f"{name} {n}" for n in range(1, len(taken) + 2))
     return next(candidate for candidate in candidates if candidate not in taken)
-
-
-def read_legend(preamble: list[str], names: list[str]) -> dict[str, str]:
-    """Lines above the table that explain a column, such as "RH = Rain (in 0.1 mm)"."""
-    legend = {}
-    for line in preamble:
-        match = re.match(r"[#\s]*(?:\d+-\d+\s+)?([^\s:=]+)(?:\s*[:=]|\s\s)\s*(.+)", line)
-        if match and match[1] in names:
-            legend[match[1]] = match[2].strip()
-    return legend
-
-
-def find_unit(name: str, explanation: str) -> str | None:
-    """The unit in a column's name or in its line of the legend."""
-    phrases = re.findall(r"\((?:in )?([^()]+)\)|\bin ((?:0\.0*1 )?[^\s()]+)\s*$", explanation)
-    stated = (bracketed or trailing for bracketed, trailing in phrases)
-    return unit_in(name) or next(filter(is_unit, stated), None)
-
-
-def trace_code(explanation: str) -> float | None:
-    """The code in a legend such as "-1 for <0.05 mm"."""
-    match = re.search(r"(-\d{1,4})\s*(?:\w+|=)\s*<\s*0[.,]\d", explanation)
-    return float(match[1]) if match else None

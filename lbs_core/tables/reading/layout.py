@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lbs_core.errors import LBSError
-from lbs_core.tables.reading.vocabulary import Kind, is_unit, kind_of
 from lbs_core.tables.table import Options
+from lbs_core.tables.vocabulary import Kind, is_unit, kind_of
 
 Rows = list[list[str]]
 COMMENT = re.compile(r"(?:#+|%|//)(?!N/)\s*")

@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from lbs_core.tables.reading import vocabulary
+from lbs_core.tables import vocabulary
 from lbs_core.tables.reading.cells import flags
-from lbs_core.tables.reading.vocabulary import EITHER_MARK, GROUPING_SIGNS, MINUS_SIGNS
+from lbs_core.tables.vocabulary import EITHER_MARK, GROUPING_SIGNS, MINUS_SIGNS
 from lbs_core.types import Flags, Floats, Indices
 
 _PARTS = (
     r"^(?P<bound>[<>≤≥]=?|[*~]|)\s*(?P<number>[-+]?[.,]?\d(?:[\d.,]*\d)?\.?(?:[eE][-+]?\d+)?)"
-    r"\s*(?P<suffix>[^\d\s.,+:/-][^\s]{0,7}|)$"
+    r"\s*(?P<suffix>[^\d\s.,+:/-][^\s]{0,7}|\+|)$"
 )
 _FORMS = {
     ".": r"^[-+]?(?:\d*|[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+)(?:\.\d*)?(?:[eE][-+]?\d+)?$",
@@ -35,6 +36,8 @@ class Numbers:
     is_gap: Flags
     changes: dict[str, Flags] = field(default_factory=dict)
     unit: str | None = None
+    sides: NDArray[np.int8] | None = None  # -1 for "<5", and 1 for ">5" or "5+"
+    flags: pa.Array | None = None  # the "*" of "5*"
 
     def per_row(self, values: np.ndarray) -> np.ndarray:
         return values if self.positions is None else values[self.positions]
@@ -145,7 +148,7 @@ def _read_odd_cells(numbers: Numbers, where: Indices) -> None:
         marks = {mark for mark in marks if not mark.isalpha()}  # 1A, 2B or 15.8S are not flagged
     if len(units) == 1:
         numbers.unit = next(iter(units))
-    readable &= flags(pc.is_in(suffix, pa.array(["", numbers.unit or "", *marks])))
+    readable &= flags(pc.is_in(suffix, pa.array(["", "+", numbers.unit or "", *marks])))
 
     for mark, own, other in ((".", point, comma), (",", comma, point)):
         numbers.readings[mark][where] = np.where(
@@ -158,13 +161,21 @@ def _read_odd_cells(numbers: Numbers, where: Indices) -> None:
         numbers.changes[what] = np.zeros(len(numbers.texts), dtype=bool)
         numbers.changes[what][where[chosen]] = True
 
-    flagged = flags(pc.is_in(suffix, pa.array(sorted(marks), pa.string())))
-    flagged |= flags(pc.match_substring_regex(bound, "[*~]"))
-    record(
-        "Flags beside numbers (such as * or s) were dropped, the numbers kept", readable & flagged
+    flag = pc.if_else(pc.is_in(suffix, pa.array(sorted(marks), pa.string())), suffix, None)
+    flag = pc.if_else(pc.match_substring_regex(bound, "[*~]"), bound, flag)
+    if (flagged := readable & flags(flag.is_valid())).any():
+        record("Flags beside numbers (such as * or s) were taken off, the numbers kept", flagged)
+        places = np.full(len(numbers.texts), -1)
+        places[where[flagged]] = np.flatnonzero(flagged)
+        numbers.flags = flag.take(pa.array(places, mask=places < 0))
+    below = readable & flags(pc.match_substring_regex(bound, "[<≤]"))
+    above = readable & (
+        flags(pc.match_substring_regex(bound, "[>≥]")) | flags(pc.equal(suffix, "+"))
     )
-    bounded = readable & flags(pc.match_substring_regex(bound, "[<>≤≥]"))
-    record("Values written as a limit (such as <5) were read as the limit itself", bounded)
+    if (below | above).any():
+        record("Values such as <5 or 10+ hold their limit, and are marked as limits", below | above)
+        numbers.sides = np.zeros(len(numbers.texts), dtype=np.int8)
+        numbers.sides[where[above]], numbers.sides[where[below]] = 1, -1
 
     short = np.flatnonzero(~readable & (pc.utf8_length(texts).to_numpy() <= 12))[:_SAMPLE]
     words = texts.take(short).to_pylist()

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import limits
-from lbs_core.tables.reading import aligned, headings
+from lbs_core.tables.reading import aligned, headings, legends
 from lbs_core.tables.reading.cells import Cells, cut, flags, head_rows
 from lbs_core.tables.reading.columns import Typist
 from lbs_core.tables.reading.decoding import to_utf8
@@ -43,6 +43,7 @@ def read_table(
     date_order: str | None = None,
     missing: Sequence[str | float] | None = None,
     column_types: Mapping[str, str] | None = None,
+    flags: str | None = None,
     progress: Progress | None = None,
 ) -> Table:
     """Read a text table, workbook, zip or gzip, from a path or from bytes.
@@ -72,6 +73,7 @@ def read_table(
         date_order=date_order,
         missing=missing,
         column_types=column_types,
+        flags=flags,
     )
     try:
         return _read(_load(source), options, progress or (lambda done, total: None))
@@ -125,20 +127,21 @@ def _read(data: bytes, options: Options, progress: Progress) -> Table:
     del cells
     if unknown := [name for name in options.column_types or {} if name not in columns]:
         account.warn(f"A type was given for {listed(map(quoted, unknown))}, which the file lacks.")
-    legend = headings.read_legend(lines[: layout.header or 0], list(columns))
+    legend = legends.read_legend(lines[: layout.header or 0], list(columns))
     origin = "sheet" if sheet and separator == "\t" else separator
     typist = Typist(options, legend, origin if len(columns) > 1 or sheet else ",", account)
     frame = typist.type_all(columns, stage(50, 100))
     if not len(frame.select_dtypes(["number", "datetime"]).columns) and not options.column_types:
         account.warn("No column holds numbers. Check the separator and the line of column names.")
     for name in frame.columns:
-        if unit := headings.find_unit(name, legend.get(name, "")):
+        if unit := legends.find_unit(name, legend.get(name, "")):
             account.units.setdefault(name, unit)
     add_joined_date(frame, account)
     account.close()
     pa.default_memory_pool().release_unused()
     progress(100, 100)
     numeric = set(frame.select_dtypes("number").columns)
+    labels = {name: legends.find_label(explanation) for name, explanation in legend.items()}
     return Table(
         frame=frame,
         notes=tuple(account.notes),
@@ -157,10 +160,14 @@ def _read(data: bytes, options: Options, progress: Progress) -> Table:
             last_line=last_line,
             decimal=typist.decimal,
             date_order=typist.date_order,
+            flags=typist.flags,
         ),
         raw_lines=tuple(line[:1000] for line in lines[: layout.start + _RAW_ROWS]),
         sheets=sheet.names if sheet else (),
         members=unpacked.members,
+        marks=typist.marks,
+        legend=legend,
+        labels={name: label for name, label in labels.items() if label and name in numeric},
     )
 
 

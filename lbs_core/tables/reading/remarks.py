@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from lbs_core.errors import counted, listed, quoted
 from lbs_core.tables.reading.cells import Cells, flags
 from lbs_core.tables.reading.layout import COMMENT, Layout, Rows
-from lbs_core.tables.reading.vocabulary import EXTREMES, SUMMARIES, Kind, kind_of, plain
 from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import EXTREMES, SUMMARIES, Kind, kind_of, plain
 from lbs_core.types import Flags, Indices
 
 _FOOTER_LINES = 10

@@ -4,8 +4,8 @@ import csv
 import re
 from collections import Counter
 
-from lbs_core.tables.reading.vocabulary import Kind, kind_of
 from lbs_core.tables.table import SEPARATORS
+from lbs_core.tables.vocabulary import Kind, kind_of
 
 _MONTH = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
 SPELLED_DATE = rf"\b(?:\d\d? {_MONTH}|{_MONTH} \d\d?,) [12]\d{{3}}\b"

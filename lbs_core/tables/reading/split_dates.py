@@ -1,7 +1,5 @@
 """One date column from parts that a file keeps in several: year, month, day and time of day."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -12,39 +10,13 @@ from lbs_core.tables.reading.dates import (
     add_seconds,
     compose,
     full_year,
-    has_date_name,
     read_clock,
 )
 from lbs_core.tables.reading.headings import free_name
-from lbs_core.tables.reading.vocabulary import MONTHS, plain, words
+from lbs_core.tables.roles import JOINED_DATE, main_date_column
 from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import DATE_PARTS, MONTHS, bare_name, plain
 from lbs_core.types import Floats
-
-_JOINED = "date and time"
-_PART_NAMES = {
-    "year": words("year yr yy yyyy ano año an année annee jahr jaar anno år rok aaaa vuosi 年"),
-    "month": words("month mon mo mm mês mois monat maand mese månad miesiac kk 月"),
-    "day": words("day dy dd dia jour tag dag giorno dzien pv 日"),
-    "day of year": words("doy yday jday julian dayofyear"),
-    "hour": words("hour hr hh hhmm hrmn hora heure stunde uur ora time tid zeit uhrzeit klo 時"),
-    "minute": words("minute min mn mi mm minuto"),
-}
-
-
-def main_date_column(frame: pd.DataFrame) -> str | None:
-    """The column that dates the rows, rather than, say, the day their station opened."""
-    dated = [str(name) for name in frame.select_dtypes(["datetime", "datetimetz"])]
-
-    sample = frame.iloc[:10_000]
-    counts = {name: sample[name].nunique() for name in dated}
-
-    def merit(name: str) -> tuple[bool, bool, bool, int]:
-        # Beside the times at which a reading starts and ends, a plain day says whose it is.
-        known = sample[name].dropna()
-        is_day = counts[name] == max(counts.values()) and known.equals(known.dt.normalize())
-        return name.startswith(_JOINED), is_day, has_date_name(name), counts[name]
-
-    return max(dated, key=merit, default=None)
 
 
 def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
@@ -63,7 +35,7 @@ def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
     has_days = dated or "day" in parts or "day of year" in parts
     seconds = _time_of_day(frame, parts) if has_days and "hour" in parts else None
     if seconds is not None:
-        name, used = _JOINED, used + [parts[p] for p in ("hour", "minute") if p in parts]
+        name, used = JOINED_DATE, used + [parts[p] for p in ("hour", "minute") if p in parts]
         earliest = np.nanmin(seconds)
         if np.nanmax(seconds) == 86400 and 0 < earliest <= 6 * 3600:
             seconds = seconds - earliest
@@ -86,8 +58,8 @@ def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
 def _find_parts(frame: pd.DataFrame) -> dict[str, str]:
     parts: dict[str, str] = {}
     for name in frame.select_dtypes(exclude="datetime").columns:
-        word = re.sub(r"\s*[(\[].*|[ _](?:utc|lst|local|medicao)$|^local_", "", plain(name))
-        for part, names in _PART_NAMES.items():
+        word = bare_name(name)
+        for part, names in DATE_PARTS.items():
             # "mm" and "min" are minutes only straight after the hour.
             follows = part != "minute" or _follows(frame, parts.get("hour"), name)
             if word in names and part not in parts and follows:

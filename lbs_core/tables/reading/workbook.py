@@ -13,8 +13,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.tables import limits
 from lbs_core.tables.reading.decoding import plain_digits
-from lbs_core.tables.reading.vocabulary import EITHER_MARK
 from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import EITHER_MARK
 from lbs_core.types import Progress
 
 _CHUNK = 1 << 22

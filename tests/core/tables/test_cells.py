@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from lbs_core.tables import AmbiguityError, read_table
-from lbs_core.tables.reading.split_dates import main_date_column
+from lbs_core.tables.roles import main_date_column
 
 _ = np.nan
 
@@ -73,6 +73,23 @@ def test_every_change_is_told():
     notes = " ".join(read(["1,5*", "T", "-9999", "null", "2"]).notes)
     for phrase in ("decimal", "Flags", "Traces", "-9999", "“null”"):
         assert phrase in notes
+
+
+def test_limits_are_marked_and_the_frame_holds_them():
+    table = read(["<0.5", "0.5", "> 10", "10+", "≤1", "", "3"])
+    np.testing.assert_array_equal(table.frame["x"], [0.5, 0.5, 10, 10, 1, _, 3])
+    assert list(table.marks) == ["x"]
+    assert table.marks["x"].tolist() == [-1, 0, 1, 1, -1, 0, 0]
+    assert not read(["<0.5", "2"], missing=[0.5]).marks
+
+
+def test_flags_that_make_a_code_get_a_column_and_others_on_request():
+    coded = read(["0.39G", "0.00I", "0.10"])
+    assert coded.frame["x flag"].fillna("").tolist() == ["G", "I", ""]
+    assert "“x” has G and I" in coded.warnings[0]
+    starred = ["1.5*", "2", "3#"]
+    assert list(read(starred).frame) == ["id", "x"]
+    assert read(starred, flags="keep").frame["x flag"].fillna("").tolist() == ["*", "", "#"]
 
 
 def test_a_doubtful_code_is_kept_with_a_warning():

@@ -16,6 +16,11 @@ def words(text: str) -> frozenset[str]:
     return frozenset(map(plain, text.split()))
 
 
+def words_in(name: str) -> list[str]:
+    """The words of a column's name, however they are joined: "Chuva01Status", "max_temp"."""
+    return re.findall(r"[^\W\d_]+|\d+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+
+
 # 1.234 or 1,234: a little over one, or over a thousand.
 EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 MINUS_SIGNS = "−–—‐‑﹣－"
@@ -57,16 +62,45 @@ MONTHS = {
     if name[:length] != "jui"
 }
 
+_DATE_NAME = re.compile(
+    r"dat[aeuo]|fecha|time|month|mes|mois|monat|maand|manad|maned|period|y{2}|a{4}|year"
+    r"|^(?:day|dia|tid\b|zeit|aika)"
+)
+DATE_PARTS = {
+    "year": words("year yr yy yyyy ano año an année annee jahr jaar anno år rok aaaa vuosi 年"),
+    "month": words("month mon mo mm mês mois monat maand mese månad miesiac kk 月"),
+    "day": words("day dy dd dia jour tag dag giorno dzien pv 日"),
+    "day of year": words("doy yday jday julian dayofyear"),
+    "hour": words("hour hr hh hhmm hrmn hora heure stunde uur ora time tid zeit uhrzeit klo 時"),
+    "minute": words("minute min mn mi mm minuto"),
+}
+
 _UNITS = words(
     "mm cm m km in inch inches ft mi nmi % pct percent h hr hrs hour hours horas mn s sec "
     "day days dias dy mo month yr year c f k degc degf degt deg degree degrees graus celsius hpa "
     "fahrenheit kelvin "
     "kpa pa mb mbar inhg mmhg kt kts kn knots mph kph kmh v mv volts ppm ppb okta oktas octas "
+    "knot percents octants cbar uur "
     "tenths décimos ts rn utc meters metres millimeters millimetres w wm-2 ms-1 mj kj ly - "
     "yyyy-mm yyyy-mm-dd yyyymmdd dd/mm/yyyy hh:mm hhmm unitless"
 )
 _COMPOUND_UNIT = re.compile(r"[°º].{0,8}|[\w²³µ^ .]{1,10}/[\w²³^ ./-]{1,10}|\w{1,4} [a-z]+\^?-\d")
 _BRACKETED = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))+)[)\]]\s*$")
+
+
+def has_date_name(name: str) -> bool:
+    return bool(_DATE_NAME.search(plain(name)))
+
+
+def bare_name(name: str) -> str:
+    """A name as `DATE_PARTS` lists it: "hora" for "Hora (UTC)"."""
+    return re.sub(r"\s*[(\[].*|[ _](?:utc|lst|local|medicao)$|^local_", "", plain(name))
+
+
+def date_part(name: str) -> str:
+    """The part of a date that a column's name stands for, or nothing."""
+    word = bare_name(name)
+    return next((part for part, names in DATE_PARTS.items() if word in names), "")
 
 
 def is_missing(cell: str) -> bool:
@@ -93,8 +127,9 @@ class Kind(Enum):
 
 
 _NUMBER = (
-    rf"[<>]?[-+{MINUS_SIGNS}]?(?:\d+|\d{{1,3}}(?:[.,{GROUPING_SIGNS}]\d{{3}})+|(?=[.,]\d))"
-    r"(?:[.,]\d*)?(?:[eEdD][-+]?\d+)?(?<!,)\s?(?:[*#%)\]]{1,2}|[A-Za-z]|°[CF]?|-)?"
+    rf"(?:[<>≤≥]=? ?)?[-+{MINUS_SIGNS}]?"
+    rf"(?:\d+|\d{{1,3}}(?:[.,{GROUPING_SIGNS}]\d{{3}})+|(?=[.,]\d))"
+    r"(?:[.,]\d*)?(?:[eEdD][-+]?\d+)?(?<!,)\s?(?:[*#%)\]]{1,2}|[A-Za-z]|°[CF]?|[-+])?"
 )
 _TIME = r"(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?|\d{4}(?= UTC)) ?(?i:[ap]m?|z|utc|[-+][\d:]{2,5})?"
 _DATE = r"\d{1,4}(?:[-/.年月] ?\d{1,4}){1,2}[日月.]?"

@@ -1,0 +1,57 @@
+"""What the lines above a table say about its columns: a name in words, a unit, a code."""
+
+import re
+
+from lbs_core.tables.vocabulary import is_unit, unit_in
+
+# "RH = Rain", "17-21 TG : mean temperature", "wdsp:  -  Mean Wind Speed", "T2M    Temperature".
+_ENTRY = re.compile(
+    r"[#%\s\"]*(?:\d+-\s?\d+\s+)?([^\s:=,;\"]+)(?:\s*[:=]|\s+[-–]\s|\s\s|\t)[-–\s]*(.+)"
+)
+_STATED_UNIT = re.compile(
+    r"[(\[](?:in )?([^()\[\]]+)[)\]]|\bin ((?:0\.0*1 )?[^\s(),;]+(?: Celsius)?)(?=\s*(?:$|[(,;]))"
+)
+_LONGEST_LABEL = 60
+
+
+def read_legend(preamble: list[str], names: list[str]) -> dict[str, str]:
+    """Lines above the table that explain a column, such as "RH = Rain (in 0.1 mm)"."""
+    by_spelling = {name.casefold(): name for name in names} | {name: name for name in names}
+    legend = {}
+    for line in preamble:
+        match = _ENTRY.match(line) if line.strip().count("\t") < 3 else None
+        if match and (name := by_spelling.get(match[1], by_spelling.get(match[1].casefold()))):
+            legend[name] = match[2].strip().rstrip(',;"\t')
+    return legend
+
+
+def find_unit(name: str, explanation: str) -> str | None:
+    """The unit in a column's name or in its line of the legend."""
+    phrases = _STATED_UNIT.findall(_last_language(explanation)) + _STATED_UNIT.findall(explanation)
+    stated = (bracketed or trailing for bracketed, trailing in phrases)
+    return unit_in(name) or next(filter(is_unit, stated), None)
+
+
+def find_label(explanation: str) -> str | None:
+    """The name in words that opens an explanation, as it would stand within a sentence."""
+    label = re.split(r"\s*[(\[;\t]|\.\s+(?=[A-Z])|:\s", _last_language(explanation))[0]
+    if (unit := _STATED_UNIT.search(label)) and is_unit(unit[2] or ""):
+        label = label[: unit.start()]
+    label = " ".join(label.removesuffix(" in").rstrip(" .,").split())
+    # A list of codes, such as "1 = raw, 2 = checked", names nothing.
+    if "=" in label or len(label) > _LONGEST_LABEL or not re.search(r"[^\W\d]{3}", label):
+        return None
+    return " ".join(
+        word.lower() if word.istitle() and word[1:].islower() else word for word in label.split()
+    )
+
+
+def _last_language(explanation: str) -> str:
+    """Legends in two languages give English second, after a slash."""
+    return re.split(r"\s/\s(?=[A-Z\d][-a-z])", explanation)[-1]
+
+
+def trace_code(explanation: str) -> float | None:
+    """The code in a legend such as "-1 for <0.05 mm"."""
+    match = re.search(r"(-\d{1,4})\s*(?:\w+|=)\s*<\s*0[.,]\d", explanation)
+    return float(match[1]) if match else None

@@ -1,0 +1,269 @@
+"""What each column of a table is for: a measurement, a date, a station, a flag, an identifier."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.tables.vocabulary import date_part, has_date_name, plain, words, words_in
+
+Role = Literal[
+    "measurement", "category", "calendar", "date", "flag", "identifier", "constant", "empty"
+]
+JOINED_DATE = "date and time"
+_OFFSET = " UTC offset"
+_USABLE: tuple[Role, ...] = ("measurement", "category", "calendar")
+_MOST_LEVELS = 60
+
+_STATION = words(
+    "station stations stn sta staid stationid stationsnummer stationsnamn estação estación "
+    "stazione poste site location gauge posto subdivision file"
+)
+_IDENTIFIER = words(
+    "id code código cod codice num numer number nr no nome name nom nombre wmo omm wban usaf icao "
+    "souid record row rownames index abbr"
+)
+_LINKING = words("de da do of the")
+_FLAG = words("flag flags qflag mflag sflag qc qf qn consistência 品質情報 均質番号")
+_QUALITY = words("quality qualité qualidade calidad qualität kvalitet kwaliteit indicator")
+# These mark a flag only beside the name of the column that they are about.
+_FLAG_AFFIX = words("q i status source attributes uncert code")
+_CALENDAR_RANGES = {
+    "year": (0, 2300),
+    "month": (1, 12),
+    "day": (1, 31),
+    "day of year": (1, 366),
+    "hour": (0, 2400),
+}
+
+_POINTS = [
+    "n",
+    "nne",
+    "ne",
+    "ene",
+    "e",
+    "ese",
+    "se",
+    "sse",
+    "s",
+    "ssw",
+    "sw",
+    "wsw",
+    "w",
+    "wnw",
+    "nw",
+    "nnw",
+]
+# East and west in English, in the Romance languages, in Brazil, and in German and Dutch.
+_EAST_WEST = ("ew", "eo", "lo", "ow")
+_NO_DIRECTION = words("c calm calma calmo calme v vrb var variable variável na")
+
+
+@dataclass(frozen=True)
+class Usable:
+    """A column that a model can use, and the share of rows in which it has a value."""
+
+    name: str
+    role: Role
+    completeness: float
+
+
+def usable_columns(frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> list[Usable]:
+    """The columns to offer for a model: measurements, then categories, then parts of the date.
+
+    Within each kind they keep the table's order, but those that are mostly gaps come last.
+    Dates, flags, identifiers, and columns that are empty or never vary are left out. `labels`
+    are the columns' names in words, as in `Table.labels`.
+
+    >>> frame = pd.DataFrame({"id": [7, 8], "site": ["a", "b"], "rain": [0.5, 2], "qc": [0, 1]})
+    >>> [(column.name, column.completeness) for column in usable_columns(frame)]
+    [('rain', 1.0), ('site', 1.0)]
+    """
+    found = [
+        Usable(name, role, float(frame[name].notna().mean()))
+        for name, role in roles(frame, labels).items()
+        if role in _USABLE
+    ]
+    return sorted(found, key=lambda column: (_USABLE.index(column.role), column.completeness < 0.5))
+
+
+def roles(frame: pd.DataFrame, labels: Mapping[str, str] | None = None) -> dict[str, Role]:
+    """What each column is, by its name, its entry in `labels` and its values.
+
+    >>> roles(pd.DataFrame({"year": [2001, 2002], "RR": [5, 12], "Q_RR": [0, 1]}))
+    {'year': 'calendar', 'RR': 'measurement', 'Q_RR': 'flag'}
+    """
+    return {name: _role(frame, name, (labels or {}).get(name, "")) for name in frame.columns}
+
+
+def _role(frame: pd.DataFrame, name: str, label: str) -> Role:
+    column = frame[name].dropna()
+    if column.empty:
+        return "empty"
+    if column.dtype.kind == "M":
+        return "date"
+    if isinstance(column.dtype, pd.CategoricalDtype):  # the user has said so
+        return "category"
+    is_number = column.dtype.kind in "iufb"
+    is_whole = is_number and bool((column % 1 == 0).all())
+    if name.endswith(_OFFSET) or ((is_whole or not is_number) and _is_flag(frame, name, label)):
+        return "flag"
+    if (column == column.iloc[0]).all():
+        return "constant"
+    if not is_number:
+        clock = re.fullmatch(r"\d\d?:\d\d.*", str(column.iloc[0]))
+        levels = column.nunique()
+        return (
+            "identifier" if clock or levels > min(_MOST_LEVELS, len(frame) // 2 + 5) else "category"
+        )
+    if not is_whole:
+        return "measurement"
+    low, high = _CALENDAR_RANGES.get(date_part(name), (1, 0))
+    if column.between(low, high).all():
+        return "calendar"
+    return "identifier" if _is_identifier(name, column) else "measurement"
+
+
+def _is_identifier(name: str, column: pd.Series) -> bool:
+    said = set(words_in(name)) - _LINKING
+    counts_rows = bool((np.diff(column) == 1).all())
+    if said <= _IDENTIFIER | _STATION | {"column", "1"} and counts_rows:
+        return True
+    # A lone "number", "no" or "index" may well be a count, a gas or a measure.
+    certain = said & (_STATION | words("id code código souid record wban usaf wmo omm"))
+    return words_in(name)[-1:] == ["id"] or bool(certain and said <= _IDENTIFIER | _STATION)
+
+
+def _is_flag(frame: pd.DataFrame, name: str, label: str) -> bool:
+    said = {*words_in(name), *words_in(label)}
+    of_quality = said & _QUALITY and (said & _FLAG_AFFIX or len(words_in(name)) == 1)
+    if not (said & _FLAG or of_quality or _named_after(frame, name)):
+        return False
+    return frame[name].dtype.kind not in "iuf" or frame[name].nunique() <= 20
+
+
+@lru_cache(maxsize=4096)
+def _stem(name: str) -> list[str]:
+    return words_in(re.sub(r"\s*[(\[].*", "", name))
+
+
+def _named_after(frame: pd.DataFrame, flag: str) -> str | None:
+    """The column whose name is within that of `flag`, as in Q_RR, QRR1 or "GHI source"."""
+    whole = flag.removesuffix(" flag")
+    for name in (whole, flag[1:] if flag[:1] in "Qi" and len(flag) > 2 else flag):
+        if name != flag and name in frame.columns:
+            return name
+    said = _stem(flag)
+    rest = [word for word in said if word not in _FLAG | _QUALITY | _FLAG_AFFIX]
+    if not rest or rest == said:
+        return None
+    return next((name for name in frame.columns if name != flag and _stem(name) == rest), None)
+
+
+def flagged_column(frame: pd.DataFrame, flag: str) -> str | None:
+    """The column that the flags in column `flag` are about, if its name or place tells.
+
+    >>> flagged_column(pd.DataFrame(columns=["RR", "TG", "Q_RR"]), "Q_RR")
+    'RR'
+    """
+    if named := _named_after(frame, flag):
+        return named
+    place = list(frame.columns).index(flag)
+    is_bare = all(word in _FLAG | _QUALITY or word.isdecimal() for word in words_in(flag))
+    before = frame.columns[place - 1]
+    follows_values = place > 0 and frame[before].dtype.kind == "f"
+    # "QN_4" heads the group of columns after it, whereas a repeated "qc 2" follows its own.
+    return str(before) if is_bare and follows_values and "qn" not in words_in(flag) else None
+
+
+def main_date_column(frame: pd.DataFrame) -> str | None:
+    """The column that dates the rows, rather than, say, the day their station opened.
+
+    >>> main_date_column(pd.DataFrame({"day": pd.date_range("2020", periods=2), "rain": [0, 3]}))
+    'day'
+    """
+    dated = [str(name) for name in frame.select_dtypes(["datetime", "datetimetz"])]
+
+    sample = frame.iloc[:10_000]
+    counts = {name: sample[name].nunique() for name in dated}
+
+    def merit(name: str) -> tuple[bool, bool, bool, int]:
+        # Beside the times at which a reading starts and ends, a plain day says whose it is.
+        known = sample[name].dropna()
+        is_day = counts[name] == max(counts.values()) and known.equals(known.dt.normalize())
+        return name.startswith(JOINED_DATE), is_day, has_date_name(name), counts[name]
+
+    return max(dated, key=merit, default=None)
+
+
+def has_station_name(name: str) -> bool:
+    """Whether a column is called "station", "STATIONS_ID", "Nome da Estação" or the like."""
+    said = set(words_in(name)) - _LINKING
+    return bool(said & _STATION) and said <= _STATION | _IDENTIFIER
+
+
+def station_column(frame: pd.DataFrame) -> str | None:
+    """The column that tells the series of a table apart, or None if there is only one series.
+
+    That is a column named for stations, or else one of words under which no date comes twice.
+
+    >>> station_column(pd.DataFrame({"site": list("aabb"), "rain": [0, 3, 1, 2]}))
+    'site'
+    """
+    time = main_date_column(frame)
+    dates = frame[time].dropna() if time else None
+    repeats = dates is not None and dates.duplicated().mean() > 0.2
+    found: dict[str, tuple[bool, bool, bool, int]] = {}
+    for name in frame.columns:
+        is_text, named = frame[name].dtype.kind == "O", has_station_name(name)
+        if not (named or (repeats and (is_text or _stem(name) in (["id"], ["code"])))):
+            continue
+        levels = frame[name].nunique()
+        if not 2 <= levels <= len(frame) / 2 or _is_flag(frame, name, ""):
+            continue
+        separates = repeats and frame[[name, time]].dropna().duplicated().mean() < 0.05
+        if named or (separates and not date_part(name) and frame[name].notna().all()):
+            found[name] = (bool(separates), named, is_text, -levels)
+    return max(found, key=found.__getitem__, default=None)
+
+
+def offset_name(time: str) -> str:
+    """The column that holds the hours by which the clock of column `time` is ahead of UTC."""
+    return time + _OFFSET
+
+
+def compass_degrees(column: pd.Series) -> pd.Series | None:
+    """Points of the compass as degrees from north, or None if `column` holds something else.
+
+    Calm and variable winds have no direction, so they are missing.
+
+    >>> compass_degrees(pd.Series(["N", "SSW", "calm"])).tolist()
+    [0.0, 202.5, nan]
+    """
+    if column.dtype.kind != "O":
+        return None
+    positions, texts = pd.factorize(column)
+    if len(texts) > _MOST_LEVELS:
+        return None
+    spelled = [_compass_letters(str(text)) for text in texts]
+    points = {point for point in spelled if point and point not in _NO_DIRECTION}
+    for east_west in _EAST_WEST:
+        # "O" is west beside an E or an L, and east beside a W. Alone it could be either.
+        south = "z" if any("z" in point for point in points) else "s"
+        letters = str.maketrans("ews", east_west + south)
+        degrees = {point.translate(letters): 22.5 * i for i, point in enumerate(_POINTS)}
+        if points and points <= set(degrees):
+            if "o" in east_west and not set("".join(points)) & set("elw"):
+                return None
+            known = np.array([*(degrees.get(point, np.nan) for point in spelled), np.nan])
+            return pd.Series(known[positions], index=column.index, name=column.name)
+    return None
+
+
+def _compass_letters(text: str) -> str:
+    bare = re.sub(r"[-\s./]", "", plain(text))
+    return re.sub("north|south|east|west", lambda word: word[0][0], bare)

@@ -1,0 +1,36 @@
+from lbs_core.tables import KeepRange
+from lbs_ui.session import dataset
+from lbs_ui.session.naming import Quantity
+
+CONTENT = (
+    b"wdsp: - Mean Wind Speed (knot)\nt: - Temperature (degrees Celsius)\n\n"
+    b"id,wdsp,t,UMIDADE RELATIVA DO AR(%),TMAX,so2\n"
+    b"1,5,1.5,80,3,<0.5\n2,7,,70,4,2\n3,9,2.5,75,5,>9\n4,8,3,60,6,1\n"
+)
+
+
+def test_columns_go_by_tidy_names():
+    read = dataset.load("a.csv", CONTENT)
+    assert [read.column_label(column.name) for column in read.usable_columns] == [
+        "mean wind speed (knot) · wdsp",
+        "temperature (°C) · t · 75% complete",
+        "umidade relativa do ar (%)",
+        "TMAX",
+        "so2",
+    ]
+
+
+def test_the_users_own_names_outlast_steps_and_renew_cached_results():
+    read = dataset.load("a.csv", CONTENT)
+    named = read.with_names({"wdsp": "wind"}, {"wdsp": "kt", "t": ""})
+    steps = [KeepRange("wdsp", 7)]
+    assert named.with_steps(steps).quantity("wdsp") == Quantity("wind", "kt")
+    assert named.quantity("t") == Quantity("temperature")
+    assert named.digest != read.digest
+    assert named.with_steps(steps).digest != read.with_steps(steps).digest
+    assert list(named.frame) == list(read.frame)
+
+
+def test_marks_follow_the_rows():
+    read = dataset.load("a.csv", CONTENT, steps=[KeepRange("wdsp", 7)])
+    assert read.marks["so2"].to_dict() == {2: 0, 3: 1, 4: 0}
