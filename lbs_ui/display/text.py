@@ -5,8 +5,9 @@ import math
 import re
 
 # Streamlit rewrites these even behind a backslash: arrows, dashes, links and :emoji: codes.
-_ONLY_SAFE_AS_CODE = re.compile(r"->|<-|--|[<>~]=|www\.|://|\w@\w|:(?!\d\d:)[\w/+-]+:", re.I)
-_MARKUP = re.compile(r"[\\`*\[\]<>$~|&#]|(?<![^\W_])_|_(?![^\W_])")
+_ONLY_SAFE_AS_CODE = re.compile(r"->|<-|--|[<>~]=|www\.|://|\w@\w|:(?!\d\d:)[\w+-]+:", re.I)
+# A colon starts a directive, such as :red or ::note, and braces give it attributes.
+_MARKUP = re.compile(r"[\\`*\[\]{<>$~|&#]|(?<![^\W_])_|_(?![^\W_])|:(?!\d|$)|(?<=:material)/")
 _LIST_MARKER = re.compile(r"^(\d*)([-+.)])(?= |$)")
 
 

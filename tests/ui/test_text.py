@@ -28,6 +28,8 @@ def test_numbers_have_three_significant_figures(value, shown):
     [
         ("humidity_pct (%)", "humidity_pct (%)"),
         ("$a$ *b* _c_", r"\$a\$ \*b\* \_c\_"),
+        ("band:red T:max{1} ::note", r"band\:red T\:max\{1} \:\:note"),
+        ("At 12:30: dry", "At 12:30: dry"),
         ("![x](y)", r"!\[x\](y)"),
         ("a->b :smile:", "` a->b ` ` :smile: `"),
         ("1. first\n# second", r"1\. first \# second"),
