@@ -3,6 +3,8 @@
 import streamlit as st
 
 from lbs_ui.paths import SHELL
+from lbs_ui.runtime import server
+from lbs_ui.session import visits
 
 # Navigation lives in the shell: here, beside pages/, it breaks deep links on a cold server.
-app = st.App(SHELL)
+app = st.App(SHELL, lifespan=server.lifespan(visits.tidy))

@@ -7,11 +7,12 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from lbs_core import LBSError
+from lbs_core.interruption import interruptible
 from lbs_core.tables.limits import MAX_BYTES
 from lbs_ui import assets, paths
 from lbs_ui.display import text
-from lbs_ui.runtime import turns
-from lbs_ui.session import reloading
+from lbs_ui.runtime import cache, jobs, turns
+from lbs_ui.session import reloading, state
 
 # Group, then each page's URL, title and icon.
 _PAGES = {
@@ -50,11 +51,14 @@ current = st.navigation(
 )
 st.set_page_config(page_title=f"{current.title} · LBS Dashboard")
 st.html(assets.STYLE)
-scripts = assets.CHART_DOWNLOADS + assets.FOCUSABLE_CODE + reloading.carry_over()
+scripts = assets.CHART_DOWNLOADS + assets.FOCUSABLE_CODE
 st.html(f'<span class="lbs-script"></span><script>{scripts}</script>', unsafe_allow_javascript=True)
+reloading.carry_over()
+cache.user.set(state.work())
 
 try:
-    with nullcontext() if current.url_path in _DRAWN_IN_THE_BROWSER else turns.taken():
+    turn = nullcontext() if current.url_path in _DRAWN_IN_THE_BROWSER else turns.taken()
+    with turn, interruptible(jobs.end_if_superseded):
         current.run()
 except LBSError as error:
     st.error(text.plain(str(error)), icon=":material/error:")

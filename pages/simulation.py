@@ -31,6 +31,7 @@ simulation = jobs.run(
     doing="Simulating",
     button=None if draws <= QUICK_DRAWS else "Run the simulation",
     preview=show,
+    lasting=True,
 )
 if simulation is not None:
     show(simulation)

@@ -1,1 +1,1 @@
-"""Cache, background jobs, turns and launcher. Nothing here knows any statistics."""
+"""Cache, background jobs, turns, server and launcher. Nothing here knows any statistics."""

@@ -8,6 +8,8 @@ import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -18,7 +20,18 @@ T = TypeVar("T")
 MOST_BYTES = 1_000_000_000
 MOST_ENTRIES = 400
 
-_entries: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
+# Whom this thread works for, so that results can go when the last of their users has moved on.
+user: ContextVar[Hashable | None] = ContextVar("user", default=None)
+
+
+@dataclass
+class _Entry:
+    result: object
+    size: int
+    users: set[Hashable | None]
+
+
+_entries: OrderedDict[Hashable, _Entry] = OrderedDict()
 _lock = threading.Lock()
 
 
@@ -42,7 +55,8 @@ def peek(key: Hashable) -> Any | None:
         if key not in _entries:
             return None
         _entries.move_to_end(key)
-        return _entries[key][0]
+        _entries[key].users.add(user.get())
+        return _entries[key].result
 
 
 def get(key: Hashable, compute: Callable[[], T]) -> T:
@@ -54,13 +68,22 @@ def get(key: Hashable, compute: Callable[[], T]) -> T:
     if stored is not None:
         return cast(T, stored)
     result = compute()
-    size = _weight(result, set())
+    size = weight(result)
     with _lock:
-        _entries[key] = (result, size)
-        total = sum(size for _, size in _entries.values())
+        _entries[key] = _Entry(result, size, {user.get()})
+        total = sum(entry.size for entry in _entries.values())
         while len(_entries) > 1 and (total > MOST_BYTES or len(_entries) > MOST_ENTRIES):
-            total -= _entries.popitem(last=False)[1][1]
+            total -= _entries.popitem(last=False)[1].size
     return result
+
+
+def release(leaving: Hashable) -> None:
+    """Forget the results that no user but `leaving` has asked for."""
+    with _lock:
+        for key, entry in list(_entries.items()):
+            entry.users -= {leaving, None}
+            if not entry.users:
+                del _entries[key]
 
 
 def clear() -> None:
@@ -69,8 +92,12 @@ def clear() -> None:
         _entries.clear()
 
 
+def weight(value: object) -> int:
+    """Roughly the bytes that a value keeps alive."""
+    return _weight(value, set())
+
+
 def _weight(value: object, seen: set[int]) -> int:
-    """Roughly the bytes that a result keeps alive."""
     if id(value) in seen:
         return 0
     seen.add(id(value))
@@ -79,7 +106,7 @@ def _weight(value: object, seen: set[int]) -> int:
     if isinstance(value, pd.DataFrame | pd.Series | pd.Index):
         return int(np.sum(value.memory_usage()))
     if isinstance(value, Mapping):
-        return sum(_weight(item, seen) for item in value.values())
+        return sum(_weight(item, seen) for item in list(value.values()))
     if isinstance(value, tuple | list):
         return sum(_weight(item, seen) for item in value)
     if hasattr(value, "__dataclass_fields__"):

@@ -24,15 +24,16 @@ def run(
     doing: str,
     button: str | None = None,
     preview: Callable[[Any], None] | None = None,
+    lasting: bool = False,
 ) -> T | None:
     """The cached result of `work`, or None after drawing its button or its progress.
 
     A user has one job per `name`; asking with another `key` stops the old one. `work` runs in
     another thread, so it must not call Streamlit. With `button` it waits for a click on that
     label. `preview` draws what the work has published, while it runs and after Stop.
-    Errors of the work are raised here.
+    Only a `lasting` job outlives the user's table. Errors of the work are raised here.
     """
-    jobs = _jobs()
+    jobs = of_user()
     if name in jobs and jobs[name].key != (name, key):
         jobs.pop(name).stop()
     job = jobs.get(name)
@@ -42,14 +43,13 @@ def run(
     if job is None or (job.stopped and job.result is None):
 
         def start() -> None:
-            _stop_when_the_user_leaves(jobs)
-            jobs[name] = Job((name, key), work)
+            jobs[name] = Job((name, key), work, lasting=lasting)
 
         if job is None and button is None:
             start()
         else:
             if job is not None:
-                st.caption(f"Stopped at {job.share_done:.0%}.")
+                st.caption(f"Stopped at {job.share_done:.0%}." if job.share_done else "Stopped.")
             st.button(button or "Start again", key=f"start {name}", on_click=start, type="primary")
             if preview and job is not None and job.partial is not None:
                 preview(job.partial)
@@ -59,9 +59,7 @@ def run(
     if not job.wait(PATIENCE_SECONDS if preview is None else 0.3):
         _watch(name, job, doing, preview)
         return None
-    if job.error is not None:
-        raise job.error
-    return cast(T, job.result)
+    return cast(T, job.outcome())
 
 
 def show(task: Task[T]) -> T | None:
@@ -72,23 +70,26 @@ def show(task: Task[T]) -> T | None:
 
 def finished(name: str, key: Hashable) -> Any | None:
     """The result of `run(name, key, ...)` if it is there already. Starts nothing."""
-    job = _jobs().get(name)
+    job = of_user().get(name)
     return job.result if job and job.key == (name, key) else cache.peek((name, key))
 
 
-def _jobs() -> dict[str, Job]:
+def of_user() -> dict[str, Job]:
+    """This user's jobs by name, running or ended."""
     return cast(dict[str, Job], st.session_state.setdefault("jobs", {}))
 
 
-def _stop_all(jobs: dict[str, Job]) -> None:
-    for job in list(jobs.values()):
-        job.stop()
+def forget_table() -> None:
+    """Stop and drop the jobs that worked on a table which has been replaced."""
+    jobs = of_user()
+    for name in [name for name, job in jobs.items() if not job.lasting]:
+        jobs.pop(name).stop()
 
 
-@st.cache_resource(scope="session", on_release=_stop_all, show_spinner=False)
-def _stop_when_the_user_leaves(_jobs: dict[str, Job]) -> dict[str, Job]:
-    """Otherwise a closed tab's simulation would take turns with other users' work for an hour."""
-    return _jobs
+def end_if_superseded() -> None:
+    """A checkpoint for work in the page's own thread, which a later click has made needless."""
+    # Streamlit ends such a run at its next look at the state.
+    of_user()
 
 
 def _watch(name: str, job: Job, doing: str, preview: Callable[[Any], None] | None) -> None:

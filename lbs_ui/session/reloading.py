@@ -1,32 +1,46 @@
-"""Carry the table and model over a reload, for which Streamlit starts an empty session.
+"""Carry the work over a reload or a long sleep, after which Streamlit starts an empty session.
 
-A page that closes leaves its random ticket in a short-lived cookie, and the next one hands it in.
-A tab opened beside a live one finds no cookie, so it starts afresh. Nothing is kept for this alone:
-the work lives as long as Streamlit keeps the old session, which is two minutes.
+The tab holds a random ticket in its session storage, which no other tab, port or host can read,
+and hands it in over the app's own connection.
 """
 
-import secrets
-import weakref
+from typing import cast
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from lbs_ui.session import state
+from lbs_ui import assets
+from lbs_ui.runtime import jobs
+from lbs_ui.session import state, visits
 
-_COOKIE = "lbs_reload"
-_COOKIE_SECONDS = 20
-_by_ticket: weakref.WeakValueDictionary[str, state.Work] = weakref.WeakValueDictionary()
-
-
-def carry_over() -> str:
-    """Restore the work of the page that just closed. Returns the script that this page needs."""
-    if "reload ticket" not in st.session_state:
-        if before := _by_ticket.get(st.context.cookies.get(_COOKIE, "")):
-            vars(state.work()).update(vars(before))
-        st.session_state["reload ticket"] = secrets.token_urlsafe()
-        _by_ticket[st.session_state["reload ticket"]] = state.work()
-    leave = _set_cookie(st.session_state["reload ticket"], _COOKIE_SECONDS)
-    return f"{_set_cookie('', 0)}; window.onpagehide = () => {{ {leave} }};"
+_GONE = (
+    "The table and model that were open in this tab are gone. The app was restarted, or the tab "
+    f"was away for more than {visits.KEPT_HOURS} hours, or the server needed the room. Open your "
+    "file, or a saved analysis, on the Data page."
+)
 
 
-def _set_cookie(value: str, seconds: int) -> str:
-    return f"document.cookie = '{_COOKIE}={value}; max-age={seconds}; path=/; SameSite=Strict'"
+def carry_over() -> None:
+    """Restore the work that this tab had in an earlier session, or say that it is gone."""
+    memory = st.session_state
+    if "visit" not in memory:
+        context = get_script_run_ctx()
+        session = context.session_id if context else ""
+        memory["visit"] = visits.begin(session, state.work(), jobs.of_user())
+    visit = cast(visits.Visit, memory["visit"])
+    visit.work = state.work()
+    # The component's value is read before it is drawn, so that it is drawn with the answer.
+    handed_in = (memory.get("lbs-ticket") or {}).get("held") or {}
+    ticket = str(handed_in.get("ticket", ""))
+    if ticket not in ("", visit.ticket, memory.get("spent ticket")):
+        memory["spent ticket"] = ticket
+        memory["work is gone"] = not visits.resume(visit, ticket)
+        memory["work"] = visit.work
+    has_work = state.dataset() is not None
+    st.components.v2.component("lbs_ticket", js=assets.TICKET)(
+        key="lbs-ticket",
+        data={"ticket": visit.ticket if has_work else None, "spent": memory.get("spent ticket")},
+        on_held_change=lambda: None,
+    )
+    if memory.get("work is gone") and not has_work:
+        st.warning(_GONE, icon=":material/history:")

@@ -5,6 +5,7 @@ from typing import Any, cast
 
 import streamlit as st
 
+from lbs_ui.runtime import cache, jobs
 from lbs_ui.session.dataset import Dataset
 from lbs_ui.session.examples import Example
 from lbs_ui.session.settings import Settings
@@ -16,10 +17,16 @@ class Work:
     settings: Settings = field(default_factory=Settings)
     # The user's own work, while an example is open in its place.
     put_away: "Work | None" = None
+    kept: dict[str, Any] = field(default_factory=dict)
 
 
 def work() -> Work:
     return cast(Work, st.session_state.setdefault("work", Work()))
+
+
+def kept() -> dict[str, Any]:
+    """Like `st.session_state`, for what must outlast a reload or a sleep as the table does."""
+    return work().kept
 
 
 def dataset() -> Dataset | None:
@@ -43,6 +50,10 @@ def set_dataset(new: Dataset, new_settings: Settings | None = None) -> None:
     old = dataset()
     work().dataset = new
     if not new.credit:
+        own = put_away.dataset if (put_away := work().put_away) else old
+        if own is not None and own.read_digest != new.read_digest:
+            jobs.forget_table()
+            cache.release(work())
         work().put_away = None
     if new_settings is not None:
         work().settings = new_settings

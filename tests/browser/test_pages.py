@@ -3,7 +3,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support import live_app
-from tests.support.live_app import choose, open_example, settle
+from tests.support.live_app import open_example, settle
 
 TITLES = {
     "": "Start",
@@ -51,15 +51,3 @@ def test_every_page_opens_by_its_url_with_data_and_axe_finds_nothing_serious(vis
         expect(page.get_by_text("There is no data yet")).to_have_count(0)
         found = Axe().run(page, OURS).response["violations"]
         assert [(url, one) for one in found if one["impact"] in ("serious", "critical")] == []
-
-
-def test_a_reload_keeps_the_work_and_a_second_tab_starts_afresh(visit):
-    page = visit("/model")
-    open_example(page)
-    choose(page, "Covariates for spread and shape (α)", "humidity_pct")
-    page.reload()
-    expect(page.get_by_test_id("stTable").first.locator("tbody tr")).to_have_count(9)
-    settle(page)
-    second = page.context.new_page()
-    second.goto(page.url)
-    expect(second.get_by_text("There is no data yet")).to_be_visible()

@@ -5,10 +5,11 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.request
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,14 +36,18 @@ def find_chromium() -> str | None:
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
-@contextmanager
-def serve(
-    command: Sequence[str] = (*STREAMLIT_RUN, "app.py"), cwd: Path = ROOT
-) -> Iterator[Server]:
-    """Run a cold server until the block ends."""
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return int(probe.getsockname()[1])
+
+
+@contextmanager
+def serve(
+    command: Sequence[str] = (*STREAMLIT_RUN, "app.py"), cwd: Path = ROOT, port: int | None = None
+) -> Iterator[Server]:
+    """Run a cold server until the block ends."""
+    port = port or free_port()
     flags = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
     process = subprocess.Popen([*command, *flags], cwd=cwd, stdout=subprocess.DEVNULL)
     try:
@@ -65,6 +70,52 @@ def _await_health(url: str, process: "subprocess.Popen[bytes]") -> None:
                 break
             time.sleep(0.1)
     raise RuntimeError("The server did not start")
+
+
+class Line:
+    """A relay to a server, which can be cut as a network is. Use it with `contextlib.closing`."""
+
+    def __init__(self, server: Server) -> None:
+        self._target = "127.0.0.1", int(server.url.rpartition(":")[2])
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._ends: list[socket.socket] = []
+        self._is_up = True
+        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def cut(self, seconds: float) -> None:
+        self._is_up = False
+        self._hang_up(self._ends)
+        time.sleep(seconds)
+        self._is_up = True
+
+    def close(self) -> None:
+        self._hang_up([self._listener, *self._ends])
+
+    def _accept(self) -> None:
+        with suppress(OSError):
+            while True:
+                near, _ = self._listener.accept()
+                if not self._is_up:
+                    near.close()
+                    continue
+                far = socket.create_connection(self._target)
+                self._ends += [near, far]
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._pass_on, args=ends, daemon=True).start()
+
+    def _pass_on(self, source: socket.socket, sink: socket.socket) -> None:
+        with suppress(OSError):
+            while data := source.recv(65536):
+                sink.sendall(data)
+        self._hang_up([source, sink])
+
+    @staticmethod
+    def _hang_up(ends: list[socket.socket]) -> None:
+        for end in list(ends):
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+            end.close()
 
 
 @contextmanager
