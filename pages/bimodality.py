@@ -1,11 +1,16 @@
 """Two peaks: when, and why, is it bimodal?"""
 
+from itertools import pairwise
+
 import streamlit as st
 
+from lbs_ui import paths
 from lbs_ui.learn import lesson, live
 from lbs_ui.panels.common import widgets
+from lbs_ui.session import examples, state
 
-TITLES = dict(enumerate(lesson.STEPS, start=1))
+TITLES = {step: title for step, (title, _) in lesson.STEPS.items()}
+FOLLOWING = dict(pairwise(TITLES))
 
 
 def go_to(step: int) -> None:
@@ -21,14 +26,14 @@ with st.container(horizontal=True, horizontal_alignment="distribute", vertical_a
     st.segmented_control(
         "Step",
         TITLES,
-        format_func=lambda step: f"{step} · {TITLES[step]}",
+        format_func=TITLES.__getitem__,
         required=True,
         label_visibility="collapsed",
-        help="Take the five steps in order, or jump to one.",
+        help="Take the steps in order, or jump to one.",
         **widgets.mirror("lesson step buttons", current, go_to),
     )
 
-step = lesson.STEPS[TITLES[current]]()
+step = lesson.STEPS[current][1]()
 st.markdown(step.idea)
 live.mount("lesson", {"identity": step.picture, **step.data}, key="lesson picture")
 
@@ -36,14 +41,23 @@ question, onward = st.columns([4, 1])
 with question.expander(f"**{step.question}** Show the answer", key=f"answer {current}"):
     st.markdown(step.answer)
 with onward:
-    if current < len(TITLES):
+    if current in FOLLOWING:
         st.button(
             "Next step",
             type="primary",
             width="stretch",
             on_click=go_to,
-            args=(current + 1,),
-            help=f"Go on to “{TITLES[current + 1]}”.",
+            args=(FOLLOWING[current],),
+            help=f"Go on to “{TITLES[FOLLOWING[current]]}”.",
         )
     else:
-        widgets.link("simulation", "Simulation")
+        if st.button(
+            "Analyse this file",
+            type="primary",
+            width="stretch",
+            on_click=state.open_example,
+            args=(examples.OLD_FAITHFUL,),
+            help="Open Old Faithful's eruptions on the Model page.",
+        ):
+            st.switch_page(paths.page("model"))
+        widgets.link("data", "Or try your own")

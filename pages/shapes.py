@@ -8,7 +8,7 @@ from lbs_ui.panels.common import widgets
 st.title("Shapes")
 explorer.show()
 st.caption("The address of this page holds all its settings: copy it to share this view.")
-widgets.link("bimodality", "Why two peaks? A five-step lesson")
+widgets.link("bimodality", "Why two peaks? A short lesson")
 
 with st.expander("Formulas"):
     st.markdown("With $s = t/θ$, and $φ$ and $Φ$ the standard normal density and CDF:")

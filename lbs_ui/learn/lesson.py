@@ -14,11 +14,12 @@ from lbs_ui.session import examples
 THIN_PEAK_ALPHA = 4
 BAR_WIDTH = 0.25
 DRY_MONTHS = (7, 8, 9, 10)
+LONG_WAIT = 68
 
 
 @dataclass(frozen=True)
 class Step:
-    """`picture` names a drawing in live/lesson.js, which is given `data`."""
+    """`picture` names a drawing listed in live/lesson.js, which is given `data`."""
 
     picture: str
     idea: str
@@ -109,6 +110,21 @@ def _seasons() -> Step:
     )
 
 
+def two_kinds() -> Step:
+    return Step(
+        "two-kinds",
+        "**There are two kinds of bimodality, and they look nothing alike.** On the left, mix two "
+        "groups. On the right is one LBS law with two peaks. Each has a histogram of 2,000 values.",
+        "Can you set the sliders so that the two pictures match?",
+        "No. Groups make rounded humps of any size, which a histogram shows; two equal groups "
+        "need to be more than 2 standard deviations apart. LBS's left peak is always a spike "
+        f"near zero, here with {lbs.LBS(THIN_PEAK_ALPHA).cdf(1):.1%} of the values, and never "
+        f"with more than {lbs.LBS(2).cdf(1):.0%}. So when you can see two humps, look for two "
+        "groups.",
+        {"alpha": THIN_PEAK_ALPHA},
+    )
+
+
 def hazard() -> Step:
     return Step(
         "hazard",
@@ -122,10 +138,41 @@ def hazard() -> Step:
     )
 
 
+def geyser() -> Step:
+    return cache.get("lesson on Old Faithful", _geyser)
+
+
+def _geyser() -> Step:
+    frame = examples.OLD_FAITHFUL.load().frame
+    length, wait = frame.columns
+    law = lbs.fit(frame, length).law
+    agree = ((frame[length] > 3) == (frame[wait] >= LONG_WAIT)).mean()
+    return Step(
+        "geyser",
+        "**Now a real file.** These are eruptions of the Old Faithful geyser, from R's datasets "
+        "package. Decide which kind of bimodality this is, then let the Model page answer.",
+        f"LBS fitted to these eruptions has α = {number(law.alpha[0], 2)}. So is there one peak?",
+        "No. α speaks of peaks only if LBS fits, and here it does not. These are two groups: the "
+        f"waiting time tells an eruption over 3 minutes from a shorter one {agree:.0%} of the "
+        "time. The Model page looks at the values as well as α. Add the column that it offers, "
+        "and see what is left of the humps.",
+        {
+            "lengths": frame[length].tolist(),
+            "waits": frame[wait].tolist(),
+            "alpha": float(law.alpha[0]),
+            "theta": float(law.theta[0]),
+            "longWait": LONG_WAIT,
+        },
+    )
+
+
+# In the order of teaching. People keep links, so a step's number in the URL never changes.
 STEPS = {
-    "Length bias": length_bias,
-    "The split": split,
-    "A thin peak": thin_peak,
-    "Seasons": seasons,
-    "Hazard": hazard,
+    1: ("Length bias", length_bias),
+    2: ("The split", split),
+    3: ("A thin peak", thin_peak),
+    4: ("Seasons", seasons),
+    6: ("Two kinds", two_kinds),
+    5: ("Hazard", hazard),
+    7: ("Real data", geyser),
 }

@@ -92,7 +92,7 @@ def test_a_copied_url_restores_the_view_and_so_does_coming_back(visit, server):
     expect(page).to_have_url(link)
 
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download").click()
+        page.get_by_role("button", name="Download", exact=True).click()
     sample = pd.read_csv(download.value.path())["t"]
     assert len(sample) == 2000
     expect(page.locator(".sample")).to_contain_text(f"Sample mean {sample.mean():.4g}.")

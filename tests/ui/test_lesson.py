@@ -79,3 +79,25 @@ def test_the_hazard_dips_only_above_2_3_and_rises_to_its_limit(alpha, dips):
     assert np.count_nonzero(np.diff(falling)) == 2 * dips
     assert (t[1:][falling] < 1).all()
     assert hazard[-1] == pytest.approx(1 / (2 * alpha**2), rel=0.01)
+
+
+def test_two_equal_groups_need_two_standard_deviations_and_the_spike_stays_small():
+    def humps(apart):
+        t = np.linspace(-4, 8, 12_001)
+        return len(argrelmax(stats.norm.pdf(t) + stats.norm.pdf(t - apart))[0])
+
+    answer = lesson.two_kinds().answer
+    assert (humps(1.98), humps(2.02)) == (1, 2)
+    assert f"here with {mass(0, 1, 4):.1%} " in answer
+    assert f"more than {max(mass(0, 1, alpha) for alpha in (2, 2.1, 3, 9)):.0%}." in answer
+
+
+def test_the_single_law_of_the_geyser_peaks_in_the_valley():
+    step = lesson.geyser()
+    lengths = np.array(step.data["lengths"])
+    # R: with(faithful, mean((eruptions > 3) == (waiting >= 68))) is 0.982.
+    assert "98% of the time" in step.answer
+    alphas, thetas = np.meshgrid(np.arange(0.3, 0.5, 0.002), np.arange(2.5, 3.3, 0.01))
+    best = np.log(density(lengths[:, None, None], alphas, thetas)).sum(axis=0).argmax()
+    assert f"α = {alphas.flat[best]:.2g}." in step.question
+    assert (abs(lengths - thetas.flat[best]) < 0.25).mean() < 0.03

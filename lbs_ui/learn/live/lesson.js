@@ -1,18 +1,18 @@
-// The five pictures of the Two peaks lesson. Each builds its controls and returns its `draw`.
+// The pictures of the Two peaks lesson. Each builds its controls and returns its `draw`.
 
 export default function (component) {
   const { data } = component;
-  return mountOnce(component, (root) => PICTURES[data.identity](stage(root), data));
+  return mountOnce(component, (root) => PICTURES[data.identity](stage(root, data.identity), data));
 }
 
 /** Controls above, charts side by side, and a sentence below. */
-function stage(root) {
+function stage(root, name) {
   root.classList.add("lesson");
   root.innerHTML = `<div class="row knobs"></div><div class="pair"></div><p class="verdict" role="status"></p>`;
   const [knobs, pair, verdict] = root.children;
   return {
     knobs,
-    chart: () => element(pair, `<div class="chart"></div>`),
+    chart: () => offerPictures(element(pair, `<div class="chart"></div>`), `${name}-${pair.children.length}`),
     say: (words) => write(verdict, words),
     /** A slider that keeps its own value. */
     knob(value, options, draw) {
@@ -24,6 +24,17 @@ function stage(root) {
       };
       show(value);
       return knob;
+    },
+    /** A switch between views, each with its label and sentence. Returns the function that gives the view. */
+    views(options, draw) {
+      let [view] = Object.keys(options);
+      const labels = Object.fromEntries(Object.entries(options).map(([key, [label]]) => [key, label]));
+      choice(knobs, "Show", "Several views of the same values.", labels, (next) => {
+        write(verdict, options[(view = next)][1]);
+        draw();
+      })(view);
+      write(verdict, options[view][1]);
+      return () => view;
     },
   };
 }
@@ -156,48 +167,6 @@ function thinPeak({ chart, knob, knobs, say }, { alpha, bar }) {
   return draw;
 }
 
-function seasons({ chart, knobs, say }, { months }) {
-  const whole = chart();
-  const laws = months.map(({ alpha, theta }) => new LBS(alpha, theta));
-  const edges = spaced(50, 325, 12);
-  const sentences = {
-    all: `${months.length} months of evaporation in Brasília make <b>two humps</b>.`,
-    season: "The right hump is <b>July to October</b>, the height and end of the dry season.",
-    model: "The model gives each month its own law, from that month's weather. <b>Each has one peak</b>; added up, they make the two humps.",
-  };
-  let view = "all";
-  const options = { all: "All months", season: "By season", model: "Fitted model" };
-  choice(knobs, "Show", "Three views of the same months.", options, (next) => {
-    view = next;
-    draw();
-  })(view);
-
-  function draw() {
-    const plot = new Plot(whole, { range: [40, 350], title: "Monthly evaporation (mm)" }, densityAxis(0.01));
-    const values = (some) => some.map(({ value }) => value);
-    plot.histogram(values(months), edges, () => (view === "season" ? "theta" : ""));
-    if (view === "season") {
-      plot.histogram(values(months.filter(({ dry }) => dry)), edges, () => "dry", months.length);
-      plot.label(112, 0.0082, "November to June");
-      plot.label(275, 0.003, "July to October (outlined)");
-    }
-    if (view === "model") {
-      for (const law of laws) plot.line(spaced(-4, 4, 41).map((a) => [law.at(a), law.density(law.at(a)) / laws.length]), "rod");
-      const expected = edges.slice(1).map((to, i) => {
-        const share = laws.reduce((sum, law) => sum + law.between(edges[i], to), 0) / laws.length;
-        return [(edges[i] + to) / 2, share / (to - edges[i])];
-      });
-      plot.line(expected, "main");
-      for (const point of expected) plot.mark(...point, "dot", "", "theta");
-      plot.label(265, 0.0065, "thin: single months");
-      plot.label(265, 0.0045, "dots: their sum in each bar");
-    }
-    plot.show("A histogram of monthly evaporation in Brasília");
-    say(sentences[view]);
-  }
-  return draw;
-}
-
 function hazard({ chart, knob, say }) {
   const whole = chart();
   const alpha = knob(1, alphaKnob([0.5, 5], "Watch for a dip as α passes about 2.3."), draw);
@@ -225,4 +194,4 @@ function hazard({ chart, knob, say }) {
   return draw;
 }
 
-const PICTURES = { "length-bias": lengthBias, split, "thin-peak": thinPeak, seasons, hazard };
+const PICTURES = { "length-bias": lengthBias, split, "thin-peak": thinPeak, seasons, "two-kinds": twoKinds, hazard, geyser };

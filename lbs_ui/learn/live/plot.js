@@ -166,10 +166,11 @@ class Plot {
     ];
     // A nested svg clips the shapes to the area between the axes.
     const area = [x.first, y.last - 2, x.last - x.first, y.first - y.last + 4];
-    this.element.innerHTML = `<svg width="${width}" height="${height}" role="img" aria-label="${description}">
+    this.element.querySelector("svg")?.remove();
+    this.element.insertAdjacentHTML("afterbegin", `<svg width="${width}" height="${height}" role="img" aria-label="${description}">
       ${frame.join("")}
       <svg x="${area[0]}" y="${area[1]}" width="${area[2]}" height="${area[3]}" viewBox="${area.join(" ")}">
-        ${this.shapes.join("")}</svg>${this.notes.join("")}</svg>`;
+        ${this.shapes.join("")}</svg>${this.notes.join("")}</svg>`);
   }
 }
 

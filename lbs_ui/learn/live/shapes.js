@@ -42,7 +42,7 @@ export default function (component) {
 function explorer(root, { view, limits }, report) {
   root.innerHTML = LAYOUT;
   const find = (selector) => root.querySelector(selector);
-  const chart = find(".chart");
+  const chart = offerPictures(find(".chart"), "lbs-shapes", find(".legend"));
   let frame, target, plot, pointer, easing, lastDrawn;
 
   function change(fields, dragging = false) {
@@ -81,7 +81,8 @@ function explorer(root, { view, limits }, report) {
 
   chart.onpointermove = chart.onpointerleave = (event) => {
     const across = event.clientX - chart.getBoundingClientRect().left;
-    pointer = event.type === "pointermove" ? Number(plot.x.value(across).toPrecision(3)) : undefined;
+    // The read-out under the pointer must not end up in a download.
+    pointer = event.type === "pointermove" && !event.target.closest(".downloads") ? Number(plot.x.value(across).toPrecision(3)) : undefined;
     drawChart();
   };
   aim(false);
@@ -205,11 +206,8 @@ function comparison(card, mostPins, change, current) {
 const named = (alpha, theta) => `α = ${number(alpha, 7)}, θ = ${number(theta, 7)}`;
 
 function download(view) {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([`t\n${sampleOf(view).join("\n")}\n`], { type: "text/csv" }));
-  link.download = `lbs_sample_alpha_${view.alpha}_theta_${view.theta}_seed_${view.seed}.csv`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 10000);
+  const content = new Blob([`t\n${sampleOf(view).join("\n")}\n`], { type: "text/csv" });
+  save(content, `lbs_sample_alpha_${view.alpha}_theta_${view.theta}_seed_${view.seed}.csv`);
 }
 
 function paint(chart, view, { low, high, top }, pointer) {
