@@ -2,18 +2,15 @@
 
 from lbs_core.tables.reading.reader import read_table
 from lbs_core.tables.steps.aggregation import Aggregate
+from lbs_core.tables.steps.calendar import AnnualCycle, CalendarPart, Trend, TwoSeasons
+from lbs_core.tables.steps.corrections import BlankFlagged, WholeUnits
 from lbs_core.tables.steps.derived import (
-    AnnualCycle,
     AsCategory,
-    CalendarPart,
     GapsAsZero,
-    Lag,
     Logarithm,
     Product,
     Rescale,
     Square,
-    Trend,
-    TwoSeasons,
 )
 from lbs_core.tables.steps.filters import (
     DropRepeats,
@@ -22,6 +19,7 @@ from lbs_core.tables.steps.filters import (
     KeepRange,
     KeepValues,
 )
+from lbs_core.tables.steps.lag import Lag
 from lbs_core.tables.steps.marks import limit_names, marks_after, with_limits
 from lbs_core.tables.steps.preparation import (
     apply_steps,
@@ -31,7 +29,8 @@ from lbs_core.tables.steps.preparation import (
     step_to_dict,
     units_after,
 )
-from lbs_core.tables.steps.step import Step
+from lbs_core.tables.steps.stacking import Stack
+from lbs_core.tables.steps.step import Choice, Step, UnclearStepError
 from lbs_core.tables.table import AmbiguityError, Question, Table
 
 __all__ = [
@@ -39,7 +38,9 @@ __all__ = [
     "AmbiguityError",
     "AnnualCycle",
     "AsCategory",
+    "BlankFlagged",
     "CalendarPart",
+    "Choice",
     "DropRepeats",
     "GapsAsZero",
     "KeepDates",
@@ -52,10 +53,13 @@ __all__ = [
     "Question",
     "Rescale",
     "Square",
+    "Stack",
     "Step",
     "Table",
     "Trend",
     "TwoSeasons",
+    "UnclearStepError",
+    "WholeUnits",
     "apply_steps",
     "derive_columns",
     "input_columns",

@@ -1,11 +1,21 @@
 """Steps that keep some of the rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from lbs_core.errors import LBSError, listed, quoted
-from lbs_core.tables.steps.step import Step, dates_in, labels_of, numbers_in, parse_day
+from lbs_core.tables.steps.clocks import instants_in
+from lbs_core.tables.steps.step import (
+    OPTIONAL,
+    Step,
+    dates_in,
+    labels_of,
+    numbers_in,
+    parse_day,
+    stations_in,
+)
 
 
 @dataclass(frozen=True)
@@ -108,18 +118,29 @@ class KeepPositive(_ColumnFilter):
 
 @dataclass(frozen=True)
 class DropRepeats(Step):
-    """Keep the first row of each time, as where two downloads overlap."""
+    """Keep one row of each time and station, as where two downloads overlap.
+
+    That is the first, or the one with the highest value in the column `prefer`, such as a level
+    of checking. An hour that the clocks showed twice is no repeat if the table has UTC offsets.
+    """
 
     kind = "drop_repeats"
     time: str
     station: str | None = None
+    prefer: str | None = field(default=None, metadata=OPTIONAL)
 
     @property
     def sources(self) -> tuple[str, ...]:
-        return (self.time,) if self.station is None else (self.time, self.station)
+        return tuple(name for name in (self.time, self.station, self.prefer) if name is not None)
 
     def describe(self) -> str:
-        return f"Where rows share the same {listed(map(quoted, self.sources))}, keep the first."
+        keys = listed(quoted(name) for name in (self.time, self.station) if name is not None)
+        kept = "first" if self.prefer is None else f"one with the highest {quoted(self.prefer)}"
+        return f"Where rows share the same {keys}, keep the {kept}."
 
     def apply(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return frame[~frame.duplicated(list(self.sources)) | dates_in(frame, self.time).isna()]
+        times = instants_in(frame, self.time)
+        keys = pd.DataFrame({"time": times, "station": stations_in(frame, self.station)})
+        if self.prefer is not None:
+            keys = keys.iloc[np.argsort(-numbers_in(frame, self.prefer).to_numpy(), kind="stable")]
+        return frame[~keys.duplicated().sort_index().to_numpy() | np.isnat(times)]

@@ -1,16 +1,18 @@
 """A list of steps: apply it, replay it on new rows, save it and load it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
 from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.interruption import checkpoint
-from lbs_core.tables.steps import derived, filters
+from lbs_core.tables.steps import calendar, corrections, derived, filters
 from lbs_core.tables.steps.aggregation import Aggregate
-from lbs_core.tables.steps.derived import AsCategory, Lag
+from lbs_core.tables.steps.derived import AsCategory
+from lbs_core.tables.steps.lag import Lag
+from lbs_core.tables.steps.stacking import Stack
 from lbs_core.tables.steps.step import Step, labels_of
 
 _STEPS: tuple[type[Step], ...] = (
@@ -19,11 +21,14 @@ _STEPS: tuple[type[Step], ...] = (
     filters.KeepValues,
     filters.KeepPositive,
     filters.DropRepeats,
+    corrections.BlankFlagged,
+    corrections.WholeUnits,
+    Stack,
     Aggregate,
-    derived.CalendarPart,
-    derived.TwoSeasons,
-    derived.AnnualCycle,
-    derived.Trend,
+    calendar.CalendarPart,
+    calendar.TwoSeasons,
+    calendar.AnnualCycle,
+    calendar.Trend,
     Lag,
     derived.Logarithm,
     derived.Square,
@@ -82,8 +87,14 @@ def after_aggregation(steps: Sequence[Step]) -> int:
 
 
 def _replayable(steps: Sequence[Step]) -> Sequence[Step]:
-    """New rows are like the prepared ones, so what came before an aggregation does not apply."""
-    return [step for step in steps[after_aggregation(steps) :] if step.outputs]
+    """New rows are like the prepared ones, so a step on other rows or units does not apply."""
+    chosen: list[Step] = []
+    for step in steps[after_aggregation(steps) :]:
+        if isinstance(step, corrections.WholeUnits):
+            chosen = [early for early in chosen if not set(early.sources) & set(step.columns)]
+        elif step.outputs:
+            chosen.append(step)
+    return chosen
 
 
 def input_columns(columns: Iterable[str], steps: Sequence[Step]) -> tuple[str, ...]:
@@ -128,8 +139,12 @@ def derive_columns(
 
 def step_to_dict(step: Step) -> dict[str, Any]:
     """Plain values, ready for JSON."""
-    values = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(step).items()}
-    return {"kind": step.kind, **values}
+    saved: dict[str, Any] = {"kind": step.kind}
+    for field in fields(step):
+        value = getattr(step, field.name)
+        if value is not None or not field.metadata.get("optional"):
+            saved[field.name] = list(value) if isinstance(value, tuple) else value
+    return saved
 
 
 def step_from_dict(saved: object) -> Step:

@@ -5,16 +5,20 @@ import math
 import types
 import typing
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
+import numpy as np
 import pandas as pd
 
 from lbs_core.errors import LBSError, quoted
 
 # For each column that has limits: -1 where a cell is "at most", +1 "at least", 0 exact.
 Marks = Mapping[str, pd.Series]
+# The metadata of a setting that is saved only when given, so that older releases read the rest.
+OPTIONAL = types.MappingProxyType({"optional": True})
+MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,30 @@ class Step(ABC):
         return []
 
 
+@dataclass(frozen=True)
+class Choice:
+    """One answer to an `UnclearStepError`: its `label`, and the `steps` to apply instead."""
+
+    label: str
+    steps: tuple[Step, ...]
+
+
+class UnclearStepError(LBSError):
+    """The table can be understood in several ways, and `step` does not say which is meant.
+
+    `question` says what was found, and each of `choices` holds the steps for one answer. The
+    message is the question followed by `remedy`, which gives the answers as Python settings.
+    """
+
+    def __init__(self, step: Step, question: str, remedy: str, choices: Sequence[Choice]) -> None:
+        super().__init__(step, question, remedy, choices)
+        self.step, self.question, self.remedy = step, question, remedy
+        self.choices = tuple(choices)
+
+    def __str__(self) -> str:
+        return f"{self.question} {self.remedy}"
+
+
 def _conforms(value: object, hint: object) -> bool:
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin in (types.UnionType, typing.Union):
@@ -95,10 +123,36 @@ def numbers_in(frame: pd.DataFrame, column: str) -> pd.Series:
 
 
 def dates_in(frame: pd.DataFrame, column: str) -> pd.Series:
+    """The dates as written. A bare year stands for its 1 January."""
+    if holds_years(frame[column]):
+        years = numbers_in(frame, column).to_numpy()
+        starts = np.nan_to_num(years - 1970).astype(np.int64).astype("M8[Y]").astype("M8[us]")
+        return pd.Series(starts, index=frame.index).where(~np.isnan(years))
     if not pd.api.types.is_datetime64_any_dtype(frame[column]):
         raise LBSError(f"{quoted(column)} does not hold dates. Choose a column that does.")
     dates: pd.Series = frame[column].dt.tz_localize(None).dt.as_unit("us")
     return dates
+
+
+def holds_years(column: pd.Series) -> bool:
+    if column.dtype.kind not in "iuf":
+        return False
+    known = column.dropna()
+    return bool(len(known) and (known.between(1000, 2999) & (known % 1 == 0)).all())
+
+
+def stations_in(frame: pd.DataFrame, column: str | None) -> np.ndarray:
+    """A number for each row's station, in the order of their names; -1 where it is missing."""
+    if column is None:
+        return np.zeros(len(frame), dtype=np.int64)
+    return pd.factorize(frame[column], sort=True)[0].astype(np.int64)
+
+
+def with_columns(frame: pd.DataFrame, columns: Mapping[str, pd.Series]) -> pd.DataFrame:
+    result = frame.copy(deep=False)
+    for name, values in columns.items():
+        result[name] = values
+    return result
 
 
 def labels_of(column: pd.Series) -> pd.Categorical:

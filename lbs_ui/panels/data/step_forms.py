@@ -9,8 +9,7 @@ import streamlit as st
 
 from lbs_core import tables
 from lbs_core.tables.reading.headings import free_name
-from lbs_core.tables.steps.derived import MONTH_NAMES
-from lbs_core.tables.steps.step import labels_of
+from lbs_core.tables.steps.step import MONTH_NAMES, labels_of
 from lbs_ui.runtime import cache
 from lbs_ui.session.dataset import Dataset
 

@@ -1,0 +1,103 @@
+"""Steps that put columns right in place: flagged values, and values kept in tenths."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lbs_core.errors import LBSError, listed, quoted
+from lbs_core.tables.steps.step import Marks, Step, labels_of, numbers_in, with_columns
+
+# "0.1 mm" or "tenths of mm". Bare "tenths" are a share of the sky, and a unit in their own right.
+_TENTHS = re.compile(r"(?i)(?:in )?(?:0[.,]1(?!\d)|1/10(?!\d)|tenths of(?: an?\b)?)\s*(\S.*)")
+
+
+def whole_unit(unit: str) -> str | None:
+    """The unit that another is a tenth of, if it is: "mm" for "0.1 mm"."""
+    found = _TENTHS.fullmatch(unit.strip())
+    return found[1] if found else None
+
+
+@dataclass(frozen=True)
+class WholeUnits(Step):
+    """Divide `columns` that are kept in tenths by 10, under the same names.
+
+    >>> step = WholeUnits(("rain",))
+    >>> step.apply(pd.DataFrame({"rain": [3, 125]}))["rain"].tolist()
+    [0.3, 12.5]
+    >>> step.units({"rain": "0.1 mm"})
+    {'rain': 'mm'}
+    """
+
+    kind = "whole_units"
+    columns: tuple[str, ...]
+
+    def validate(self) -> None:
+        if not self.columns:
+            raise LBSError("Choose at least one column.")
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return self.columns
+
+    def describe(self) -> str:
+        return f"Turn {listed(map(quoted, self.columns))} from tenths into whole units."
+
+    def apply(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return with_columns(frame, {name: numbers_in(frame, name) / 10 for name in self.columns})
+
+    def units(self, known: Mapping[str, str]) -> dict[str, str]:
+        return {
+            name: whole_unit(known[name]) or known[name] for name in self.columns if name in known
+        }
+
+
+@dataclass(frozen=True)
+class BlankFlagged(Step):
+    """Make values missing where their flag is one of `codes`. The rest of each row stays.
+
+    `columns` and `flags` go in pairs: each column of values, and the column that holds its flags.
+
+    >>> frame = pd.DataFrame({"rain": [4.0, 0.0], "rain flag": ["G", "I"]})
+    >>> BlankFlagged(("rain",), ("rain flag",), ("H", "I")).apply(frame)["rain"].tolist()
+    [4.0, nan]
+    """
+
+    kind = "blank_flagged"
+    columns: tuple[str, ...]
+    flags: tuple[str, ...]
+    codes: tuple[str, ...]
+
+    def validate(self) -> None:
+        if not self.columns or len(self.columns) != len(self.flags):
+            raise LBSError("Choose at least one column, and a column of flags for each.")
+        if not self.codes:
+            raise LBSError("Choose at least one flag that marks a value as not to be used.")
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.columns, *self.flags)))
+
+    def describe(self) -> str:
+        columns, flags = (
+            listed(map(quoted, dict.fromkeys(names))) for names in (self.columns, self.flags)
+        )
+        codes = " or ".join(map(quoted, self.codes))
+        return f"Make {columns} missing where flagged {codes} in {flags}."
+
+    def _flagged(self, frame: pd.DataFrame) -> dict[str, pd.Series]:
+        flagged: dict[str, pd.Series] = {}
+        for column, flag in dict.fromkeys(zip(self.columns, self.flags, strict=True)):
+            among = labels_of(frame[flag]).isin(self.codes) & frame[column].notna()
+            flagged[column] = among | flagged.get(column, False)
+        return flagged
+
+    def apply(self, frame: pd.DataFrame) -> pd.DataFrame:
+        flagged = self._flagged(frame)
+        return with_columns(frame, {name: frame[name].mask(rows) for name, rows in flagged.items()})
+
+    def notes(self, before: pd.DataFrame, known: Marks) -> list[str]:
+        counts = {name: int(rows.sum()) for name, rows in self._flagged(before).items()}
+        made = listed(f"{count:,} in {quoted(name)}" for name, count in counts.items() if count)
+        return [f"Made missing: {made}." if made else "No value has such a flag."]

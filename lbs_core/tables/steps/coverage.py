@@ -1,0 +1,198 @@
+"""How much time each value of a column stands for, at one station.
+
+Values come by the clock (a logger, an airport), at an observer's visits, or once a month.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lbs_core.tables.steps.schedule import (
+    DAY,
+    HOUR,
+    Mask,
+    Schedule,
+    Whole,
+    commonest,
+    find_schedule,
+    runs,
+)
+from lbs_core.types import Floats
+
+# Observers read instruments up to four times a day, at uneven hours and not all at each visit.
+_MOST_VISITS = 4
+_DAYS_TO_SHOW_A_ROUTINE = 10
+# Values of independent amounts would fall as often as they rise.
+_RISES_TO_SHOW_A_RUNNING_TOTAL = 8
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """For each value, in days (in months, for monthly values), with what else was learnt."""
+
+    weight: Floats  # its weight in a mean
+    sampled: Floats  # its part of the time that counts as present for a mean
+    measured: Floats  # the same for a sum, which only routine values make complete
+    extra: Mask  # whether it lies between the routine values
+    # Whether it is in a short spell of steady rows that are no running totals, and so are needed.
+    burst: Mask | bool = False
+    running: bool = False  # whether the extra values are plainly running totals
+    clockwork_gaps: bool = False  # whether the same hours are missing nearly every day
+    intervals: tuple[int, ...] = ()  # in seconds, if values come by the clock
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A station's distinct times in order, in seconds: as written, and as they really passed."""
+
+    clock: Whole
+    instants: Whole
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        passed, written = np.diff(self.instants), np.diff(self.clock)
+        # Reports every three hours by the wall clock stay routine when that clock is changed.
+        by_the_wall = (written > HOUR) & (written == np.roll(written, 1))
+        return find_schedule(np.append(0, np.where(by_the_wall, written, passed).cumsum()))
+
+    def cover(self, where: Whole, values: Floats) -> Coverage:
+        """The coverage of a column that has `values` at the positions `where`."""
+        clock = self.clock[where]
+        if visits := self._visits(clock, values):
+            return by_visits(clock // DAY, clock % DAY, visits)
+        schedule = self.schedule
+        if (
+            not schedule.settled
+            and schedule.follows.mean() < 0.5
+            and 1 < len(where) < len(self.clock)
+        ):
+            # Rows that other columns brought may hide this one's own timetable.
+            own = Timeline(clock, self.instants[where]).schedule
+            if own.settled:
+                return _by_the_clock(own, np.arange(len(where)), clock, values)
+        return _by_the_clock(schedule, where, clock, values)
+
+    def _visits(self, clock: Whole, values: Floats) -> int:
+        """How many values an observer gives a day, or 0 if they come by the clock."""
+        if len(self.clock) < 2:
+            return 1
+        days, starts, counts = np.unique(clock // DAY, return_index=True, return_counts=True)
+        visits = int(np.ceil(np.quantile(counts, 0.75)))
+        if visits > _MOST_VISITS:
+            return 0
+        steps = np.diff(self.instants)
+        if len(days) < _DAYS_TO_SHOW_A_ROUTINE:
+            return int(np.median(steps) >= 20 * HOUR)
+        rows = np.diff(np.searchsorted(np.sort(self.clock), [days * DAY, (days + 1) * DAY]), axis=0)
+        usual = commonest(steps)
+        if np.median(counts / rows[0]) > 0.75:
+            steady = self.schedule.settled and self.schedule.interval.min() < DAY
+            if steady or (usual < DAY and usual * np.ceil(np.quantile(counts, 0.95)) == DAY):
+                return 0
+        if usual < 3 * HOUR:
+            # Where rows come often, a few values a day are a routine only if at fixed hours.
+            by_hour = np.sort(np.bincount(clock % DAY // HOUR))
+            if np.median(counts) != visits or by_hour[-2 * visits :].sum() < 0.9 * len(clock):
+                return 0
+        pairs = starts[counts == 2]
+        copied = visits == 2 and np.array_equal(values[pairs], values[pairs + 1])
+        return 1 if copied and (counts == 1).mean() > 0.25 else visits
+
+
+def by_visits(units: Whole, within: Whole, visits: int) -> Coverage:
+    """Coverage where each day or month (`units`) has `visits` values of equal standing.
+
+    `within` is the time since the start of the unit.
+    """
+    _, starts, unit, counts = np.unique(
+        units, return_index=True, return_inverse=True, return_counts=True
+    )
+    slot = np.zeros(len(units), dtype=np.int64)
+    usual = np.array([commonest(within)])
+    if visits > 1 and (full := starts[counts == visits]).size:
+        usual = np.median(within[full[:, None] + np.arange(visits)], axis=0)
+        slot = np.searchsorted((usual[:-1] + usual[1:]) / 2, within)
+    # Of the values that could be one visit's, the routine one is nearest to its usual time.
+    visit = unit * visits + slot
+    order = np.lexsort((abs(within - usual[slot]), visit))
+    extra = np.zeros(len(units), dtype=bool)
+    extra[order[1:]] = np.diff(visit[order]) == 0
+    weight = 1 / np.maximum(counts[unit], visits)
+    return Coverage(weight, weight, ~extra / visits, extra)
+
+
+def _by_the_clock(schedule: Schedule, where: Whole, clock: Whole, values: Floats) -> Coverage:
+    times, interval = schedule.times[where], schedule.interval[where]
+    routine = schedule.routine[where]
+    day = np.unique(clock // DAY, return_inverse=True)[1]
+    measured = np.zeros(len(where))
+    if routine.any():
+        measured[routine] = _routine_cover(schedule, where[routine], clock[routine], day[routine])
+    weight = _held_for(times, interval) / DAY
+    held = np.bincount(day, weight)
+    share = np.maximum(np.bincount(day, measured), np.minimum(held, 1))
+
+    within = ~routine[:-1] & (times[1:] <= schedule.due[where][:-1])
+    change = np.diff(values)
+    rises = (within & ~routine[1:] & (change > 0)).sum()
+    falls = (within & (change < 0)).sum()
+    steps, burst = np.diff(times), np.zeros(len(where), dtype=bool)
+    if falls:
+        for start, stop in zip(*runs(steps, 5), strict=True):
+            burst[start : stop + 1] |= (within[start:stop] & (change[start:stop] < 0)).any()
+    return Coverage(
+        weight,
+        weight * (share / held)[day],
+        measured,
+        ~routine,
+        burst & ~routine,
+        running=bool(rises >= _RISES_TO_SHOW_A_RUNNING_TOTAL and falls <= rises / 10),
+        clockwork_gaps=_gaps_follow_the_clock(clock[routine], interval[routine]),
+        intervals=tuple(np.unique(interval).tolist()),
+    )
+
+
+def _routine_cover(schedule: Schedule, where: Whole, clock: Whole, day: Whole) -> Floats:
+    """Each routine value's part of its day. The parts add to 1 only if no value was left out."""
+    interval = schedule.interval[where]
+    rank = np.cumsum(schedule.routine)[where]
+    broken = np.concatenate([[True], (np.diff(rank) > 1) | ~schedule.follows[where[1:]], [True]])
+    new_day = np.concatenate([[True], np.diff(day) != 0, [True]])
+    # These three arrays describe the spaces around the values: one more than there are values.
+    step = np.minimum(np.append(interval[0], interval), np.append(interval, interval[-1]))
+    second = clock % DAY
+    before = second // step[:-1] * step[:-1]
+    until_midnight = (DAY - 1 - second) // step[1:] * step[1:]
+    until_next = np.maximum(np.diff(schedule.times[where], append=0) - step[1:], 1)
+    lacking = (broken & new_day)[:-1] * before
+    lacking += broken[1:] * np.where(new_day[1:], until_midnight, until_next)
+    parts: Floats = interval / np.bincount(day, interval + lacking)[day]
+    return parts
+
+
+def _held_for(times: Whole, interval: Whole) -> Whole:
+    """The seconds for which each reading stands: until the next, but never across a gap."""
+    steps, longest = np.diff(times), interval.copy()
+    first, last = runs(steps, 3)
+    wider = (steps[first] > interval[first]) & (steps[first] <= 6 * HOUR)
+    first, last = first[wider], last[wider]
+    # Evenly thinned readings, as at night, are a slower pace if they last or keep returning.
+    habitual = (times[last] - times[first]).sum() >= 0.15 * (times[-1] - times[0])
+    for start, stop in zip(first, last, strict=True):
+        if habitual or stop - start >= 8:
+            longest[start : stop + 1] = np.maximum(longest[start : stop + 1], steps[start])
+    return np.minimum(np.append(steps, DAY), longest)
+
+
+def _gaps_follow_the_clock(clock: Whole, interval: Whole) -> bool:
+    """Whether part of the day nearly never has a value, and part usually has."""
+    if not len(clock):
+        return False
+    step = commonest(interval)
+    clock = clock[interval == step]
+    days = len(np.unique(clock // DAY))
+    present = np.bincount(clock % DAY // step, minlength=-(-DAY // step)) / days
+    return bool(
+        days >= 3 and (present < 0.1).mean() > 0.1 and (present > 0.75).sum() > _MOST_VISITS
+    )

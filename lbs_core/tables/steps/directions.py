@@ -1,0 +1,117 @@
+"""Which cells of a column of wind directions hold a direction, and which a calm or a code."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.tables.roles import compass_degrees
+from lbs_core.tables.steps.schedule import Mask
+from lbs_core.tables.steps.step import numbers_in
+from lbs_core.tables.vocabulary import plain
+from lbs_core.types import Floats
+
+_SPEED = re.compile(
+    r"speed|spd|wdsp|sknt|sped|veloc|vitesse|geschw|snelheid|\b(?:ws|ff|fh|f|vel)\b"
+)
+_DIRECTION = re.compile(
+    r"dir(?:ection|ecao|eccion|ezione|\b)|drct|richt[iu]ng|\b(?:wd|dd|ddd|ddvec)\b"
+)
+_NOT_A_READING = re.compile(r"flag|source|uncert|status|quality|qc\b|\bstd|\bsd\b")
+_PEAK = re.compile(r"gust|max|\bhi\b|peak|rajada|racha|rafale")
+
+
+@dataclass(frozen=True)
+class Bearings:
+    """`degrees` is missing only where the cell is. Calms and codes count as observed."""
+
+    degrees: Floats
+    calm: Mask
+    coded: Mask
+    unclear: Mask  # zeros that may be calms as well as north
+    speed: str | None
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[\W_\d]+", " ", plain(name))
+
+
+def looks_like_direction(frame: pd.DataFrame, column: str, label: str = "") -> bool:
+    """Whether a column holds compass points, or is named and spread like degrees of the compass."""
+    cells, name = frame[column], _words(f"{column} {label}")
+    if not pd.api.types.is_numeric_dtype(cells):
+        return compass_degrees(cells) is not None
+    named = _DIRECTION.search(name) and not _NOT_A_READING.search(name)
+    return bool(named and (cells.dropna().abs() <= 360).mean() > 0.8)
+
+
+def in_tens(degrees: pd.Series) -> bool:
+    """Whether directions are the codes 0 to 36 of synoptic reports, where 99 is "variable"."""
+    known = degrees[degrees.notna() & (degrees != 99)]
+    whole = known.between(0, 36).all() and (known % 1 == 0).all()
+    return bool(whole and len(known) >= 48 and known.nunique() >= 8)
+
+
+def bearings_in(
+    frame: pd.DataFrame, column: str, zero: Literal["north", "calm"] | None
+) -> Bearings:
+    """Read a column of directions. `zero`, the meaning of 0, is worked out if None."""
+    cells = frame[column]
+    points = None if pd.api.types.is_numeric_dtype(cells) else compass_degrees(cells)
+    if points is None:
+        degrees = numbers_in(frame, column).to_numpy()
+        # Directions run from 0 to 360, or from −180 to 180.
+        least = 0 if ((degrees > 180) & (degrees <= 360)).any() else -180
+        coded = (degrees > 360) | (degrees < least)
+    else:
+        coded, zero = (points.isna() & cells.notna()).to_numpy(), "north"
+        degrees = np.where(coded, 0, points.to_numpy(dtype=float))
+
+    speed = _speed_beside(frame, column, degrees == 0)
+    speeds = np.full(len(frame), np.nan) if speed is None else numbers_in(frame, speed).to_numpy()
+    calm = (speeds == 0) & ~np.isnan(degrees) & ~coded
+    zeros = (degrees == 0) & ~calm & ~coded
+    near_north = (abs((degrees + 180) % 360 - 180) <= 25) & (degrees != 0) & ~coded
+    piled = zeros.sum() > 3 + 2 * near_north.sum()
+    # By the WMO's convention north is 360, and 0 is no direction.
+    by_convention = (degrees == 360).any() and (piled or (degrees[degrees <= 360] % 10 == 0).all())
+    if zero == "calm" or (zero is None and by_convention):
+        calm, zeros = calm | zeros, np.zeros_like(zeros)
+    unclear = zeros & np.isnan(speeds) & (zero is None and piled)
+    return Bearings(degrees, calm, coded, unclear, speed)
+
+
+def _speed_beside(frame: pd.DataFrame, column: str, zeros: Mask) -> str | None:
+    """The speed that goes with a direction: by its name, or else by being 0 in the same rows."""
+    names = list(frame.columns)
+    numeric = [str(name) for name in frame.select_dtypes("number") if name != column]
+    own = _words(column)
+
+    def distance(name: str) -> tuple[bool, bool, int, int]:
+        words = _words(name)
+        return (
+            re.findall(r"\d+", name)[:1] != re.findall(r"\d+", column)[:1],
+            bool(_PEAK.search(words)) != bool(_PEAK.search(own)),
+            -len(set(words.split()) & set(own.split())),
+            abs(names.index(name) - names.index(column)),
+        )
+
+    named = [
+        name
+        for name in numeric
+        if _SPEED.search(words := _words(name))
+        and not (_NOT_A_READING.search(words) or _DIRECTION.search(words))
+        and (frame[name] > 0).any()
+    ]
+    if not named and zeros.sum() > 3:
+        still = {name: frame[name].eq(0).to_numpy(dtype=bool, na_value=False) for name in numeric}
+        named = [n for n in numeric if (still[n] & zeros).sum() >= 0.8 * (still[n] | zeros).sum()]
+    return min(named, key=distance, default=None)
+
+
+def mean_direction(east: Floats, north: Floats, weight: Floats) -> Floats:
+    """In degrees, from weighted sums of unit vectors. Opposite winds have none."""
+    degrees = np.degrees(np.arctan2(east, north)).round(9) % 360
+    return np.where(np.hypot(east, north) > 1e-9 * weight, degrees, np.nan)

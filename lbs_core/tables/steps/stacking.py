@@ -1,0 +1,220 @@
+"""The step that turns months, days or hours across the top into a dated series."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.errors import LBSError, counted, listed, quoted
+from lbs_core.tables.limits import MAX_ROWS, check_shape
+from lbs_core.tables.steps.schedule import Mask
+from lbs_core.tables.steps.step import (
+    MONTH_NAMES,
+    Choice,
+    Marks,
+    Step,
+    UnclearStepError,
+    dates_in,
+    numbers_in,
+    stations_in,
+)
+
+_MOST = {"month": 12, "day": 31, "hour": 24}
+# Normals belong to no year. This one has no 29 February, as they have none.
+_STAND_IN_YEAR = "2001"
+
+
+@dataclass(frozen=True)
+class Stack(Step):
+    """One row for each cell of columns that stand for months, days or hours, in order of time.
+
+    Cells on dates that do not exist are left out, and so are the columns that are not named.
+
+    Parameters
+    ----------
+    columns
+        The columns of values, in order of time. For several quantities, one set after another.
+    names
+        The name of the new column for each set.
+    across
+        What each column stands for.
+    time
+        The column that gives each row's year (for months), month (for days) or day (for hours),
+        as a date or a bare year. None for normals, which are dated in 2001.
+    keep
+        Columns to repeat on every new row, such as the station. Rows are sorted by the first.
+    date
+        The name of the new column of dates.
+    day
+        The column with the day of the month, if days run down while months run across.
+    first_month
+        The month of the first column, if the months start at another than January.
+    year_of
+        If those months cross New Year: whether `time` is the year of their "start" or "end".
+
+    >>> wide = pd.DataFrame({"year": [2020], "Jan": [5.0], "Feb": [7.0]})
+    >>> Stack(("Jan", "Feb"), ("rain",), "month", "year").apply(wide)
+            date  rain
+    1 2020-01-01   5.0
+    2 2020-02-01   7.0
+    """
+
+    kind = "stack"
+    makes_rows = True
+    columns: tuple[str, ...]
+    names: tuple[str, ...]
+    across: Literal["month", "day", "hour"]
+    time: str | None = None
+    keep: tuple[str, ...] = ()
+    date: str = "date"
+    day: str | None = None
+    first_month: int | None = None
+    year_of: Literal["start", "end"] | None = None
+
+    def validate(self) -> None:
+        most = _MOST[self.across]
+        if not self.names or len(self.columns) % len(self.names) or not 2 <= self._width <= most:
+            raise LBSError(f"Choose between 2 and {most} columns for each quantity, in order.")
+        made = [self.date, *self.keep, *self.names]
+        if len(set(made)) < len(made) or not all(name.strip() for name in made):
+            raise LBSError("Give the date and each stacked quantity a name of its own.")
+        if self.across != "month" and (self.time is None or self.day or self.first_month):
+            raise LBSError(f"To stack {self.across}s, name the column that dates each row, only.")
+        if self.first_month is not None and not 1 <= self.first_month <= 12:
+            raise LBSError("The first month must be a number from 1 to 12.")
+
+    @property
+    def _width(self) -> int:
+        return len(self.columns) // len(self.names)
+
+    def _sets(self) -> dict[str, tuple[str, ...]]:
+        width = self._width
+        return {
+            name: self.columns[n * width : (n + 1) * width] for n, name in enumerate(self.names)
+        }
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        keys = (name for name in (self.time, self.day) if name is not None)
+        return tuple(dict.fromkeys((*keys, *self.keep, *self.columns)))
+
+    def units(self, known: Mapping[str, str]) -> dict[str, str]:
+        return {name: known[own[0]] for name, own in self._sets().items() if own[0] in known}
+
+    def describe(self) -> str:
+        sets = listed(
+            f"{quoted(own[0])} to {quoted(own[-1])} as {quoted(name)}"
+            for name, own in self._sets().items()
+        )
+        sentence = f"Stack into one row per {'day' if self.day else self.across}: {sets}."
+        if self.time is None:
+            return f"{sentence} The table names no year, so {_STAND_IN_YEAR} stands in."
+        if self.year_of is not None:
+            return f"{sentence} {quoted(self.time)} is the year in which each row {self.year_of}s."
+        return sentence
+
+    def apply(self, frame: pd.DataFrame) -> pd.DataFrame:
+        dates, real = self._dates(frame)
+        cells = self._order(frame, dates, real)
+        result = {self.date: dates.ravel()[cells]}
+        result |= {name: frame[name].array.take(cells // self._width) for name in self.keep}
+        for name, own in self._sets().items():
+            result[name] = _cells(frame, own).take(
+                cells % self._width * len(frame) + cells // self._width
+            )
+        return pd.DataFrame(result, index=pd.RangeIndex(1, len(cells) + 1))
+
+    def marks(self, before: pd.DataFrame, after: pd.DataFrame, known: Marks) -> Marks:
+        signs = {name: known.get(name, 0) for name in self.columns}
+        cells = self._order(before, *self._dates(before))
+        stacked = {
+            name: known[name].to_numpy()[cells // self._width]
+            for name in self.keep
+            if name in known
+        }
+        for name, own in self._sets().items():
+            grid = pd.DataFrame({column: signs[column] for column in own}, index=before.index)
+            stacked[name] = grid[list(own)].to_numpy().ravel()[cells]
+        return {name: pd.Series(values, index=after.index) for name, values in stacked.items()}
+
+    def notes(self, before: pd.DataFrame, known: Marks) -> list[str]:
+        notes, real = [], self._dates(before)[1]
+        if lost := int(
+            (before[list(self.columns[: self._width])].notna().to_numpy() & ~real).sum()
+        ):
+            notes.append(f"Left out {counted(lost, 'value')} with no date, or on one like 31 June.")
+        if others := [name for name in before.columns if name not in self.sources]:
+            notes.append(f"Left behind: {listed(map(quoted, others))}.")
+        return notes
+
+    def _dates(self, frame: pd.DataFrame) -> tuple[np.ndarray, Mask]:
+        """The date of each cell, and whether there is such a date."""
+        if self.time is None:
+            times = np.full(len(frame), np.datetime64(_STAND_IN_YEAR, "us"))
+        else:
+            times = dates_in(frame, self.time).to_numpy()
+        # At least 28 of 31 days exist, so this refuses nothing that would fit.
+        self._check_size(len(frame) * self._width * 28 // 31)
+        places = np.arange(self._width)
+        if self.across == "hour":
+            dates = times.astype("M8[D]")[:, None] + places.astype("m8[h]")
+            real = ~np.isnat(dates)
+        else:
+            if self.across == "day":
+                months, days = times.astype("M8[M]")[:, None], places.astype(float)
+            else:
+                months = times.astype("M8[Y]")[:, None] + self._months(places).astype("m8[M]")
+                days = np.zeros(1)
+                if self.day is not None:
+                    days = numbers_in(frame, self.day).to_numpy()[:, None] - 1
+            whole = np.isin(days, range(31))
+            dates = months + np.where(whole, days, 0).astype(np.int64).astype("m8[D]")
+            real = whole & (dates.astype("M8[M]") == months)
+        self._check_size(int(real.sum()))
+        return dates.astype("M8[us]"), real
+
+    def _check_size(self, rows: int) -> None:
+        if rows > MAX_ROWS:
+            raise LBSError(
+                f"Stacked, the table would have more than the limit of {MAX_ROWS:,} rows. First "
+                "keep a shorter period, or fewer stations."
+            )
+        check_shape(rows, 1 + len(self.keep) + len(self.names))
+
+    def _months(self, places: np.ndarray) -> np.ndarray:
+        """The months of the columns, counted from January of the row's year."""
+        months: np.ndarray = places + (self.first_month or 1) - 1
+        if self.time is None:
+            return months % 12
+        if months[-1] >= 12 and self.year_of is None:
+            first, last = MONTH_NAMES[months[0]], MONTH_NAMES[months[-1] % 12]
+            raise UnclearStepError(
+                self,
+                f"Each row runs from {first} to {last}, across New Year. Which of its two years "
+                f"does {quoted(self.time)} give?",
+                "Choose year_of='start' or year_of='end'.",
+                [
+                    Choice(f"The year of its {first}", (replace(self, year_of="start"),)),
+                    Choice(f"The year of its {last}", (replace(self, year_of="end"),)),
+                ],
+            )
+        return months - 12 if months[-1] >= 12 and self.year_of == "end" else months
+
+    def _order(self, frame: pd.DataFrame, dates: np.ndarray, real: Mask) -> np.ndarray:
+        """The cells that become rows, numbered along the table's rows, by station and date."""
+        cells = np.flatnonzero(real)
+        stations = stations_in(frame, self.keep[0] if self.keep else None)
+        return cells[np.lexsort((dates.ravel()[cells], stations[cells // self._width]))]
+
+
+def _cells(frame: pd.DataFrame, columns: tuple[str, ...]) -> pd.api.extensions.ExtensionArray:
+    """The columns end to end: as numbers, unless all that hold anything are text, like flags."""
+    filled = [name for name in columns if frame[name].notna().any()]
+    if filled and not any(pd.api.types.is_numeric_dtype(frame[name]) for name in filled):
+        return pd.concat([frame[name].astype("str") for name in columns]).array
+    blank = pd.Series(np.full(len(frame), np.nan))
+    return pd.concat(
+        [numbers_in(frame, name) if name in filled else blank for name in columns]
+    ).array

@@ -1,0 +1,192 @@
+"""The steps that a table calls for: to become a dated series, and to leave its tenths."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import pandas as pd
+
+from lbs_core.tables.roles import has_station_name, main_date_column, roles
+from lbs_core.tables.steps.corrections import WholeUnits, whole_unit
+from lbs_core.tables.steps.filters import DropRepeats
+from lbs_core.tables.steps.stacking import Stack
+from lbs_core.tables.steps.step import Step, dates_in, holds_years
+from lbs_core.tables.vocabulary import MONTHS, date_part, plain, words
+
+Across = Literal["month", "day", "hour"]
+# For each quantity's name, its columns by the number of their month, day or hour.
+Sets = dict[str, dict[int, str]]
+
+_LETTERS = re.compile(r"[^\W\d_]+")
+_NUMBER = re.compile(r"(?<!\d)\d\d?(?:(?::00|\.0|st|nd|rd|th)\b)?(?!\d)")
+_FEWEST_MONTHS = 4
+# Words that say what a column's number counts, and so nothing of what it holds.
+_COUNTING = words("d day dia jour tag h hr hour hora m month mes mois monat val value")
+_LEVEL_OF_CHECKING = re.compile(r"consisten")
+_PLACE = re.compile(r"lat|lon|alt|elev")
+
+
+def suggest_steps(frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> tuple[Step, ...]:
+    """The steps that make a dated series of a table with months, days or hours across the top.
+
+    Empty for any other table. Where a month has a raw and a checked record, they keep the checked.
+
+    >>> wide = pd.DataFrame([[2020, 5, 7, 9, 4]], columns=["Year", "Jan", "Feb", "Mar", "Apr"])
+    >>> suggest_steps(wide)[0].describe()
+    'Stack into one row per month: “Jan” to “Apr” as “value”.'
+    """
+    if not (layout := _layout(frame)):
+        return ()
+    across, sets, time = layout
+    numbers = list(next(iter(sets.values())))
+    stacked = {name for own in sets.values() for name in own.values()}
+    day = _part(frame, "day") if across == "month" else None
+    others = frame.drop(columns=[name for name in (*stacked, time, day) if name is not None])
+    keep, level = _kept(others), next(filter(_is_level, others.select_dtypes("number")), None)
+
+    taken = {*keep, level}
+    date, *names = (_free(name, taken) for name in ("date", *sets))
+    columns = tuple(own[number] for own in sets.values() for number in numbers)
+    first = numbers[0] if across == "month" and numbers[0] != 1 else None
+    stack = Stack(columns, tuple(names), across, time, keep, date, day, first)
+    if level is None or time is None:
+        return (stack,)
+    stack = replace(stack, keep=(*keep, level))
+    station = keep[0] if keep else None
+    months = frame[list(keep[:1])].assign(month=dates_in(frame, time).to_numpy().astype("M8[M]"))
+    return (stack, DropRepeats(date, station, level)) if months.duplicated().any() else (stack,)
+
+
+def suggest_whole_units(frame: pd.DataFrame, units: Mapping[str, str]) -> WholeUnits | None:
+    """The step for the columns whose unit is a tenth of another, if there are any."""
+    numeric = frame.select_dtypes("number").columns
+    tenths = tuple(name for name in numeric if whole_unit(units.get(name, "")))
+    return WholeUnits(tenths) if tenths else None
+
+
+def _layout(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:
+    """What runs across the top, in which columns, and the column that dates each row."""
+    date, year = main_date_column(frame), _year(frame)
+    numbered = _sets({name: _number_in(name) for name in frame.columns})
+    dates = frame[date].dropna() if date else None
+    if dates is not None and len(dates) and (dates == dates.dt.normalize()).all():
+        days = {name: own for name, own in numbered.items() if list(own) == list(range(1, 32))}
+        by_month = (dates.dt.is_month_start | dates.dt.is_month_end).mean() >= 0.8
+        if days and by_month and _of_numbers(frame, days):
+            return "day", days, date
+        whole_days = (list(range(24)), list(range(1, 25)))
+        hours = {name: own for name, own in numbered.items() if list(own) in whole_days}
+        # Twenty-four numbered columns with a name of their own may be so many sensors.
+        plainly = any(name.startswith("value") or 0 in own for name, own in hours.items())
+        if plainly and _of_numbers(frame, hours):
+            return "hour", _alike(hours), date
+
+    named = _sets({name: _month_in(name) for name in frame.columns})
+    months = {name: own for name, own in named.items() if _are_months(list(own))}
+    if not months and year is not None and _part(frame, "month") is None:
+        months = {
+            name: own
+            for name, own in numbered.items()
+            if list(own) == list(range(1, 13)) and (dates is None or dates.dt.is_year_start.all())
+        }
+    if not months or not _of_numbers(frame, months):
+        return None
+    if dates is not None and len(dates) and dates.dt.is_year_start.all():
+        return "month", _alike(months), year or date
+    # In a table that is a series already, such columns only mark its months.
+    is_series = dates is not None and dates.is_monotonic_increasing and dates.nunique() > 12
+    return None if is_series else ("month", _alike(months), year)
+
+
+def _sets(parsed: Mapping[str, tuple[str, int] | None]) -> Sets:
+    sets: Sets = {}
+    for column, found in parsed.items():
+        if found is not None:
+            sets.setdefault(found[0], {}).setdefault(found[1], column)
+    return sets
+
+
+def _rest(name: str, found: re.Match[str]) -> str:
+    """What a column's name says besides its month or number."""
+    before, after = (part.strip(" _.-") for part in (name[: found.start()], name[found.end() :]))
+    before = "" if plain(before) in _COUNTING else before
+    if not before and (not after or after[0] in "([" or plain(after) in _COUNTING):
+        return f"value {after}" if after[:1] in ("(", "[") else "value"
+    return f"{before} {after}".strip()
+
+
+def _number_in(name: str) -> tuple[str, int] | None:
+    found = _NUMBER.search(name)
+    return (_rest(name, found), int(re.split(r"\D", found[0])[0])) if found else None
+
+
+def _month_in(name: str) -> tuple[str, int] | None:
+    found = [word for word in _LETTERS.finditer(name) if plain(word[0]) in MONTHS]
+    return (_rest(name, found[0]), MONTHS[plain(found[0][0])]) if len(found) == 1 else None
+
+
+def _are_months(numbers: Sequence[int]) -> bool:
+    following = [(numbers[0] + n - 1) % 12 + 1 for n in range(len(numbers))]
+    return len(numbers) >= _FEWEST_MONTHS and list(numbers) == following
+
+
+def _alike(sets: Sets) -> Sets:
+    """The sets that have the same months or hours as the longest."""
+    numbers = list(max(sets.values(), key=len))
+    return {name: own for name, own in sets.items() if list(own) == numbers}
+
+
+def _of_numbers(frame: pd.DataFrame, sets: Sets) -> bool:
+    return any(frame[name].dtype.kind in "iuf" for own in sets.values() for name in own.values())
+
+
+def _part(frame: pd.DataFrame, part: str) -> str | None:
+    return next(
+        (str(name) for name in frame.select_dtypes("number") if date_part(name) == part), None
+    )
+
+
+def _year(frame: pd.DataFrame) -> str | None:
+    """The column of years. "Ano" may as well be the year's total, beside the months."""
+    for place, name in enumerate(frame.columns):
+        if _month_in(name):
+            break
+        named = date_part(name) == "year" or "year" in plain(name) or plain(name) == "wy"
+        likely = named or (place == 0 and not _names_a_station(name))
+        if likely and holds_years(frame[name]) and frame[name].dropna().between(1600, 2300).all():
+            return str(name)
+    return None
+
+
+def _names_a_station(name: str) -> bool:
+    return has_station_name(name) or bool(re.match(r"estacao|cod|id$", plain(name)))
+
+
+def _is_level(name: object) -> bool:
+    return bool(_LEVEL_OF_CHECKING.search(plain(str(name))))
+
+
+def _kept(others: pd.DataFrame) -> tuple[str, ...]:
+    """The columns that say whose row it is, the station first. Totals and the like stay behind."""
+    role = roles(others)
+    kept = [
+        str(name)
+        for name in others.columns
+        if role[name] not in ("empty", "flag", "date")
+        and not date_part(name)
+        and (
+            _names_a_station(name)
+            or others[name].dtype.kind == "O"
+            or _PLACE.match(plain(name))
+            or role[name] == "identifier"
+        )
+    ]
+    return tuple(sorted(kept, key=lambda name: not _names_a_station(name)))
+
+
+def _free(name: str, taken: set[str | None]) -> str:
+    while name in taken:
+        name += " 2"
+    taken.add(name)
+    return name

@@ -1,0 +1,287 @@
+"""Rows combined when their times are uneven. Expected values are worked out on paper, or are the
+totals of the amounts from which a record was made."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lbs_core import tables as t
+from lbs_core.errors import LBSError
+
+
+def span(start, stop, freq="h"):
+    return pd.date_range(start, stop, freq=freq, inclusive="left")
+
+
+def record(*parts):
+    """A table from pairs of times and values."""
+    frames = [pd.DataFrame({"time": pd.to_datetime(times), "x": x}) for times, x in parts]
+    frame = pd.concat(frames).sort_values("time", kind="stable")
+    return frame.set_axis(range(1, len(frame) + 1))
+
+
+def combined(frame, period="day", how="sums", **settings):
+    step = t.Aggregate("time", period, **{how: ("x",)}, **settings)
+    return t.apply_steps(frame, [step]).iloc[:, -1].tolist()
+
+
+def answers(frame, match, period="day", how="sums"):
+    """The figures that each choice of the question leads to."""
+    with pytest.raises(t.UnclearStepError, match=match) as asked:
+        combined(frame, period, how)
+    assert str(pickle.loads(pickle.dumps(asked.value))) == str(asked.value)
+    return [t.apply_steps(frame, c.steps).iloc[:, -1].tolist() for c in asked.value.choices]
+
+
+def same(found, expected):
+    np.testing.assert_allclose(found, expected, atol=1e-9)
+
+
+def test_special_reports_are_asked_about():
+    routine = span("2021-07-13 00:53", "2021-07-16")
+    frame = record(
+        (routine, 6.0 * (routine == "2021-07-14 10:53")),
+        (["2021-07-14 10:10", "2021-07-14 10:25", "2021-07-14 10:40"], [2, 4, 5]),
+    )
+    assert answers(frame, "3 extra values.*2021-07-14") == [[0, 6, 0], [0, 17, 0]]
+
+
+def test_a_short_spell_of_separate_amounts_is_never_skipped():
+    spell = span("2021-07-14 06:00", "2021-07-14 09:00", "10min")
+    hours = span("2021-07-13", "2021-07-16").difference(spell)
+    found = answers(record((hours, 1), (spell, [2, 1] * 9)), "15 extra values")
+    same(found, [[24, np.nan, 24], [24, 21 + 27, 24]])
+
+
+def test_extra_zeros_need_no_question():
+    frame = record((span("2021-07-13", "2021-07-15"), 1), (["2021-07-14 10:10"], 0))
+    assert combined(frame) == [24, 24]
+
+
+def test_a_special_report_does_not_stand_in_for_a_routine_one():
+    routine = span("2021-07-13 00:53", "2021-07-15").delete(30)
+    same(combined(record((routine, 1), (["2021-07-14 06:50"], 1))), [24, np.nan])
+
+
+def test_running_totals_at_an_airport_are_recognised(station_files):
+    frame = t.read_table(station_files / "iem_asos_MSP.txt").frame
+    step = t.Aggregate("valid", "day", ("p01m",), empty="zero")
+    daily = t.apply_steps(frame, [step]).set_index("valid")["p01m"]
+    same(daily[["2010-10-24", "2010-10-26"]], [12.96, 25.65])  # the folder's README
+    assert "running totals" in step.notes(frame, {})[0]
+
+
+@pytest.mark.parametrize(("twice", "hour"), [(3, 9), (3, 18), (12, 7), (28, 9)])
+def test_a_daily_value_entered_twice_is_asked_about(twice, hour):
+    again = pd.date_range(f"2021-02-01 {hour}:00", periods=twice)
+    frame = record((span("2021-01-01 06:00", "2021-04-01", "D"), 2), (again, 2))
+    if twice == 28:
+        assert np.isnan(combined(frame.assign(x=np.arange(len(frame))), "month")).sum() == 2
+    assert answers(frame, "2021-02-01, 2021-02-02", "month")[0] == [62, 56, 62]
+
+
+def test_a_monthly_value_entered_twice_is_asked_about():
+    frame = record((span("2020", "2022", "MS"), 10), (["2021-03-15"], 10))
+    assert answers(frame, "2021-03-15", "year") == [[120, 120], [120, 130]]
+
+
+def test_an_observer_may_come_at_any_hour():
+    late = pd.to_timedelta(np.random.default_rng(0).integers(360, 600, 59), "min")
+    assert combined(record((span("2021-01", "2021-03", "D") + late, 2)), "month") == [62, 56]
+
+
+def test_a_logger_may_be_some_seconds_late():
+    late = pd.to_timedelta(np.random.default_rng(0).integers(0, 100, 96), "s")
+    times = (span("2021-01-01", "2021-01-05") + late).delete(30)
+    same(combined(record((times, 1))), [24, np.nan, 24, 24])
+
+
+@pytest.mark.parametrize(("first", "second"), [("h", "10min"), ("10min", "h"), ("D", "h")])
+def test_each_value_counts_for_the_time_that_it_covers(first, second):
+    frame = record(
+        (span("2021-05-01", "2021-05-29", first), 2), (span("2021-05-29", "2021-06-01", second), 8)
+    )
+    same(combined(frame, "month", "means"), [(28 * 2 + 3 * 8) / 31])
+    same(combined(frame, "month"), [frame["x"].sum()])
+
+
+def test_a_burst_of_reports_does_not_outweigh_the_rest_of_its_day():
+    hours = span("2021-05-01", "2021-05-02")
+    frame = record((hours.delete(12), 2), (span("2021-05-01 12:00", "2021-05-01 13:00", "min"), 26))
+    same(combined(frame, how="means"), [3])
+
+
+def test_fewer_readings_at_night_count_for_longer():
+    hours = span("2021-05-01", "2021-05-11")
+    frame = record(
+        (hours[(hours.hour < 12) & (hours.hour % 3 == 0)], 10), (hours[hours.hour > 11], 20)
+    )
+    same(combined(frame, how="means"), [15] * 10)
+
+
+@pytest.mark.parametrize(("day", "hours"), [("2021-10-30", 25), ("2021-03-27", 23)])
+def test_a_day_on_which_the_clocks_change_is_complete(day, hours):
+    zoned = pd.date_range(day, periods=48 + hours, freq="h", tz="Europe/Berlin")
+    written = record((zoned.tz_localize(None), 1))
+    offsets = written.assign(**{"time UTC offset": [z.utcoffset().seconds / 3600 for z in zoned]})
+    assert combined(pd.DataFrame({"time": zoned, "x": 1})) == [24, hours, 24]
+    assert combined(written, zone="Europe/Berlin") == [24, hours, 24]
+    assert combined(t.apply_steps(offsets, [t.DropRepeats("time")])) == [24, hours, 24]
+    assert t.Lag("x", "lag", "time", "hour").apply(offsets)["lag"].count() == len(zoned) - 1
+    assert t.Lag("x", "lag", "time", "day").apply(offsets)["lag"].count() >= len(zoned) - 25
+
+
+def test_a_repeated_hour_without_offsets_is_asked_about():
+    zoned = pd.date_range("2021-11-06", periods=73, freq="h", tz="America/Chicago")
+    found = answers(record((zoned.tz_localize(None), 1)), "clocks went back, as in New York")
+    assert found == [[24, 25, 24], [24, 24, 24], [24, 25, 24]]
+
+
+def test_the_wrong_clocks_are_refused():
+    with pytest.raises(LBSError, match="skipped 2021-03-28 02:00"):
+        combined(record((span("2021-03-27", "2021-03-30"), 1)), zone="Europe/Berlin")
+    with pytest.raises(LBSError, match="not a time zone"):
+        t.Aggregate("time", "day", ("x",), zone="Berlin")
+
+
+def test_stations_that_were_not_named_are_offered():
+    one = record((span("2021-02", "2021-03", "D"), 1))
+    frame = pd.concat([one.assign(site="A"), one.assign(site="B", x=2)], ignore_index=True)
+    assert answers(frame, "each “site” apart", "month")[0] == [28, 56]
+
+
+@pytest.mark.parametrize("freq", ["D", "MS"])
+@pytest.mark.parametrize("how", ["means", "maxima", "sums"])
+def test_a_year_without_its_summer_is_missing(freq, how):
+    times = span("2019", "2021", freq)
+    frame = record((times[(times < "2020-07") | (times >= "2020-09")], 3))
+    assert np.isnan(combined(frame, "year", how, sum_completeness=0.8)).tolist() == [False, True]
+
+
+def test_scattered_gaps_leave_a_yearly_mean():
+    times = span("2019", "2020", "D")
+    assert combined(record((times[times.day % 7 > 0], 3)), "year", "means") == [3]
+
+
+def test_seasons_and_water_years_run_across_new_year():
+    months = span("2018-10", "2021-10", "MS")
+    frame = record((months, np.where((months.month > 9) | (months.month < 4), 100, 10)))
+    assert combined(frame, "year", first_month=10, last_month=3) == [600] * 3
+    assert combined(frame, "year", first_month=12, last_month=2) == [300] * 3
+    assert combined(frame, "year", first_month=10) == [660] * 3
+    same(combined(frame, "season")[:5], [np.nan, 300, 120, 30, 210])
+    daily = record((span("2019-11", "2021-04", "D"), 1))
+    assert combined(daily, "year", first_month=12, last_month=2) == [91, 90]
+
+
+def test_a_lag_by_a_year_takes_bare_years():
+    frame = pd.DataFrame({"year": [2001, 2002, 2003, 2006, 2007], "x": [9, 8, 7, 6, 5]})
+    lagged = t.apply_steps(frame, [t.Lag("x", "lag", "year", "year")])
+    same(lagged["lag"], [np.nan, 9, 8, np.nan, 6])
+
+
+def winds(directions, **others):
+    times = pd.date_range("2021-06-01", periods=len(directions), freq="h")
+    return pd.DataFrame({"time": times, "x": directions, **others})
+
+
+@pytest.mark.parametrize(
+    ("frame", "expected"),
+    [
+        (winds([0] * 14 + [180] * 10, speed=[0] * 14 + [5] * 10), 180),
+        (winds([0] * 14 + [180] * 10, unnamed=[0] * 14 + [5] * 10), 180),
+        (winds([45] * 14 + [180] * 10, wind_speed=[0] * 14 + [5] * 10), 180),  # a resting vane
+        (winds([0] * 12 + [90] * 12, speed=3), 45),
+        (winds([0] * 14 + [360] * 5 + [90] * 5), 45),
+        (winds([350, 0, 10] * 8), 0),
+        (winds([990] * 6 + [180] * 18), 180),
+        (winds([-1] * 6 + [270] * 18), 270),
+        (winds([-90] * 12 + [180] * 12), 225),
+        (winds(["N"] * 8 + ["W"] * 8 + ["Calm"] * 8), 315),
+        (winds([0] * 24, speed=0), np.nan),
+    ],
+)
+def test_calms_and_codes_have_no_direction(frame, expected):
+    same(combined(frame, how="directions"), [expected])
+
+
+def test_unexplained_zeros_and_tens_of_degrees_are_asked_about():
+    assert answers(winds([0] * 14 + [180] * 10), "calms", how="directions") == [[180], [0]]
+    tens = winds([14, 15, 16, 17, 19, 20, 21, 22] * 6)
+    same(answers(tens, "tens of degrees", how="directions"), [[180, 180]])
+
+
+def test_calms_in_a_typical_year_are_left_out(station_files):
+    frame = t.read_table(station_files / "tmy3_723170.csv").frame
+    step = t.Aggregate("date and time", "day", directions=("Wdir (degrees)",))
+    found = t.apply_steps(frame, [step]).set_index("date and time")["Wdir (degrees)"].dropna()
+    blowing = frame[frame["Wspd (m/s)"] > 0]
+    vectors = np.exp(1j * np.radians(blowing["Wdir (degrees)"]))
+    expected = np.angle(vectors.groupby(blowing["Date (MM/DD/YYYY)"]).sum()[found.index])
+    assert len(found) == 125
+    same(np.exp(1j * np.radians(found)), np.exp(1j * expected))
+
+
+def random_record(rng):
+    """A gauge's rows, spoiled in random ways, and the true total of each day."""
+    start = pd.Timestamp(rng.choice(["2021-03-22", "2021-10-25", "2021-06-01"]), tz="Europe/Berlin")
+    minutes, now = [], int(rng.choice([0, 0, 3, 53]))
+    for interval in rng.choice([5, 10, 15, 30, 60, 180], rng.integers(1, 4)):
+        count = rng.integers(9, 8 * 24) * 60 // interval
+        minutes += list(now + interval * np.arange(count))
+        now += interval * count
+    lengths = np.diff([*minutes, now])
+    # A gap that touches a change of interval can give the very times of a complete record.
+    at_change = np.convolve(np.diff(lengths, prepend=lengths[0]) != 0, np.ones(3), "same") > 0
+    frame = pd.DataFrame({"minute": minutes, "x": rng.gamma(1, 1, len(minutes))})
+    frame["time"] = start + pd.to_timedelta(frame["minute"], "min")
+    truth = frame.groupby(frame["time"].dt.tz_localize(None).dt.normalize())["x"].sum()
+    truth.iloc[-1] *= (
+        1 if (start + pd.Timedelta(minutes=now)).date() > truth.index[-1].date() else np.nan
+    )
+
+    lost = rng.random(len(frame)) < rng.choice([0, 0.002, 0.03, 0.3])
+    outage = rng.integers(len(frame))
+    lost[outage : outage + rng.choice([0, 2, 40])] = True
+    extras = frame[rng.random(len(frame)) < rng.choice([0, 0, 0.01, 0.2])]
+    early = pd.to_timedelta(rng.integers(1, 5, len(extras)), "min")
+    extras = extras.assign(time=extras["time"] - early, x=extras["x"] * rng.random(len(extras)))
+    twice = frame.sample(rng.choice([0, 0, 0, 2]), random_state=rng)
+    kept = frame.assign(x=frame["x"].mask(lost)) if rng.random() < 0.3 else frame[~lost | at_change]
+    frame = pd.concat([kept, extras, twice]).sort_values("time", ignore_index=True)
+    written = frame["time"].dt.tz_localize(None)
+    if rng.random() < 0.7:
+        frame["time UTC offset"] = (written - frame["time"].dt.tz_convert(None)).dt.seconds / 3600
+    return frame.assign(time=written), truth
+
+
+def outcomes(seeds):
+    """How many totals were right or missing, and how many records were refused.
+
+    A question about repeated times gets its first answer, which is the true one here.
+    """
+    counts = {"right": 0, "missing": 0, "refused": 0}
+    for seed in seeds:
+        frame, truth = random_record(np.random.default_rng(seed))
+        step, daily = t.Aggregate("time", "day", ("x",)), None
+        while step and daily is None:
+            try:
+                daily = step.apply(frame).set_index("time")["x"]
+            except LBSError as refusal:
+                step = refusal.choices[0].steps[0] if "same time" in str(refusal) else None
+        if daily is None:
+            counts["refused"] += 1
+            continue
+        found = daily.dropna()
+        np.testing.assert_allclose(found, truth.reindex(found.index), err_msg=f"seed {seed}")
+        counts["right"] += len(found)
+        counts["missing"] += len(daily) - len(found)
+    return counts
+
+
+@pytest.mark.parametrize("count", [80, pytest.param(1500, marks=pytest.mark.sweep)])
+def test_a_total_is_right_missing_or_refused_and_never_wrong(count):
+    counts = outcomes(range(count))
+    assert counts["right"] > count and counts["refused"] < count / 2
