@@ -6,10 +6,10 @@ It uses the study's own first 1,000 samples, and so shows what the extra starts 
 import numpy as np
 
 from lbs_core.families.lbs import starts
+from lbs_core.families.regression import Regression
 from lbs_core.simulation import trials
 from lbs_core.simulation.study import Cell
 from lbs_core.solver.newton import solve
-from lbs_core.solver.regression import Regression
 from lbs_core.types import Floats
 
 SAMPLES, REPLICATES = 1000, 500

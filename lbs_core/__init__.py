@@ -9,29 +9,46 @@ from lbs_core.checks.envelopes import envelopes
 from lbs_core.checks.residuals import residuals
 from lbs_core.checks.serial import autocorrelation, ljung_box
 from lbs_core.errors import LBSError
-from lbs_core.families.lbs.law import LBS, UMixture
+from lbs_core.families.lbs.law import LBS
+from lbs_core.families.lbs.u_mixture import UMixture
+from lbs_core.families.registry import FAMILIES
+from lbs_core.inference.coefficients import coefficient_table
 from lbs_core.inference.intervals import intervals
 from lbs_core.inference.likelihood_ratio import likelihood_ratio_tests
-from lbs_core.model.fitting import Fit, fit
-from lbs_core.prediction.forecast import predict
+from lbs_core.model.fitting import fit
+from lbs_core.model.result import Fit
+from lbs_core.model.specification import ROW_ORDER, Specification
+from lbs_core.model.terms import Curve, Direction, Season, TimeOfDay, Years
+from lbs_core.prediction.tables import exceedance, predict, quantiles
 from lbs_core.tables import AmbiguityError, Table, read_table
 
 __version__ = "0.1.0"
 __all__ = [
+    "FAMILIES",
     "LBS",
+    "ROW_ORDER",
     "AmbiguityError",
+    "Curve",
+    "Direction",
     "Fit",
     "LBSError",
+    "Season",
+    "Specification",
     "Table",
+    "TimeOfDay",
     "UMixture",
+    "Years",
     "autocorrelation",
     "bimodality",
+    "coefficient_table",
     "envelopes",
+    "exceedance",
     "fit",
     "intervals",
     "likelihood_ratio_tests",
     "ljung_box",
     "predict",
+    "quantiles",
     "read_table",
     "residuals",
 ]

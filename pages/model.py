@@ -30,7 +30,7 @@ with st.container():
     by_method = jobs.show(lookups.intervals(current))
 
 if by_method is not None:
-    chosen = by_method[current.settings.interval_method]
+    chosen = by_method[current.interval_method]
     model_results.effects(current, chosen)
     peaks.show(current)
     model_results.coefficients(current, chosen)

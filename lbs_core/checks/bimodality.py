@@ -7,7 +7,7 @@ import pandas as pd
 
 from lbs_core.families.lbs import starts
 from lbs_core.inference.profile import Accepted, profile_contrasts
-from lbs_core.model.fitting import Fit
+from lbs_core.model.result import Fit
 from lbs_core.model.validation import check_confidence_level
 from lbs_core.solver.deviance import cutoff
 from lbs_core.solver.newton import solve
@@ -40,7 +40,7 @@ def bimodality(
 ) -> Bimodality:
     """Answer yes where a row's whole interval for α lies above 2, and no where it lies below."""
     check_confidence_level(confidence_level)
-    predictor, place = fit._regression.parts[1]
+    predictor, place = fit._parts.regression.parts[1]
     average = _accepted(fit, np.eye(predictor.size)[:1], confidence_level, progress)
     pieces = predictor.link.parameter(np.array(average.pieces(0, 0)))
 
@@ -51,7 +51,7 @@ def bimodality(
         lower, upper = _row_limits(fit, two, confidence_level, progress)
     codes = np.select([lower > two, upper <= two], [0, 1], 2)
     verdicts = pd.Categorical.from_codes(codes, pd.Index([YES, NO, CANNOT_TELL]))
-    alpha = float(predictor.link.parameter(fit._estimates.working[0, place.start]))
+    alpha = float(predictor.link.parameter(fit._parts.estimates.working[0, place.start]))
     # A square-root predictor that can reach 0 or less stands for α = 0.
     pieces = np.nan_to_num(pieces, nan=0.0, posinf=np.inf)
     return Bimodality(
@@ -60,16 +60,22 @@ def bimodality(
         alpha=alpha,
         pieces=tuple((low, high) for low, high in pieces.tolist()),
         profile=_profile_curve(fit, pieces.ravel(), alpha),
-        cutoff=cutoff(fit._regression, confidence_level),
+        cutoff=cutoff(fit._parts.regression, confidence_level),
     )
 
 
 def _accepted(fit: Fit, rows: Floats, level: float, progress: Progress | None) -> Accepted:
     """Profile α's predictor at these rows of its basis."""
-    contrasts = np.hstack([np.zeros((len(rows), fit._regression.theta.size)), rows])
+    contrasts = np.hstack([np.zeros((len(rows), fit._parts.regression.theta.size)), rows])
     on_ridge = np.ones(len(rows), dtype=bool)
     return profile_contrasts(
-        fit._regression, fit._responses, fit._estimates, contrasts, on_ridge, level, progress
+        fit._parts.regression,
+        fit._parts.responses,
+        fit._parts.estimates,
+        contrasts,
+        on_ridge,
+        level,
+        progress,
     )
 
 
@@ -81,16 +87,16 @@ def _row_limits(
     Each probe ends at accepted coefficients, which bound every other row too. The first round
     spans the range of α; the second takes the rows whose answer is most in doubt.
     """
-    predictor, place = fit._regression.parts[1]
+    predictor, place = fit._parts.regression.parts[1]
     basis = predictor.basis
-    fitted = basis @ fit._estimates.working[0, place]
+    fitted = basis @ fit._parts.estimates.working[0, place]
     _, distinct = np.unique(fitted.round(10), return_index=True)
     most = int(np.clip(_PROBE_VALUES // fit.n_obs, 2, _MOST_PROBES))
     lower, upper = np.full(fit.n_obs, np.inf), np.full(fit.n_obs, -np.inf)
 
     def probe(rows: Indices) -> None:
         accepted = _accepted(fit, basis[rows], level, progress)
-        points = accepted.points.reshape(-1, fit._regression.size)[:, place]
+        points = accepted.points.reshape(-1, fit._parts.regression.size)[:, place]
         for point in points[~np.isnan(points[:, 0])]:
             np.minimum(lower, basis @ point, out=lower)
             np.maximum(upper, basis @ point, out=upper)
@@ -110,7 +116,7 @@ def _row_limits(
 
 def _profile_curve(fit: Fit, limits: Floats, alpha: float) -> pd.DataFrame:
     """The deviance on a grid that shows the interval closely, and reaches past α = 2."""
-    regression, working = fit._regression, fit._estimates.working[0]
+    regression, working = fit._parts.regression, fit._parts.estimates.working[0]
     predictor, place = regression.parts[1]
     low, high = np.log(np.clip([limits[0], limits[-1]], min(alpha, 1) / 20, 300))
     low = min(low, np.log(100))
@@ -127,9 +133,11 @@ def _profile_curve(fit: Fit, limits: Floats, alpha: float) -> pd.DataFrame:
     own = predictor.values(working[place])
     heights = _heights(fit, working, own * (grid / alpha)[:, None])
     # Where the interval ends, a huge α on some rows is an estimate and not the gamma limit.
-    found = np.isfinite(fit._estimates.summit_heights[0]) & np.isinf(limits[-1])
+    found = np.isfinite(fit._parts.estimates.summit_heights[0]) & np.isinf(limits[-1])
     for summit, height in zip(
-        fit._estimates.summits[0, found], fit._estimates.summit_heights[0, found], strict=True
+        fit._parts.estimates.summits[0, found],
+        fit._parts.estimates.summit_heights[0, found],
+        strict=True,
     ):
         own = predictor.values(summit[place])
         if (gone := own > starts.STAND_IN_ALPHA).any():
@@ -141,22 +149,20 @@ def _profile_curve(fit: Fit, limits: Floats, alpha: float) -> pd.DataFrame:
                 moved = own * ratio[before, None] ** (gone / gone.mean())
                 heights[before] = np.maximum(heights[before], _heights(fit, summit, moved))
             heights[~before] = np.maximum(heights[~before], height)
-    deviance = np.maximum(0, 2 * (fit._estimates.highest[0] - heights))
+    deviance = np.maximum(0, 2 * (fit._parts.estimates.highest[0] - heights))
     return pd.DataFrame({"alpha": grid, "deviance": deviance})[np.isfinite(heights)]
 
 
 def _heights(fit: Fit, working: Floats, alphas: Floats) -> Floats:
     """Climb from each row of `alphas` with the average row's α held. −∞ where that fails."""
-    regression = fit._regression
+    regression = fit._parts.regression
     predictor, place = regression.parts[1]
-    mean = starts.fitted_mean(regression, fit._responses[0], working)
+    mean = regression.fitted_mean(fit._parts.responses[0], working)
     with np.errstate(all="ignore"):
-        start = np.array(
-            [starts.with_mean_held(regression, mean, predictor.closest(a)) for a in alphas]
-        )
+        start = np.array([regression.with_mean_held(mean, predictor.closest(a)) for a in alphas])
         curve = solve(
             regression,
-            fit._responses,
+            fit._parts.responses,
             start,
             samples=np.zeros(len(alphas), dtype=np.intp),
             held=np.broadcast_to(np.eye(regression.size)[place.start], start.shape),

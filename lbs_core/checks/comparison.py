@@ -9,11 +9,13 @@ import pandas as pd
 from scipy.special import ndtr
 
 from lbs_core.checks.sampling import MOST_ROWS, sample_rows
+from lbs_core.families.estimation import estimate
+from lbs_core.families.family import Family
 from lbs_core.families.quantile_table import tabulated
-from lbs_core.model.families import LBS_FAMILY, RIVALS, Family, fit_family
-from lbs_core.model.fitting import Fit
-from lbs_core.prediction.forecast import basis_of
-from lbs_core.solver.regression import Predictor
+from lbs_core.families.registry import FAMILIES
+from lbs_core.families.regression import Regression
+from lbs_core.model.result import Fit
+from lbs_core.solver.predictor import Predictor
 from lbs_core.types import Flags, Floats, Indices, Progress
 
 FOLDS = 10
@@ -45,17 +47,21 @@ def compare_families(
     fit: Fit, *, times: pd.Series | None = None, seed: int = 0, progress: Progress | None = None
 ) -> Comparison:
     """With `times`, one for each row fitted, folds are blocks of time; otherwise random."""
-    theta, alpha, t = fit._regression.theta, fit._regression.alpha, fit._responses[0]
+    theta, alpha, t = (
+        fit._parts.regression.theta,
+        fit._parts.regression.alpha,
+        fit._parts.responses[0],
+    )
     steps, weight = count(), math.ceil(fit.n_obs / MOST_ROWS)
-    total = len(RIVALS) * weight + FOLDS * (1 + len(RIVALS))
+    total = len(FAMILIES) * (weight + FOLDS)
 
     def advance(units: int = 1) -> None:
         for _ in range(units):
             if progress:
                 progress(next(steps), total)
 
-    heights = {LBS_FAMILY: fit.log_likelihood}
-    for family in RIVALS:
+    heights = {}
+    for family in FAMILIES.values():
         found = fit_family(family, theta, alpha, t)
         heights[family] = found[1] if found else np.nan
         advance(weight)
@@ -75,7 +81,7 @@ def compare_families(
                 logs[1, test] = spread.link.log_parameter(new_spread @ found[0][level.size :])
 
     scored = np.all([(abs(logs) < [[500], [30]]).all(axis=0) for logs in held_out.values()], axis=0)
-    table = pd.DataFrame({"log_likelihood": {f.name: height for f, height in heights.items()}})
+    table = pd.DataFrame({"log_likelihood": {f.title: height for f, height in heights.items()}})
     size = len(fit.coefficients)
     table["aic"] = 2 * size - 2 * table["log_likelihood"]
     table["bic"] = math.log(fit.n_obs) * size - 2 * table["log_likelihood"]
@@ -83,8 +89,16 @@ def compare_families(
     if scored.any():
         for family, logs in held_out.items():
             each = score_rows(family, t[rows[scored]], *logs[:, scored])
-            table.loc[family.name, list(SCORES)] = each.mean(axis=1)
+            table.loc[family.title, list(SCORES)] = each.mean(axis=1)
     return Comparison(table, len(np.unique(fold_of)), in_time, len(rows), int(scored.sum()))
+
+
+def fit_family(
+    family: Family, theta: Predictor, alpha: Predictor, t: Floats
+) -> tuple[Floats, float] | None:
+    """Working coefficients and the log-likelihood, or None if no maximum is found."""
+    found = estimate(Regression(theta, alpha, family), t[None])
+    return None if found.failed[0] else (found.working[0], float(found.log_likelihood[0]))
 
 
 def assign_folds(rows: int, times: pd.Series | None, seed: int) -> tuple[Indices, bool]:
@@ -100,8 +114,8 @@ def assign_folds(rows: int, times: pd.Series | None, seed: int) -> tuple[Indices
 def score_rows(family: Family, t: Floats, log_theta: Floats, log_alpha: Floats) -> Floats:
     """The three `SCORES`, by rows."""
     with np.errstate(all="ignore"):
-        density = family.likelihood(t, log_theta, log_alpha, slice(None)).log_density
-        logs = tabulated(lambda alpha: family.log_quantile(alpha, _PROBABILITIES), log_alpha)[0]
+        density = family.terms(t, log_theta, log_alpha).log_density
+        logs = tabulated(lambda alpha: np.log(family.law(alpha).ppf(_PROBABILITIES)), log_alpha)[0]
         above = np.exp(logs + log_theta[:, None]) - t[:, None]
         loss = above * ((above > 0) - _PROBABILITIES)
         inside = (above[:, 0] <= 0) & (above[:, 1] >= 0)
@@ -118,6 +132,6 @@ def _split(predictor: Predictor, rows: Indices, test: Flags) -> tuple[Predictor,
     variances, axes = np.linalg.eigh(columns[~test].T @ columns[~test] / (~test).sum())
     known = variances > 1e-10
     trained = Predictor.of(columns[~test] @ axes[:, known], predictor.link)
-    new = basis_of(trained, columns[test] @ axes[:, known])
+    new = trained.basis_of(columns[test] @ axes[:, known])
     new[(abs(columns[test] @ axes[:, ~known]) > 1e-3).any(axis=1)] = np.nan
     return trained, new

@@ -7,11 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from lbs_core.checks.residuals import KINDS, residuals_under
+from lbs_core.checks.residuals import (
+    COMMON_KINDS,
+    own_residuals,
+    residuals,
+    residuals_under,
+    within_steps,
+)
 from lbs_core.errors import LBSError
-from lbs_core.families.lbs.law import LBS, UMixture
-from lbs_core.model.fitting import Fit
-from lbs_core.model.replication import check_replication, refits
+from lbs_core.families.outcome import Outcome
+from lbs_core.model.replication import batch_sizes, check_replication
+from lbs_core.model.result import Fit
 from lbs_core.model.validation import check_confidence_level
 from lbs_core.types import Floats, Indices, Progress
 
@@ -60,24 +66,30 @@ def envelopes(
     check_confidence_level(confidence_level)
     replicates = default_replicates(fit.n_obs) if replicates is None else replicates
     check_replication(replicates, seed, most=_MOST_REPLICATES)
-    regression, law = fit._regression, fit.law
-    ranks, bends = _kept_ranks(fit.n_obs), _bends(law.mean())
+    parts, own, rng = fit._parts, own_residuals(fit), np.random.default_rng(seed)
+    kinds = (*COMMON_KINDS, *(residual.name for residual in own))
+    ranks, bends = _kept_ranks(fit.n_obs), _bends(fit.outcome.mean())
+    # A stream of its own, so that the samples do not depend on the size of a batch.
+    placing = np.random.default_rng(seed)
 
-    def summarise(fitted: LBS, t: Floats) -> Floats:
+    def summarise(fitted: Outcome, t: Floats) -> Floats:
         """Samples by residuals by (kept order statistics, then the size of any pattern)."""
-        values = residuals_under(fitted, t)
+        values = residuals_under(fitted, t, own, fit.limits, within_steps(t.shape, placing))
+        # U's mean changes with α, and that is no pattern.
+        means = {residual.name: residual.mean(fitted.amount) for residual in own}
         summaries = []
-        for kind in KINDS:
-            # U's mean changes with α, and that is no pattern.
-            level = values[kind] - (UMixture(fitted.alpha).mean() if kind == "u" else 0)
+        for kind in kinds:
+            level = values[kind] - means.get(kind, 0)
             pattern = ((level @ bends) ** 2).sum(axis=1) / level.var(axis=1)
             summaries.append(np.column_stack([np.sort(values[kind])[:, ranks], pattern]))
         return np.stack(summaries, axis=1)
 
-    batches, at_limit = [summarise(law, fit._responses)], 0
-    for t, fits in refits(regression, fit._estimates.working[0], replicates, seed, progress):
-        batches.append(summarise(regression.law(fits.working[~fits.failed]), t[~fits.failed]))
-        at_limit += int(fits.at_limit.sum())
+    batches, at_limit = [summarise(fit.outcome, fit.observed[None])], 0
+    for count in batch_sizes(replicates, fit.n_obs, parts.working.size, progress):
+        t = parts.whole.read(fit.outcome.rvs((count, fit.n_obs), rng))
+        working, fitted, ran_away = parts.refitted(t)
+        batches.append(summarise(parts.outcome(working[fitted]), t[fitted]))
+        at_limit += int(ran_away.sum())
     curves = np.concatenate(batches)
     failed = replicates + 1 - len(curves)
     if failed > replicates / 2:
@@ -90,13 +102,13 @@ def envelopes(
     expected = {
         "cox_snell": -np.log1p(-share),
         "quantile": ndtri(share),
-        "u": UMixture.pooled(law.alpha).ppf(share),
+        **{residual.name: residual.quantiles(fit.law, share) for residual in own},
     }
-    observed = residuals_under(law, fit._responses[0])
+    observed = residuals(fit, seed)
     results = {}
-    for number, kind in enumerate(KINDS):
+    for number, kind in enumerate(kinds):
         bands, p_value = _bands(curves[:, number, :-1], confidence_level)
-        rows = fit.data.index[np.argsort(observed[kind], kind="stable")[ranks]]
+        rows = fit.data.index[np.argsort(observed[kind].to_numpy(), kind="stable")[ranks]]
         pattern = curves[:, number, -1]
         results[kind] = Envelope(
             pd.DataFrame({"expected": expected[kind], **bands}, index=rows),

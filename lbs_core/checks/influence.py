@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lbs_core.families.lbs.starts import STAND_IN_ALPHA
-from lbs_core.model.fitting import Fit
 from lbs_core.model.replication import BATCH_VALUES
-from lbs_core.prediction.forecast import covariance_root, leverage
+from lbs_core.model.result import Fit
 from lbs_core.solver.newton import solve
-from lbs_core.solver.regression import _chain
+from lbs_core.solver.predictor import leverage
 from lbs_core.types import Floats, Indices, Progress
 
 # Refits times rows. Up to 1,000 rows every one is refitted.
@@ -36,7 +34,7 @@ class Influence:
 
 
 def influence(fit: Fit, *, progress: Progress | None = None) -> Influence:
-    regression, estimates = fit._regression, fit._estimates
+    regression, estimates = fit._parts.regression, fit._parts.estimates
     working, information = estimates.working[0], estimates.information[0]
     rows, size = regression.rows, regression.size
     steps = np.concatenate(
@@ -57,12 +55,12 @@ def influence(fit: Fit, *, progress: Progress | None = None) -> Influence:
         some = chosen[first : first + batch]
         moved = _refit_without(fit, some)
         steps[some] = moved - working
-        full = regression.evaluate(fit._responses, moved, np.zeros_like(some)).log_likelihood
+        full = regression.evaluate(fit._parts.responses, moved, np.zeros_like(some)).log_likelihood
         lost[some] = 2 * abs(estimates.log_likelihood[0] - full)
         alphas = regression.alpha.values(moved[:, regression.theta.size :])
-        ran_away[some] = alphas.max(axis=1) > STAND_IN_ALPHA
+        ran_away[some] = alphas.max(axis=1) > fit.distribution.stand_in_alpha
 
-    by_likelihood = bool(ran_away.any() or any("settle α" in line for line in fit.warnings))
+    by_likelihood = bool(ran_away.any() or fit.alpha_unsettled)
     cook = np.einsum("ij,ij->i", steps @ information, steps)
     distance = np.where(by_likelihood & np.isfinite(cook + lost), lost, cook) / size
     changes = steps @ regression.transform.T
@@ -82,10 +80,10 @@ def _refit_without(fit: Fit, rows: Indices) -> Floats:
     """Working coefficients without each of these rows in turn. NaN where there is no maximum."""
     weights = np.ones((len(rows), fit.n_obs))
     weights[np.arange(len(rows)), rows] = 0
-    responses = np.broadcast_to(fit._responses, weights.shape)
-    start = np.repeat(fit._estimates.working, len(rows), axis=0)
+    responses = np.broadcast_to(fit._parts.responses, weights.shape)
+    start = np.repeat(fit._parts.estimates.working, len(rows), axis=0)
     with np.errstate(all="ignore"):
-        found = solve(fit._regression, responses, start, weights=weights)
+        found = solve(fit._parts.regression, responses, start, weights=weights)
     return np.where(found.converged[:, None], found.working, np.nan)
 
 
@@ -94,20 +92,13 @@ def _one_step(fit: Fit, rows: slice) -> Floats:
 
     A row's information has rank two, so Woodbury's identity needs only a 2 by 2 inverse.
     """
-    regression, working = fit._regression, fit._estimates.working[0]
+    regression, working = fit._parts.regression, fit._parts.estimates.working[0]
     (theta, first), (alpha, second) = regression.parts
     x, w = theta.basis[rows], alpha.basis[rows]
-    eta_theta, eta_alpha = x @ working[first], w @ working[second]
-    _, by_theta, by_alpha, theta_theta, cross, alpha_alpha = regression.likelihood(
-        fit._responses[0, rows],
-        theta.link.log_parameter(eta_theta),
-        alpha.link.log_parameter(eta_alpha),
-        rows,
-    )
-    by_theta, theta_theta, cross = _chain(theta.link, eta_theta, by_theta, theta_theta, cross)
-    by_alpha, alpha_alpha, cross = _chain(alpha.link, eta_alpha, by_alpha, alpha_alpha, cross)
-
-    covariance = covariance_root(fit) @ covariance_root(fit).T
+    terms = regression.predictor_terms(fit._parts.responses[:, rows], working[None], rows)
+    _, by_theta, by_alpha, theta_theta, cross, alpha_alpha = (term[0] for term in terms)
+    root = fit._parts.covariance_root[: regression.size, : regression.size]
+    covariance = root @ root.T
     via_theta, via_alpha = x @ covariance[first], w @ covariance[second]
     xx, xw, ww = (
         np.einsum("ij,ij->i", left, right)

@@ -1,13 +1,16 @@
 """Every model one covariate away from a fit, ranked by AIC on identical rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
 from lbs_core.checks.sampling import sample_rows
 from lbs_core.errors import LBSError
-from lbs_core.model.fitting import Fit, fit
+from lbs_core.model.fitting import fit_specification
+from lbs_core.model.result import Fit
+from lbs_core.model.terms import Term
 from lbs_core.types import Progress
 
 
@@ -17,7 +20,7 @@ class Change:
     column: str
     adds: bool
 
-    def applied_to(self, columns: Sequence[str]) -> tuple[str, ...]:
+    def applied_to(self, columns: Sequence[Term]) -> tuple[Term, ...]:
         """The covariates of `parameter` after this change."""
         others = tuple(column for column in columns if column != self.column)
         return (*others, self.column) if self.adds else others
@@ -52,11 +55,12 @@ def suggest(
     rows = sample_rows(current.n_obs, seed)
     extra = [column for column in candidates.columns if column not in current.data.columns]
     frame = pd.concat([current.data.iloc[rows], candidates[extra].iloc[rows]], axis=1)
-    own = {name: design.columns for name, design in current._designs.items()}
-    links = {f"{name}_link": design.link for name, design in current._designs.items()}
+    model = current.specification
+    own = {"theta": model.theta, "alpha": model.alpha}
     changes = [
         Change(parameter, column, column not in own[parameter])
         for column in frame.columns.drop(current.response)
+        if frame[column].dtype.kind != "M"
         for parameter in own
     ]
     # The present model's AIC and BIC, for each pattern of gaps.
@@ -65,12 +69,12 @@ def suggest(
     for done, change in enumerate(changes):
         if progress:
             progress(done, len(changes))
-        new = own | {change.parameter: change.applied_to(own[change.parameter])}
+        new: dict[str, Any] = {change.parameter: change.applied_to(own[change.parameter])}
         known = frame[change.column].notna().to_numpy()
         try:
-            after = fit(frame, current.response, new["theta"], new["alpha"], **links)
+            after = fit_specification(frame, replace(model, **new))
             if (gaps := known.tobytes()) not in before:
-                base = fit(frame[known], current.response, own["theta"], own["alpha"], **links)
+                base = fit_specification(frame[known], model)
                 before[gaps] = base.aic, base.bic
         except LBSError as error:
             refused.append((change, str(error)))

@@ -1,1 +1,1 @@
-"""The families."""
+"""The five families, and the likelihood of each on given predictors."""

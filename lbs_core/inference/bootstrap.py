@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from lbs_core.families.lbs.estimation import Estimates, drift, standard_errors
-from lbs_core.families.lbs.law import Seed
+from lbs_core.families.estimation import Estimates, drift, standard_errors
+from lbs_core.families.regression import Regression
 from lbs_core.model.replication import refits
-from lbs_core.solver.regression import Regression
-from lbs_core.types import Floats, Progress
+from lbs_core.types import Floats, Progress, Seed
 
 
 class Replicates(NamedTuple):
@@ -42,18 +41,21 @@ def resample(
         failed += int(fits.failed.sum())
         at_limit += int(fits.at_limit.sum())
 
-    # A sixth of the skewness of I⁻¹·score, which needs no jackknife.
-    contrasts = regression.transform / abs(regression.transform).max(axis=1, keepdims=True)
-    influence = np.concatenate(scores) @ np.linalg.solve(own.information[0], contrasts.T)
-    influence -= influence.mean(axis=0)
-    acceleration = (influence**3).mean(axis=0) / (influence**2).mean(axis=0) ** 1.5 / 6
     return Replicates(
         _coefficients(regression, own)[0],
         np.sort(np.concatenate(values), axis=0),
-        acceleration,
+        acceleration(np.concatenate(scores), own.information[0], regression.transform),
         failed,
         at_limit,
     )
+
+
+def acceleration(scores: Floats, information: Floats, transform: Floats) -> Floats:
+    """A sixth of the skewness of I⁻¹·score over the replicates, which needs no jackknife."""
+    contrasts = transform / abs(transform).max(axis=1, keepdims=True)
+    influence = scores @ np.linalg.solve(information, contrasts.T)
+    influence -= influence.mean(axis=0)
+    return np.asarray((influence**3).mean(axis=0) / (influence**2).mean(axis=0) ** 1.5 / 6)
 
 
 def percentile_levels(replicates: Replicates, confidence_level: float) -> Floats:

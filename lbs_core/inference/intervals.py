@@ -1,4 +1,4 @@
-"""`intervals`: the four kinds of confidence interval for a fit's coefficients."""
+"""`intervals`: the five kinds of confidence interval for a fit's coefficients."""
 
 import warnings
 from collections.abc import Sequence
@@ -6,100 +6,187 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from lbs_core.errors import LBSError, counted, listed, quoted
-from lbs_core.inference import bootstrap
-from lbs_core.inference.profile import profile_coefficients
-from lbs_core.inference.wald import wald_limits
-from lbs_core.model.fitting import SYMBOLS, Fit
+from lbs_core.inference import bootstrap, chance
+from lbs_core.inference.profile import profile_coefficients, profile_contrasts
+from lbs_core.model.fitting import with_blocks
 from lbs_core.model.replication import check_replication
+from lbs_core.model.result import Fit
+from lbs_core.model.specification import SYMBOLS
+from lbs_core.model.uncertainty import Spread
 from lbs_core.model.validation import check_confidence_level
-from lbs_core.types import Floats, Progress
+from lbs_core.types import Floats, Progress, stage
 
 BOOTSTRAP_METHODS = ("percentile", "bca")
+# Those that take the rows as independent.
 METHODS = ("profile", "wald", *BOOTSTRAP_METHODS)
 # A limit with fewer replicates than this beyond it is mostly noise.
 _FEW_BEYOND = 5
+# Blocks differ from independent rows by up to this factor through chance alone.
+_NOTICEABLE = 1.3
 
 Pieces = tuple[tuple[float, float], ...]
+# Of the amount, then of the chance if there is one.
+Drawn = tuple[bootstrap.Replicates, ...]
 
 
 def intervals(
     fit: Fit,
-    method: str = "profile",
+    method: str | None = None,
     confidence_level: float = 0.95,
     replicates: int = 2000,
     seed: int = 0,
     *,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Columns parameter, term, lower, upper and pieces, in the order of `fit.coefficients`.
+    """Confidence intervals for the coefficients.
 
-    A limit can be infinite. `pieces` holds the interval as (lower, upper) pairs: one, unless a
-    profile interval has a gap that the data reject. `attrs["warnings"]` holds any cautions.
+    Args:
+        fit: The model.
+        method: "blocks" allows for related rows, and needs a fit with a time or a station.
+            "profile", "wald", "percentile" and "bca" take the rows as independent. By default
+            it is "blocks" where `fit.uses_blocks`, and else "profile".
+        confidence_level: 0.95 for 95%.
+        replicates, seed: Of the parametric bootstrap, for "percentile" and "bca".
+        progress: Called with work done and total. Raising in it stops the work.
+
+    Returns:
+        Columns parameter, term, lower, upper and pieces, in the order of `fit.coefficients`. A
+        limit can be infinite. `pieces` holds the interval as (lower, upper) pairs: one, unless a
+        profile interval has a gap that the data reject. `attrs` holds `method` and `warnings`.
+
+    >>> intervals(example)[["term", "lower", "upper"]].round(3).iloc[1].tolist()
+    ['humidity_pct', ...]
     """
-    if method not in METHODS:
-        raise LBSError(
-            f"There is no interval method {quoted(method)}. The methods are {listed(METHODS)}."
-        )
+    method = method_for(fit, method)
     check_confidence_level(confidence_level)
+    if method == "blocks":
+        return _block_table(with_blocks(fit, True), confidence_level, progress)
     if method == "wald":
-        limits = wald_limits(fit._regression, fit._estimates, confidence_level)[0]
-        return _table(fit, _whole(limits), [])
+        return _table(fit, method, _around(with_blocks(fit, False), confidence_level), [])
     if method == "profile":
         return _profile_table(fit, confidence_level, progress)
     drawn = resample_fit(fit, replicates, seed, progress)
-    if drawn.failed:
-        warnings.warn(_replicate_warnings(drawn)[0], stacklevel=2)
+    if drawn[0].failed:
+        warnings.warn(_replicate_warnings(drawn[0])[0], stacklevel=2)
     return bootstrap_table(fit, drawn, method, confidence_level)
 
 
-def resample_fit(
-    fit: Fit, replicates: int, seed: int, progress: Progress | None = None
-) -> bootstrap.Replicates:
+def method_for(fit: Fit, method: str | None) -> str:
+    """The method asked for, or else the one that suits the fit."""
+    if method is None:
+        return "blocks" if fit.uses_blocks else "profile"
+    if method not in (*METHODS, "blocks"):
+        raise LBSError(
+            f"There is no interval method {quoted(method)}. "
+            f"The methods are {listed(('blocks', *METHODS))}."
+        )
+    return method
+
+
+def resample_fit(fit: Fit, replicates: int, seed: int, progress: Progress | None = None) -> Drawn:
     """One set of replicates serves both bootstrap methods at every level."""
     check_replication(replicates, seed)
-    drawn = bootstrap.resample(fit._regression, fit._estimates, replicates, seed, progress=progress)
-    if drawn.failed > replicates / 2:
+    parts = fit._parts
+    stages = len(fit.designs) - 1
+    amount = bootstrap.resample(
+        parts.regression, parts.estimates, replicates, seed, progress=stage(progress, 0, stages)
+    )
+    if amount.failed > replicates / 2:
         raise LBSError(
-            f"{drawn.failed:,} of {replicates:,} bootstrap replicates could not be fitted, too "
+            f"{amount.failed:,} of {replicates:,} bootstrap replicates could not be fitted, too "
             "many to trust the rest. Use profile intervals, log links, or fewer covariates for α."
         )
-    return drawn
+    if parts.chance is None:
+        return (amount,)
+    return amount, chance.resample(parts.chance, replicates, seed, stage(progress, 1, stages))
 
 
-def bootstrap_table(
-    fit: Fit, drawn: bootstrap.Replicates, method: str, confidence_level: float
-) -> pd.DataFrame:
+def bootstrap_table(fit: Fit, drawn: Drawn, method: str, confidence_level: float) -> pd.DataFrame:
     levels_of = bootstrap.bca_levels if method == "bca" else bootstrap.percentile_levels
-    levels = levels_of(drawn, confidence_level)
-    limits = bootstrap.limits_at(drawn, levels)
-    cautions = _replicate_warnings(drawn)
-    beyond = np.minimum(levels, 1 - levels) * len(drawn.values)
+    levels = [levels_of(part, confidence_level) for part in drawn]
+    limits = np.vstack(list(map(bootstrap.limits_at, drawn, levels)))
+    cautions = [caution for part in drawn for caution in _replicate_warnings(part)]
+    beyond = np.minimum(np.vstack(levels), 1 - np.vstack(levels)) * len(drawn[0].values)
     if (extreme := ((beyond < _FEW_BEYOND) & np.isfinite(limits)).any(axis=1)).any():
         cautions.append(
             f"The {'BCa' if method == 'bca' else method} limits of {_named(fit, extreme)} rest on "
             "the most extreme replicates, so they change with the seed. Use more replicates, or "
             "profile intervals."
         )
-    return _table(fit, _whole(limits), cautions)
+    return _table(fit, method, _whole(limits), cautions)
+
+
+def _around(fit: Fit, confidence_level: float) -> list[Pieces]:
+    centre, reach = fit.coefficients["estimate"].to_numpy(), fit._spread.reach(confidence_level)
+    return _whole(np.column_stack([centre - reach, centre + reach]))
+
+
+def _block_table(fit: Fit, confidence_level: float, progress: Progress | None) -> pd.DataFrame:
+    parts, uncertainty = fit._parts, fit._uncertainty
+    pieces = _around(fit, confidence_level)
+    cautions = list(fit.relatedness.cautions if fit.relatedness else ())
+    if not uncertainty.jackknives:
+        return _table(fit, "blocks", pieces, cautions)
+    slopes = np.array([slope is not None and not slope.is_basis for slope in fit.slopes])
+    whole = [each for each in uncertainty.jackknives if each.groups > 4]
+    if (thin := slopes & np.any([each.is_thin(parts.transform) for each in whole], axis=0)).any():
+        cautions.append(
+            f"What is known of {_named(fit, thin)} comes from too small a part of the record for "
+            "blocks to judge, so its interval is widened by how alike the rows are overall, and "
+            "is rough. Anything else that happened then, or there, would look the same."
+        )
+    if uncertainty.holds_alpha:
+        intercepts = [0, parts.regression.theta.size]
+        accepted = profile_contrasts(
+            parts.regression,
+            parts.responses,
+            parts.estimates,
+            parts.regression.transform[intercepts],
+            np.ones(2, dtype=bool),
+            confidence_level,
+            progress,
+            widened=widening(fit, confidence_level),
+        )
+        for number, place in enumerate(intercepts):
+            pieces[place] = accepted.pieces(0, number)
+        cautions.append(
+            "Without a block of rows α would run towards the gamma limit. So the intercepts of θ "
+            "and α have profile intervals, widened by how alike the rows are."
+        )
+    return _table(fit, "blocks", pieces, cautions)
+
+
+def widening(fit: Fit, confidence_level: float) -> float:
+    """The factor on a profile's cut-off that allows for related rows: 1 without blocks."""
+    jackknives = fit._uncertainty.jackknives
+    if not jackknives:
+        return 1.0
+    inflation = np.array([each.inflation for each in jackknives])
+    spread = Spread(np.sqrt(inflation), np.array([each.groups - 1.0 for each in jackknives]))
+    return float(spread.reach(confidence_level).max() / ndtri((1 + confidence_level) / 2)) ** 2
 
 
 def _profile_table(fit: Fit, confidence_level: float, progress: Progress | None) -> pd.DataFrame:
+    parts = fit._parts
     accepted = profile_coefficients(
-        fit._regression, fit._responses, fit._estimates, confidence_level, progress
+        parts.regression, parts.responses, parts.estimates, confidence_level, progress
     )
-    pieces = [accepted.pieces(0, place) for place in range(len(fit.coefficients))]
+    pieces = [accepted.pieces(0, place) for place in range(parts.regression.size)]
+    if parts.chance:
+        pieces += _whole(chance.profile_limits(parts.chance, parts.readings, confidence_level))
     cautions = []
     if (split := np.array([len(own) > 1 for own in pieces])).any():
         cautions.append(
             f"For {_named(fit, split)} the data accept separate ranges of values, and reject "
             "those in between. The lower and upper limits span all of them."
         )
-    return _table(fit, pieces, cautions)
+    return _table(fit, "profile", pieces, cautions)
 
 
-def _table(fit: Fit, pieces: Sequence[Pieces], cautions: list[str]) -> pd.DataFrame:
+def _table(fit: Fit, method: str, pieces: Sequence[Pieces], cautions: list[str]) -> pd.DataFrame:
     limits = np.array([(own[0][0], own[-1][1]) for own in pieces])
     if (endless := np.isinf(limits).any(axis=1)).any():
         cautions = [
@@ -110,8 +197,23 @@ def _table(fit: Fit, pieces: Sequence[Pieces], cautions: list[str]) -> pd.DataFr
     table = fit.coefficients[["parameter", "term"]].assign(
         lower=limits[:, 0], upper=limits[:, 1], pieces=pd.Series(pieces, dtype=object)
     )
-    table.attrs["warnings"] = tuple(cautions)
+    table.attrs.update(method=method, warnings=(*_relatedness_warnings(fit, method), *cautions))
     return table
+
+
+def _relatedness_warnings(fit: Fit, method: str) -> list[str]:
+    related = fit.relatedness
+    if related is None or method == "blocks":
+        return []
+    if not related.needs_blocks:
+        return list(related.cautions)
+    factor = np.sqrt(fit.n_obs / with_blocks(fit, True).relatedness.effective_rows)  # type: ignore[union-attr]
+    if factor < _NOTICEABLE:
+        return []
+    return [
+        "These intervals take the rows as independent, but neighbouring rows are alike. Intervals "
+        f"that allow for that are about {factor:.1f} times as wide: use block intervals."
+    ]
 
 
 def _whole(limits: Floats) -> list[Pieces]:
@@ -135,9 +237,11 @@ def _replicate_warnings(drawn: bootstrap.Replicates) -> list[str]:
 
 
 def _named(fit: Fit, chosen: ArrayLike) -> str:
-    rows = zip(fit.coefficients["parameter"], fit._terms, np.asarray(chosen), strict=True)
+    rows = zip(fit.coefficients["parameter"], fit.slopes, np.asarray(chosen), strict=True)
     return listed(
-        f"{quoted(term.label)} in {SYMBOLS[name]}" if term else f"the intercept of {SYMBOLS[name]}"
-        for name, term, is_chosen in rows
+        f"{quoted(slope.label)} in {SYMBOLS[name]}"
+        if slope
+        else f"the intercept of {SYMBOLS[name]}"
+        for name, slope, is_chosen in rows
         if is_chosen
     )

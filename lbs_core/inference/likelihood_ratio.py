@@ -1,60 +1,92 @@
-"""Likelihood-ratio tests, on the same scale as the profile intervals."""
+"""Tests of slopes and of whole covariates, each on the same scale as the fit's intervals."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
-from lbs_core.families.lbs.estimation import estimate
-from lbs_core.model.fitting import Fit
+from lbs_core.families.estimation import estimate
+from lbs_core.inference.chance import deviance_without
+from lbs_core.model.result import Fit
 from lbs_core.solver import deviance
-from lbs_core.solver.regression import Regression
 from lbs_core.types import Progress
 
 ALL_COVARIATES = "(All covariates)"
 
 
 def likelihood_ratio_tests(fit: Fit, *, progress: Progress | None = None) -> pd.DataFrame:
-    """Columns parameter, term, kind, statistic, df and p_value, from a refit without each term.
+    """Test each slope, each covariate of several slopes, and whether α is constant.
 
-    `kind` is "coefficient" for one slope, "covariate" for all slopes of a column with three or
-    more categories, and "constant" for the test that α has no covariates. A slope's p-value is
-    below 1 − level exactly when its profile interval leaves out 0.
+    Each test compares the likelihood with that of a refit without the term. That presumes
+    independent rows, so where `fit.uses_blocks` Wald's statistic under the block jackknife takes
+    its place. Either way, a slope's p-value is below 1 − level exactly when its default interval
+    leaves out 0.
+
+    Returns:
+        Columns parameter, term, kind, statistic, df and p_value. `kind` is "coefficient" for one
+        slope; "covariate" for a whole curve, cycle, or column of three or more categories; and
+        "constant" for the test that α has no covariates. `attrs["method"]` says which test.
+
+    >>> likelihood_ratio_tests(example)["term"].tolist()
+    ['humidity_pct']
     """
-    hypotheses = list(_hypotheses(fit))
+    hypotheses, test = list(_hypotheses(fit)), _by_blocks if fit.uses_blocks else _by_refit
     rows = []
     for done, (parameter, term, kind, columns) in enumerate(hypotheses):
         if progress:
             progress(done, len(hypotheses))
-        loss = fit._estimates.highest[0] - _height(fit, parameter, columns)
-        statistic = float(np.maximum(2 * loss, 0))
-        p = deviance.p_value(fit._regression, statistic, len(columns))
-        rows.append((parameter, term, kind, statistic, len(columns), p))
-    return pd.DataFrame(rows, columns=["parameter", "term", "kind", "statistic", "df", "p_value"])
+        statistic, p_value = test(fit, parameter, columns)
+        rows.append((parameter, term, kind, statistic, len(columns), p_value))
+    table = pd.DataFrame(rows, columns=["parameter", "term", "kind", "statistic", "df", "p_value"])
+    table.attrs["method"] = "blocks" if fit.uses_blocks else "profile"
+    return table
 
 
 def _hypotheses(fit: Fit) -> Iterator[tuple[str, str, str, list[int]]]:
-    for parameter, design in fit._designs.items():
-        places = {term: place for place, term in enumerate(design.terms, start=1)}
-        for covariate in design.covariates:
-            for term in covariate.terms:
-                yield parameter, term.label, "coefficient", [places[term]]
-            if len(covariate.terms) > 1:
-                yield parameter, covariate.column, "covariate", [places[t] for t in covariate.terms]
-        if parameter == "alpha" and places:
-            yield parameter, ALL_COVARIATES, "constant", list(places.values())
+    for parameter, design in fit.designs.items():
+        for covariate, place in design.places.items():
+            columns = list(range(1 + place.start, 1 + place.stop))
+            for slope, column in zip(covariate.slopes, columns, strict=True):
+                if not slope.is_basis:
+                    yield parameter, slope.label, "coefficient", [column]
+            if len(columns) > 1:
+                yield parameter, covariate.label, "covariate", columns
+        if parameter == "alpha" and design.slopes:
+            yield parameter, ALL_COVARIATES, "constant", list(range(1, 1 + len(design.slopes)))
+
+
+def _by_blocks(fit: Fit, parameter: str, columns: list[int]) -> tuple[float, float]:
+    parts = fit._parts
+    places = parts.predictors[parameter][1].start + np.array(columns)
+    if np.isinf(fit._spread.error[places]).any():
+        return 0.0, 1.0
+    contrasts = parts.transform[places]
+    return fit._uncertainty.joint_test(contrasts, contrasts @ parts.working)
+
+
+def _by_refit(fit: Fit, parameter: str, columns: list[int]) -> tuple[float, float]:
+    parts = fit._parts
+    if parameter == "chance" and parts.chance:
+        statistic = max(deviance_without(parts.chance, parts.readings, columns), 0)
+        return statistic, float(chdtrc(len(columns), statistic))
+    statistic = float(
+        np.maximum(2 * (parts.estimates.highest[0] - _height(fit, parameter, columns)), 0)
+    )
+    return statistic, deviance.p_value(parts.regression, statistic, len(columns))
 
 
 def _height(fit: Fit, parameter: str, columns: list[int]) -> float:
     """The highest log-likelihood without these columns. NaN if it has no maximum."""
-    theta, alpha = fit._regression.theta, fit._regression.alpha
+    regression, responses = fit._parts.regression, fit._parts.responses
     if parameter == "theta":
-        smaller = Regression.lbs(theta.without(columns), alpha)
+        smaller = replace(regression, theta=regression.theta.without(columns))
     else:
-        smaller = Regression.lbs(theta, alpha.without(columns))
-    law = fit.law
-    nearest = np.concatenate([smaller.theta.closest(law.theta), smaller.alpha.closest(law.alpha)])
-    height = estimate(smaller, fit._responses, nearest).highest[0]
-    if fit.n_obs < 5000 or np.isinf(height):
-        height = max(height, estimate(smaller, fit._responses).highest[0])
+        smaller = replace(regression, alpha=regression.alpha.without(columns))
+    theta, alpha = regression.parameters(fit._parts.estimates.working[0])
+    nearest = np.concatenate([smaller.theta.closest(theta), smaller.alpha.closest(alpha)])
+    height = estimate(smaller, responses, nearest).highest[0]
+    if regression.rows < 5000 or np.isinf(height):
+        height = max(height, estimate(smaller, responses).highest[0])
     return float(height) if np.isfinite(height) else np.nan

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbs_core.families.lbs import starts
-from lbs_core.families.lbs.estimation import Estimates
+from lbs_core.families.estimation import Estimates
+from lbs_core.families.regression import Regression
 from lbs_core.inference.walking import walk
 from lbs_core.solver.deviance import cutoff
 from lbs_core.solver.newton import Solution, solve
-from lbs_core.solver.regression import Regression
 from lbs_core.types import Flags, Floats, Indices, Progress
 
 # With more rows the likelihood is close to its expectation, and has no stray branches.
@@ -80,10 +79,15 @@ def profile_contrasts(
     on_ridge: Flags,
     confidence_level: float,
     progress: Progress | None = None,
+    *,
+    widened: float = 1.0,
 ) -> Accepted:
-    """The accepted values of each `contrast @ working`, by walks from every accepted summit."""
+    """The accepted values of each `contrast @ working`, by walks from every accepted summit.
+
+    `widened` multiplies the cut-off, for rows that tell less than independent ones would.
+    """
     top = estimates.highest
-    drop = cutoff(regression, confidence_level) / 2
+    drop = widened * cutoff(regression, confidence_level) / 2
     scale = abs(contrasts).max(axis=1)
     scale *= np.linalg.norm(contrasts / scale[:, None], axis=1)
     directions = contrasts / scale[:, None]
@@ -163,7 +167,9 @@ def _best_branch(
     position: Floats,
 ) -> Solution:
     """The best climb from the ridge starts with `outward @ working` held at `position`."""
-    start = starts.ridge_starts(regression, responses[samples], estimates.working[samples])
+    start = regression.family.other_starts(
+        regression, responses[samples], estimates.working[samples]
+    )
     count, each = start.shape[:2]
     start += (position[:, None, None] - start @ outward[:, :, None]) * outward[:, None]
     climbs = solve(
@@ -195,10 +201,10 @@ def _valleys(
     first = np.flatnonzero(sample[:-1] == sample[1:])
     if not first.size or not directions.size:
         return outer
-    mean = starts.fitted_mean(regression, responses[sample[first]], summits[first])
+    mean = regression.fitted_mean(responses[sample[first]], summits[first])
     near, far = (regression.parameters(summits[which])[1] for which in (first, first + 1))
     path = [
-        starts.with_mean_held(regression, mean, regression.alpha.closest(near * (far / near) ** x))
+        regression.with_mean_held(mean, regression.alpha.closest(near * (far / near) ** x))
         for x in _CROSSING
     ]
     start, samples = np.concatenate(path), np.tile(sample[first], len(path))

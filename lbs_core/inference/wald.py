@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtri
 
-from lbs_core.families.lbs.estimation import Estimates, standard_errors
-from lbs_core.solver.regression import Regression
+from lbs_core.families.estimation import Estimates, standard_errors
+from lbs_core.families.regression import Regression
 from lbs_core.types import Floats
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lbs_core.solver.newton import Solution, newton_step, solve, step_units
-from lbs_core.solver.regression import Regression
+from lbs_core.solver.surface import Objective
 from lbs_core.types import Floats, Indices, Progress
 
 _MOST_ROUNDS = 80
@@ -14,7 +14,7 @@ _AT_THE_WALL = 0.01
 
 
 def walk(
-    regression: Regression,
+    objective: Objective,
     responses: Floats,
     samples: Indices,
     inner: Solution,
@@ -34,11 +34,11 @@ def walk(
     """
     count = len(samples)
     target = np.sqrt(2 * drop)
-    wall_limit = _AT_THE_WALL + 3 * regression.wall_cost(inner.working)
+    wall_limit = _AT_THE_WALL + 3 * objective.wall_cost(inner.working)
     ends, points = np.full(count, np.inf), inner.working.copy()
     position = np.einsum("ij,ij->i", outward, inner.working)
     outer = valley.copy()
-    tangent, longest = _tangent(regression, inner.working, inner.information, outward)
+    tangent, longest = _tangent(objective, inner.working, inner.information, outward)
     curvature = np.einsum("ij,ijk,ik->i", tangent, inner.information, tangent)
     stride = np.sqrt(2 * (inner.log_likelihood - top + drop) / np.maximum(curvature, 1e-300))
     first_stride = np.minimum(stride, longest)
@@ -52,15 +52,13 @@ def walk(
             break
         here, way = attempt[active], outward[active]
         start = inner.working[active] + tangent[active] * (here - position[active])[:, None]
-        trial = solve(
-            regression, responses, start, samples=samples[active], held=way, most_steps=40
-        )
+        trial = solve(objective, responses, start, samples=samples[active], held=way, most_steps=40)
 
         root = np.sqrt(2 * np.maximum(top[active] - trial.log_likelihood, 0))
         # The score along the path, as the other directions may still have a trace of slope.
         slope = -np.einsum("ij,ij->i", trial.score, tangent[active]) / root
         newton = here + (target - root) / slope
-        wall = regression.wall_cost(trial.working)
+        wall = objective.wall_cost(trial.working)
         walled = (wall > wall_limit[active]) & ~np.isnan(at_wall[active])
         walled &= trial.log_likelihood + np.minimum(wall, 1e6) > top[active] - drop
         arrived = (abs(root - target) < _TOLERANCE) & (slope > 0) & ~walled
@@ -74,7 +72,7 @@ def walk(
         last_stride = here - position[active]
         position[moved], inner.working[moved] = here[accepted], trial.working[accepted]
         tangent[moved], longest[moved] = _tangent(
-            regression, trial.working[accepted], trial.information[accepted], way[accepted]
+            objective, trial.working[accepted], trial.information[accepted], way[accepted]
         )
         outer[active[~accepted]] = here[~accepted]
 
@@ -99,11 +97,11 @@ def walk(
 
 
 def _tangent(
-    regression: Regression, working: Floats, information: Floats, outward: Floats
+    objective: Objective, working: Floats, information: Floats, outward: Floats
 ) -> tuple[Floats, Floats]:
     """How all coefficients follow a unit move outward, and the longest move to trust that for."""
     pull = -np.einsum("ijk,ik->ij", information, outward)
     tangent = outward + newton_step(information, pull, outward)[0]
-    relative = tangent / step_units(regression, working)
-    is_linear = not (regression.theta.link.power or regression.alpha.link.power)
+    relative = tangent / step_units(objective, working)
+    is_linear = not any(predictor.link.power for predictor, _ in objective.parts)
     return tangent, (4.0 if is_linear else 1.0) / np.linalg.norm(relative, axis=1)

@@ -1,77 +1,24 @@
-"""Columns of a table turned into numbers, in a way that can be repeated on new rows."""
+"""One parameter's covariates and link, and their place in the solver."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 
 from lbs_core.errors import LBSError, counted, listed, quoted
+from lbs_core.model.columns import is_constant, is_number, require_columns
+from lbs_core.model.covariates import Category, Covariate, Slope, learn, levels_of, measure
+from lbs_core.model.terms import Direction, Shaped, Term, column_of
+from lbs_core.solver.links import link_named
+from lbs_core.solver.predictor import Predictor, standardise, triangle_of
 from lbs_core.types import Floats
 
 INTERCEPT = "(Intercept)"
-
-
-@dataclass(frozen=True)
-class Term:
-    """One slope: of a numeric column, or of a category against its reference."""
-
-    column: str
-    level: str | None = None
-    reference: str | None = None
-
-    @property
-    def label(self) -> str:
-        if self.level is None:
-            return self.column
-        return f"{self.column}: {self.level} vs {self.reference}"
-
-
-@dataclass(frozen=True)
-class Covariate:
-    """A column, with its categories if it has any. The first is the reference."""
-
-    column: str
-    levels: tuple[str, ...] | None = None
-
-    @classmethod
-    def of(cls, column: str, values: pd.Series) -> "Covariate":
-        if is_number(values):
-            return cls(column)
-        if isinstance(values.dtype, pd.CategoricalDtype):
-            ordered = list(map(str, values.cat.remove_unused_categories().cat.categories))
-        else:
-            ordered = sorted(map(str, values.unique()))
-        return cls(column, tuple(dict.fromkeys(ordered)))
-
-    @property
-    def terms(self) -> tuple[Term, ...]:
-        if self.levels is None:
-            return (Term(self.column),)
-        return tuple(Term(self.column, level, self.levels[0]) for level in self.levels[1:])
-
-    def encode(self, values: pd.Series) -> Floats:
-        """One column per term, and NaN on rows whose value is missing."""
-        if self.levels is None:
-            return numbers(self.column, values)[:, None]
-        codes, seen = pd.factorize(values)
-        names = [self._level_named(value) for value in seen]
-        if unknown := [name for name in names if name not in self.levels]:
-            raise LBSError(
-                f"The model has never seen {listed(map(quoted, unknown))} in "
-                f"{quoted(self.column)}. It knows {listed(map(quoted, self.levels), most=12)}. "
-                "Correct the spelling, or leave those rows out."
-            )
-        rows = [[name == level for level in self.levels[1:]] for name in names]
-        return np.array([*rows, [np.nan] * len(self.terms)], dtype=float)[codes]
-
-    def _level_named(self, value: object) -> str:
-        """The level that a value stands for. A gap turns a column of 3s into 3.0s, and back."""
-        names = [str(value)]
-        if isinstance(value, int | float | np.number) and float(value).is_integer():
-            names += [str(int(value)), str(float(value))]
-        return next((name for name in names if name in (self.levels or ())), names[0])
+MOST_CATEGORIES = 50
+_ROUNDING = float(np.finfo(float).eps)
+# A variance inflation factor of 50: the other covariates explain 98% of this one.
+_MOST_INFLATION = 50
 
 
 @dataclass(frozen=True)
@@ -83,62 +30,137 @@ class Design:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return tuple(covariate.column for covariate in self.covariates)
+        return tuple(dict.fromkeys(covariate.column for covariate in self.covariates))
 
     @property
-    def terms(self) -> tuple[Term, ...]:
-        """The slopes, which follow the intercept."""
-        return tuple(term for covariate in self.covariates for term in covariate.terms)
+    def slopes(self) -> tuple[Slope, ...]:
+        """The coefficients that follow the intercept."""
+        return tuple(slope for covariate in self.covariates for slope in covariate.slopes)
+
+    @property
+    def places(self) -> dict[Covariate, slice]:
+        """Where each covariate stands among the slopes."""
+        ends = np.cumsum([len(covariate.slopes) for covariate in self.covariates]).tolist()
+        return dict(zip(self.covariates, map(slice, [0, *ends[:-1]], ends), strict=True))
 
     def encode(self, frame: pd.DataFrame) -> Floats:
-        """Rows by terms, without the intercept."""
+        """Rows by slopes, without the intercept."""
         require_columns(frame, self.columns)
-        matrix = np.empty((len(frame), len(self.terms)), order="F")
-        first = 0
-        for covariate in self.covariates:
-            width = len(covariate.terms)
-            matrix[:, first : first + width] = covariate.encode(frame[covariate.column])
-            first += width
+        matrix = np.empty((len(frame), len(self.slopes)), order="F")
+        for covariate, place in self.places.items():
+            matrix[:, place] = covariate.encode(frame[covariate.column])
         return matrix
 
 
-def is_number(values: pd.Series) -> bool:
-    """Whether a column holds quantities, as opposed to categories or dates."""
-    return is_numeric_dtype(values) and not (is_bool_dtype(values) or is_complex_dtype(values))
+def checked_covariate(term: Term, data: pd.DataFrame) -> Covariate:
+    column = column_of(term)
+    values = data[column]
+    if _never_varies(term, values):
+        raise LBSError(
+            f"{quoted(column)} is constant: {quoted(values.iloc[0])} on every row used, so its "
+            "effect cannot be estimated. Remove it from the covariates."
+        )
+    covariate = learn(term, values)
+    count = len(covariate.levels) if isinstance(covariate, Category) else 0
+    if count > min(MOST_CATEGORIES, max(4, len(values) / 2)):
+        raise LBSError(
+            f"{quoted(column)} has {count:,} different values in "
+            f"{counted(len(values), 'row')}, so it is more an identifier than a category. "
+            f"Remove it, or group it into fewer categories ({MOST_CATEGORIES} at most, with "
+            "several rows each). If it should hold numbers, correct the cells that are not."
+        )
+    return covariate
 
 
-def numbers(column: str, values: pd.Series) -> Floats:
-    """A column as floats, NaN where missing. Words and infinities are refused by row."""
-    if not is_number(values):
-        parsed = pd.to_numeric(values.astype(str), errors="coerce")
-        words = values[parsed.isna() & values.notna()]
-        if len(words):
-            raise LBSError(
-                f"{quoted(column)} must hold numbers, but has {quoted(words.iloc[0])} in "
-                f"{rows_named(words.index[:1])}, and {counted(len(words), 'such cell')} in all. "
-                "Correct those cells, or choose another column."
+def amount_covariates(
+    terms: Sequence[Term], data: pd.DataFrame, positive: pd.DataFrame
+) -> tuple[dict[Term, Covariate], list[str]]:
+    """Covariates learnt from the `positive` rows of `data`, and what those rows cannot tell."""
+    covariates, warnings = {}, []
+    for term in dict.fromkeys(terms):
+        covariate, column = checked_covariate(term, data), column_of(term)
+        if positive is not data:
+            if _never_varies(term, positive[column]):
+                warnings.append(
+                    f"Every value above zero has the same {quoted(column)}, "
+                    f"{quoted(positive[column].iloc[0])}, so it cannot explain the amount and is "
+                    "left out of that part."
+                )
+                continue
+            everywhere, covariate = covariate, learn(term, positive[column])
+            if isinstance(everywhere, Category) and isinstance(covariate, Category):
+                dry = tuple(level for level in everywhere.levels if level not in covariate.levels)
+                if dry:
+                    shares = tuple(covariate.encode(positive[column]).mean(axis=0).tolist())
+                    covariate = replace(covariate, borrowed=dry, shares=shares)
+                    warnings.append(
+                        f"Every value is zero where {quoted(column)} is "
+                        f"{listed(map(quoted, dry))}, so the amount there, should there ever be "
+                        "one, is taken to be the average of the other categories."
+                    )
+        if isinstance(term, Direction) and (codes := (abs(measure(term, data[column])) > 1).sum()):
+            warnings.append(
+                f"{quoted(column)} is beyond 360° in {counted(int(codes), 'row')}, which count as "
+                "having no direction. If that is a code for a missing reading, mark it as missing."
             )
-        return numbers(column, parsed)
-    array = np.asarray(values.to_numpy(dtype=float, na_value=np.nan), dtype=np.float64)
-    if (infinite := np.isinf(array)).any():
+        covariates[term] = covariate
+    return covariates, warnings
+
+
+def predictor_of(design: Design, data: pd.DataFrame, symbol: str) -> tuple[Predictor, list[str]]:
+    """The design on these rows, with any warning of collinearity. Exact collinearity is refused."""
+    standard, centre, scale = standardise(design.encode(data))
+    triangle = triangle_of(standard)
+    _check_independent(symbol, design, triangle, centre, scale)
+    # The chance takes its predictor as it is, as the log link does.
+    link = link_named("log" if design.link == "logit" else design.link)
+    predictor = Predictor.of_standard(standard, centre, scale, triangle, link)
+    return predictor, _collinearity_warnings(symbol, design, triangle)
+
+
+def _never_varies(term: Term, values: pd.Series) -> bool:
+    if is_number(values):
+        return is_constant(measure(column_of(term), values))
+    if isinstance(term, Shaped) or values.dtype.kind in "mM":
+        return values.nunique() == 1
+    return len(levels_of(values)) == 1
+
+
+def _check_independent(
+    symbol: str, design: Design, triangle: Floats, centre: Floats, scale: Floats
+) -> None:
+    """Refuse a slope that earlier ones determine. `triangle` is R of the standardised columns."""
+    # A column far from 0 for its spread carries that much more rounding error.
+    noise = np.maximum.accumulate(1e-7 + 10 * _ROUNDING * abs(centre) / scale)
+    owners = [covariate.label for covariate in design.covariates for _ in covariate.slopes]
+    for place in np.flatnonzero(abs(np.diag(triangle)) < noise)[:1].tolist():
+        shares = abs(np.linalg.solve(triangle[:place, :place], triangle[:place, place]))
+        names = dict.fromkeys(owners[at] for at in [*np.flatnonzero(shares > 1e-4), place])
+        if len(names) == 1:
+            raise LBSError(
+                f"These rows cover too little of {quoted(owners[place])} to draw its curve in "
+                f"{symbol}. Remove it, or use a longer record."
+            )
         raise LBSError(
-            f"{quoted(column)} is infinite in {rows_named(values.index[infinite])}. "
-            "Correct those cells, or empty them to leave the rows out."
+            f"{listed(map(quoted, names))} are collinear in {symbol}: on these rows one can be "
+            "worked out from the rest, so their effects cannot be told apart. Remove one of them."
         )
-    return array
 
 
-def require_columns(frame: pd.DataFrame, columns: Sequence[str]) -> None:
-    names = list(frame.columns)
-    if unknown := [column for column in columns if column not in names]:
-        raise LBSError(
-            f"The table has no column {listed(map(quoted, unknown))}. "
-            f"Choose from {listed(map(quoted, names), most=12) or 'a table that has columns'}."
-        )
-    if repeated := [column for column in columns if names.count(column) > 1]:
-        raise LBSError(f"Several columns are named {quoted(repeated[0])}. Rename all but one.")
-
-
-def rows_named(rows: pd.Index) -> str:
-    """Rows by their own labels: "row 4", "rows 4, 9 and 12"."""
-    return f"{'row' if len(rows) == 1 else 'rows'} {listed(rows, total=len(rows))}"
+def _collinearity_warnings(symbol: str, design: Design, triangle: Floats) -> list[str]:
+    """A covariate of several slopes is judged by the mix of them that the others explain best."""
+    inverse = np.linalg.inv(triangle)
+    inflation = {
+        covariate.label: np.linalg.norm(triangle[:, place] @ inverse[place], 2) ** 2
+        for covariate, place in design.places.items()
+    }
+    names = [name for name, factor in inflation.items() if factor > _MOST_INFLATION]
+    if not names:
+        return []
+    who = listed([*map(quoted, names), *["the other covariates"] * (len(names) == 1)])
+    return [
+        f"{who} are nearly collinear in {symbol}: they rise and fall together so closely that "
+        "their separate effects are poorly known (variance inflation "
+        f"{max(inflation.values()):,.0f}). Predictions still hold. To read the effects one by one, "
+        "remove one of them."
+    ]

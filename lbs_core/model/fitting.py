@@ -1,149 +1,190 @@
 """`fit`: from a table and a choice of columns to a fitted model."""
 
-import math
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from lbs_core.errors import LBSError, quoted
-from lbs_core.families.lbs.estimation import Estimates, estimate, standard_errors
-from lbs_core.families.lbs.law import LBS
-from lbs_core.families.lbs.ridge import ridge_warnings
+from lbs_core.families.estimation import estimate
+from lbs_core.families.registry import DEFAULT_FAMILY, family_named
+from lbs_core.families.regression import Regression
 from lbs_core.model import validation
-from lbs_core.model.design import INTERCEPT, Design, Term, require_columns, rows_named
-from lbs_core.solver.links import link_named
-from lbs_core.solver.regression import Predictor, Regression, standardise, triangle_of
-from lbs_core.types import Floats
-
-SYMBOLS = {"theta": "θ", "alpha": "α"}
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """A fitted LBS regression: g₁(θ) = xᵀβ and g₂(α) = wᵀρ on every row."""
-
-    response: str
-    # parameter, term, estimate, std_error, z, p_value: θ's rows, then α's.
-    coefficients: pd.DataFrame
-    log_likelihood: float
-    status: Literal["converged", "gamma_limit"]
-    warnings: tuple[str, ...]
-    # The rows used, under their own labels, and the columns that the model reads.
-    data: pd.DataFrame = field(repr=False)
-    # Rows left out, each under the first column in which it has no value.
-    left_out: Mapping[str, pd.Index] = field(repr=False)
-    _designs: Mapping[str, Design] = field(repr=False)
-    _regression: Regression = field(repr=False)
-    # The batched layer's view: one sample.
-    _responses: Floats = field(repr=False)
-    _estimates: Estimates = field(repr=False)
-
-    @property
-    def n_obs(self) -> int:
-        return len(self.data)
-
-    @property
-    def aic(self) -> float:
-        return 2 * len(self.coefficients) - 2 * self.log_likelihood
-
-    @property
-    def bic(self) -> float:
-        return math.log(self.n_obs) * len(self.coefficients) - 2 * self.log_likelihood
-
-    @property
-    def law(self) -> LBS:
-        """The fitted law of every row used."""
-        return self._regression.law(self._estimates.working[0])
-
-    @property
-    def _terms(self) -> list[Term | None]:
-        """The term of each coefficient, None for an intercept."""
-        return [term for design in self._designs.values() for term in (None, *design.terms)]
+from lbs_core.model.chance import Chance, fit_chance
+from lbs_core.model.columns import numbers, require_columns, rows_named
+from lbs_core.model.design import Design, amount_covariates, checked_covariate, predictor_of
+from lbs_core.model.limits import limits_of
+from lbs_core.model.parts import Parts
+from lbs_core.model.result import Fit
+from lbs_core.model.specification import SYMBOLS, Specification, as_terms
+from lbs_core.model.terms import Term
+from lbs_core.model.timing import Timing
+from lbs_core.types import Floats, Indices
 
 
 def fit(
     frame: pd.DataFrame,
     response: str,
-    theta: Iterable[str] = (),
-    alpha: Iterable[str] = (),
+    theta: Iterable[Term] = (),
+    alpha: Iterable[Term] = (),
     *,
     theta_link: str = "log",
     alpha_link: str = "log",
+    family: str = DEFAULT_FAMILY.name,
+    time: str | None = None,
+    station: str | None = None,
+    chance: Iterable[Term] | None = None,
+    below: float | str | None = None,
+    above: float | str | None = None,
+    blocks: bool | None = None,
 ) -> Fit:
-    """Fit by maximum likelihood, with `theta` and `alpha` naming each parameter's covariates.
+    """Fit a regression for a positive response by maximum likelihood.
 
-    Text, true/false and categorical columns are categories. Rows with a missing value are left
-    out and listed in `left_out`. Anything that prevents a sound fit raises `LBSError`.
+    Row i follows the family's law with g₁(θᵢ) = xᵢᵀβ and g₂(αᵢ) = wᵢᵀρ, the paper's equation
+    (3.1). θ sets the level, and α the spread and shape.
+
+    Args:
+        frame: The table. Rows with a missing value are left out, and listed in `left_out`.
+        response: The column to explain.
+        theta, alpha: Each parameter's covariates: names of columns, or `Curve`, `Direction`,
+            `Season`, `TimeOfDay` and `Years`. Text, true/false and categorical columns are
+            categories.
+        theta_link, alpha_link: g₁ and g₂, "log" or "sqrt".
+        family: "lbs", "birnbaum_saunders", "gamma", "log_normal" or "weibull".
+        time: The column of dates or numbers that orders the rows, or `ROW_ORDER`.
+        station: The column that tells stations apart. With either, uncertainty allows for
+            neighbouring rows being alike. The estimates do not change.
+        chance: Covariates of logit P(response > 0), or [] for a constant. The family then
+            describes the values above zero. With None, zeros are refused.
+        below, above: A limit, or a column of limits with gaps for none. A value at or past its
+            limit counts as "at most" or "at least" that.
+        blocks: Whether standard errors come from the block jackknife. By default they do if there
+            is a time or station, unless the record is short and shows no sign of related rows.
+
+    Returns:
+        A `Fit`. Read its `warnings`.
+
+    Raises:
+        LBSError: If anything prevents a sound fit. The text names cause and remedy.
+
+    >>> model = fit(brasilia, "evaporation_mm", [Curve("humidity_pct")], family="gamma")
+    >>> model
+    <Fit: gamma regression of “evaporation_mm” on 70 rows; θ by humidity_pct, α by a constant>
     """
+    specification = Specification(
+        response, as_terms(theta), as_terms(alpha), theta_link, alpha_link, family, time, station,
+        None if chance is None else as_terms(chance), below, above, blocks,
+    )  # fmt: skip
+    return fit_specification(frame, specification)
+
+
+def fit_specification(frame: pd.DataFrame, specification: Specification) -> Fit:
+    """`fit`, with its arguments as one value."""
     if not isinstance(frame, pd.DataFrame):
         raise LBSError("Give the data as a pandas DataFrame, such as read_table(path).frame.")
-    columns = {"theta": _as_columns(theta), "alpha": _as_columns(alpha)}
-    links = {"theta": link_named(theta_link), "alpha": link_named(alpha_link)}
-    named = [response, *columns["theta"], *columns["alpha"]]
-    if not all(isinstance(name, Hashable) for name in named):
-        raise LBSError("Give the response and each covariate as the name of one column.")
-    used = list(dict.fromkeys(named))
-    require_columns(frame, used)
-    validation.check_choice(response, {SYMBOLS[name]: columns[name] for name in SYMBOLS})
-    data, left_out = _complete_rows(frame[used])
-    validation.check_size(len(data), 2 + sum(map(len, columns.values())), left_out)
+    if (response := specification.response) is None:
+        raise LBSError("Choose a response: the column to explain.")
+    require_columns(frame, specification.columns)
+    validation.check_choice(specification)
+    needed = replace(specification, below=None, above=None).columns
+    optional = [column for column in specification.columns if column not in needed]
+    data, places, left_out = _complete_rows(frame[list(specification.columns)], optional)
+    terms = (*specification.theta, *specification.alpha)
+    validation.check_size(len(data), 2 + len(terms), left_out)
 
-    t = validation.positive_response(response, data[response])
-    covariates = {name: validation.checked_covariate(name, data[name]) for name in used[1:]}
+    t, zeros_allowed = numbers(response, data[response]), specification.chance is not None
+    if (limits := limits_of(specification, data, t)) is not None:
+        # Unless zeros are modelled, one under a lower limit is a reading of "at most" that.
+        t = limits.read(t if zeros_allowed else np.where(t == 0, limits.below, t))
+    validation.check_response(response, t, data.index, zeros_allowed=zeros_allowed)
+    rows = np.flatnonzero(t > 0)
+    has_zeros = rows.size < t.size
+    positive, amounts = (data.iloc[rows], t[rows]) if has_zeros else (data, t)
+    exact = amounts if limits is None else t[(t > 0) & (limits.sides(t) == 0)]
+    validation.check_amounts(response, exact, len(data), 2 + len(terms))
+
+    covariates, warnings = amount_covariates(terms, data, positive)
     designs = {
-        name: Design(tuple(covariates[column] for column in columns[name]), links[name].name)
-        for name in SYMBOLS
+        name: Design(tuple(covariates[term] for term in own if term in covariates), link)
+        for name, own, link in (
+            ("theta", specification.theta, specification.theta_link),
+            ("alpha", specification.alpha, specification.alpha_link),
+        )
     }
-    size = sum(1 + len(design.terms) for design in designs.values())
+    size = sum(1 + len(design.slopes) for design in designs.values())
     validation.check_size(len(data), size, left_out)
-    warnings = validation.few_rows_warnings(len(data), size)
+    validation.check_amounts(response, exact, len(data), size)
+    warnings += validation.few_rows_warnings(len(exact), size)
 
-    predictors = []
-    for name, design in designs.items():
-        standard, centre, scale = standardise(design.encode(data))
-        triangle = triangle_of(standard)
-        validation.check_independent(SYMBOLS[name], design.terms, triangle, centre, scale)
-        warnings += validation.collinearity_warnings(SYMBOLS[name], design.terms, triangle)
-        predictors.append(Predictor.of_standard(standard, centre, scale, triangle, links[name]))
-    regression = Regression.lbs(*predictors)
-    validation.check_not_exact(response, t, regression.theta, designs["theta"])
-    validation.check_alpha_groups(designs["alpha"], data, t, regression.theta)
-
-    responses = t[None]
-    estimates = estimate(regression, responses)
+    (theta, of_theta), (alpha, of_alpha) = (
+        predictor_of(design, positive, SYMBOLS[name]) for name, design in designs.items()
+    )
+    warnings += of_theta + of_alpha
+    validation.check_not_exact(response, amounts, theta, designs["theta"])
+    validation.check_alpha_groups(designs["alpha"], positive, amounts, theta)
+    family = family_named(specification.family)
+    regression = whole = Regression(theta, alpha, family, limits and limits.on_rows(rows))
+    estimates = estimate(regression, amounts[None])
     if estimates.failed[0]:
-        raise LBSError(_why_it_failed(regression, estimates.working[0], data, response))
+        raise LBSError(_why_it_failed(regression, estimates.working[0], positive, response))
+    height = float(estimates.log_likelihood[0] + regression.wall_cost(estimates.working)[0])
+    ridge = family.ridge_warnings(regression, amounts[None], estimates)
+
+    chance = None
+    if has_zeros:
+        theta, alpha = (
+            replace(each, basis=np.asfortranarray(each.basis_of(design.encode(data))))
+            for each, design in zip((theta, alpha), designs.values(), strict=True)
+        )
+        whole = Regression(theta, alpha, family, limits)
+        designs["chance"], chance, cautions = _fit_zeros(specification.chance or (), data, t)
+        height, warnings = height + chance.log_likelihood, warnings + cautions
     return Fit(
+        specification=specification,
         response=response,
-        coefficients=_coefficient_table(designs, regression, estimates),
-        log_likelihood=float(
-            estimates.log_likelihood[0] + regression.wall_cost(estimates.working)[0]
-        ),
+        log_likelihood=height,
         status="gamma_limit" if estimates.at_limit[0] else "converged",
-        warnings=(*ridge_warnings(regression, responses, estimates), *warnings),
+        alpha_unsettled=bool(ridge),
+        warnings=(*ridge, *warnings),
         data=data,
         left_out=left_out,
-        _designs=designs,
-        _regression=regression,
-        _responses=responses,
-        _estimates=estimates,
+        designs=designs,
+        timing=Timing.of(specification, data, places),
+        _parts=Parts(regression, amounts[None], estimates, whole, t, chance),
     )
 
 
-def _as_columns(columns: Iterable[str] | None) -> list[str]:
-    if columns is None:
-        return []
-    return [columns] if isinstance(columns, str) or not np.iterable(columns) else list(columns)
+def with_blocks(fitted: Fit, blocks: bool) -> Fit:
+    """The same estimates with standard errors from blocks, or for independent rows."""
+    if blocks and fitted.timing is None:
+        raise LBSError(validation.NO_BLOCKS)
+    if fitted.uses_blocks == blocks:
+        return fitted
+    return replace(fitted, specification=replace(fitted.specification, blocks=blocks))
 
 
-def _complete_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, pd.Index]]:
+def _fit_zeros(
+    terms: Sequence[Term], data: pd.DataFrame, t: Floats
+) -> tuple[Design, Chance, list[str]]:
+    design = Design(tuple(checked_covariate(term, data) for term in terms), "logit")
+    validation.check_size(len(data), 1 + len(design.slopes), {})
+    predictor, warnings = predictor_of(design, data, SYMBOLS["chance"])
+    chance = fit_chance(predictor, t)
+    if chance.logistic.added is not None:
+        warnings.append(validation.separation_warning(design, data, t))
+    else:
+        warnings += validation.few_zeros_warnings(t, len(design.slopes))
+    return design, chance, warnings
+
+
+def _complete_rows(
+    frame: pd.DataFrame, optional: Sequence[str]
+) -> tuple[pd.DataFrame, Indices, dict[str, pd.Index]]:
+    """The rows with a value in all but the `optional` columns, their positions, and the others."""
     complete = np.ones(len(frame), dtype=bool)
     left_out = {}
-    for column in frame.columns:
+    for column in frame.columns.drop(list(optional)):
         missing = frame[column].isna().to_numpy() & complete
         if missing.any():
             left_out[column] = frame.index[missing]
@@ -151,28 +192,17 @@ def _complete_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, pd.Inde
     data = (frame[complete] if left_out else frame).infer_objects()
     # Databases hand over numbers as Decimal objects, which would pass for categories.
     decimals = [name for name in data if pd.api.types.infer_dtype(data[name]) == "decimal"]
-    return data.astype(dict.fromkeys(decimals, float)) if decimals else data, left_out
-
-
-def _coefficient_table(
-    designs: Mapping[str, Design], regression: Regression, estimates: Estimates
-) -> pd.DataFrame:
-    names = [
-        (parameter, label)
-        for parameter, design in designs.items()
-        for label in (INTERCEPT, *(term.label for term in design.terms))
-    ]
-    value = regression.transform @ estimates.working[0]
-    error = standard_errors(regression, estimates)[0]
-    return pd.DataFrame(names, columns=["parameter", "term"]).assign(
-        estimate=value, std_error=error, z=value / error, p_value=2 * ndtr(-abs(value / error))
-    )
+    if decimals:
+        data = data.astype(dict.fromkeys(decimals, float))
+    return data, np.flatnonzero(complete), left_out
 
 
 def _why_it_failed(
     regression: Regression, working: Floats, data: pd.DataFrame, response: str
 ) -> str:
     remedies = ["check the response for impossible values"]
+    if regression.limits is not None:
+        remedies.insert(0, "remove any category whose values are all at a limit")
     if regression.alpha.size > 1:
         remedies.insert(0, "remove covariates from α")
     if regression.theta.link.power or regression.alpha.link.power:

@@ -6,10 +6,9 @@ from numbers import Integral
 import numpy as np
 
 from lbs_core.errors import LBSError
-from lbs_core.families.lbs.estimation import Estimates, estimate
-from lbs_core.families.lbs.law import Seed
-from lbs_core.solver.regression import Regression
-from lbs_core.types import Floats, Progress
+from lbs_core.families.estimation import Estimates, estimate
+from lbs_core.families.regression import Regression
+from lbs_core.types import Floats, Progress, Seed
 
 # Responses, or Hessian entries, held per batch.
 BATCH_VALUES = 100_000
@@ -25,12 +24,18 @@ def refits(
 ) -> Iterator[tuple[Floats, Estimates]]:
     """Batches of responses with their fits. Draws come from one stream, whatever the batch size."""
     law, rng = regression.law(working), np.random.default_rng(seed)
-    batch = max(1, BATCH_VALUES // max(regression.rows, regression.size**2))
+    for count in batch_sizes(replicates, regression.rows, regression.size, progress):
+        responses = regression.read(law.rvs((count, regression.rows), rng=rng))
+        yield responses, estimate(regression, responses, working)
+
+
+def batch_sizes(replicates: int, rows: int, size: int, progress: Progress | None) -> Iterator[int]:
+    """How many samples of so many rows and coefficients to take at a time."""
+    batch = max(1, BATCH_VALUES // max(rows, size**2))
     for done in range(0, replicates, batch):
         if progress:
             progress(done, replicates)
-        responses = law.rvs((min(batch, replicates - done), regression.rows), rng=rng)
-        yield responses, estimate(regression, responses, working)
+        yield min(batch, replicates - done)
     if progress:
         progress(replicates, replicates)
 

@@ -1,23 +1,25 @@
 """Small named checks that run before a fit. Each refusal names its cause and a remedy."""
 
-from collections.abc import Mapping, Sequence
-from itertools import compress
+from collections.abc import Mapping
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from lbs_core.errors import LBSError, counted, listed, quoted
-from lbs_core.model.design import Covariate, Design, Term, numbers, rows_named
-from lbs_core.solver.regression import Predictor, is_indicator
+from lbs_core.model.columns import is_constant, numbers, rows_named
+from lbs_core.model.design import Design
+from lbs_core.model.specification import SYMBOLS, Specification
+from lbs_core.model.terms import column_of, label_of
+from lbs_core.solver.predictor import Predictor, is_indicator
 from lbs_core.types import Floats
 
 MOST_COEFFICIENTS = 60
-MOST_CATEGORIES = 50
-_ROUNDING = float(np.finfo(float).eps)
-# A variance inflation factor of 50: the other covariates explain 98% of this one.
-_MOST_INFLATION = 50
-_FEW_ROWS_PER_COEFFICIENT = 5
+FEW_ROWS_PER_COEFFICIENT = 5
+NO_BLOCKS = (
+    "Block intervals need to know which rows are neighbours. Say which column holds the time or "
+    "the station, or that the rows are in time order (time= or station= in Python)."
+)
 
 
 def check_confidence_level(level: float) -> None:
@@ -28,59 +30,54 @@ def check_confidence_level(level: float) -> None:
         )
 
 
-def check_choice(response: str, covariates: Mapping[str, Sequence[str]]) -> None:
-    for symbol, columns in covariates.items():
-        if response in columns:
+def check_choice(specification: Specification) -> None:
+    response = specification.response
+    for parameter, terms in specification.terms.items():
+        symbol, labels = SYMBOLS[parameter], [label_of(term) for term in terms]
+        if response in [column_of(term) for term in terms]:
             raise LBSError(
                 f"{quoted(response)} is the response, so it cannot also be a covariate. "
                 f"Remove it from the covariates of {symbol}."
             )
-        if repeated := [column for column in columns if columns.count(column) > 1]:
+        if repeated := [label for label in labels if labels.count(label) > 1]:
             raise LBSError(f"{quoted(repeated[0])} is listed twice for {symbol}. List it once.")
-
-
-def positive_response(column: str, values: pd.Series) -> Floats:
-    t = numbers(column, values)
-    faults = [
-        f"{kind} in {rows_named(values.index[found])}"
-        for kind, found in (("zero", t == 0), ("negative", t < 0))
-        if found.any()
-    ]
-    if faults:
+    if response in (specification.time, specification.station):
         raise LBSError(
-            f"The response {quoted(column)} must be above zero, but it is {'; and '.join(faults)}. "
-            "Model the positive rows only, or choose another response. If such a value is a "
+            f"{quoted(response)} is the response, so it cannot also be the time or the station. "
+            "Choose another column for that."
+        )
+    if specification.blocks and specification.time is None and specification.station is None:
+        raise LBSError(NO_BLOCKS)
+
+
+def check_response(column: str, t: Floats, rows: pd.Index, *, zeros_allowed: bool) -> None:
+    faults = {"zero": (t == 0) & (not zeros_allowed), "negative": t < 0}
+    found = [f"{kind} in {rows_named(rows[at])}" for kind, at in faults.items() if at.any()]
+    if found:
+        allowed = "zero or more" if zeros_allowed else "above zero"
+        zeros = "Model the zeros too (chance=[] in Python), or" if faults["zero"].any() else "Model"
+        raise LBSError(
+            f"The response {quoted(column)} must be {allowed}, "
+            f"but it is {'; and '.join(found)}. "
+            f"{zeros} the positive rows only, or choose another response. If such a value is a "
             "code for a missing reading, mark it as missing."
         )
-    if _is_constant(t):
+    if is_constant(t):
         raise LBSError(
             f"The response {quoted(column)} is constant: {t[0]:g} on every row used. There is "
             "nothing to explain, so choose a response that varies."
         )
-    return t
 
 
-def checked_covariate(column: str, values: pd.Series) -> Covariate:
-    if values.dtype.kind in "mM" or isinstance(values.dtype, pd.PeriodDtype):
+def check_amounts(column: str, exact: Floats, rows: int, coefficients: int) -> None:
+    """`exact` holds the values that are neither zero nor at a limit."""
+    if len(exact) < rows and (len(exact) <= coefficients or is_constant(exact)):
         raise LBSError(
-            f"{quoted(column)} holds dates or times, which cannot be a covariate as they are. "
-            "Derive a trend, a month or a season from it, and use that."
+            f"Too few amounts: of {counted(rows, 'row')}, {quoted(column)} is zero or at a limit "
+            f"in all but {len(exact):,}, which hold "
+            f"{counted(np.unique(exact).size, 'different value')} for {coefficients} coefficients. "
+            "Add data, remove covariates, or check the limits."
         )
-    covariate = Covariate.of(column, values)
-    levels = covariate.levels
-    if _is_constant(numbers(column, values)) if levels is None else len(levels) == 1:
-        raise LBSError(
-            f"{quoted(column)} is constant: {quoted(values.iloc[0])} on every row used, so its "
-            "effect cannot be estimated. Remove it from the covariates."
-        )
-    if levels and len(levels) > min(MOST_CATEGORIES, max(4, len(values) / 2)):
-        raise LBSError(
-            f"{quoted(column)} has {len(levels):,} different values in "
-            f"{counted(len(values), 'row')}, so it is more an identifier than a category. "
-            f"Remove it, or group it into fewer categories ({MOST_CATEGORIES} at most, with "
-            "several rows each). If it should hold numbers, correct the cells that are not."
-        )
-    return covariate
 
 
 def check_size(rows: int, coefficients: int, left_out: Mapping[str, pd.Index]) -> None:
@@ -95,22 +92,6 @@ def check_size(rows: int, coefficients: int, left_out: Mapping[str, pd.Index]) -
             f"Too few rows: {counted(rows, 'complete row')} for {coefficients} coefficients, and "
             "there must be more rows than coefficients. Add data or remove covariates."
             + (f" Values are missing from {gaps}." if gaps else "")
-        )
-
-
-def check_independent(
-    symbol: str, terms: Sequence[Term], triangle: Floats, centre: Floats, scale: Floats
-) -> None:
-    """Refuse a term that earlier ones determine. `triangle` is R of the standardised columns."""
-    # A column far from 0 for its spread carries that much more rounding error.
-    noise = np.maximum.accumulate(1e-7 + 10 * _ROUNDING * abs(centre) / scale)
-    for place in np.flatnonzero(abs(np.diag(triangle)) < noise)[:1].tolist():
-        shares = abs(np.linalg.solve(triangle[:place, :place], triangle[:place, place]))
-        partners = [terms[other].column for other in np.flatnonzero(shares > 1e-4).tolist()]
-        names = dict.fromkeys([*partners, terms[place].column])
-        raise LBSError(
-            f"{listed(map(quoted, names))} are collinear in {symbol}: on these rows one can be "
-            "worked out from the rest, so their effects cannot be told apart. Remove one of them."
         )
 
 
@@ -132,7 +113,8 @@ def check_alpha_groups(design: Design, frame: pd.DataFrame, t: Floats, theta: Pr
     linked = theta.link.apply(t)
     for covariate in design.covariates:
         values = frame[covariate.column]
-        if covariate.levels is None and not is_indicator(numbers(covariate.column, values)):
+        is_pair = covariate.kind == "number" and is_indicator(numbers(covariate.column, values))
+        if covariate.kind != "category" and not is_pair:
             continue
         codes, names = pd.factorize(values)
         for code, name in enumerate(names):
@@ -152,7 +134,7 @@ def check_alpha_groups(design: Design, frame: pd.DataFrame, t: Floats, theta: Pr
 
 
 def few_rows_warnings(rows: int, coefficients: int) -> list[str]:
-    if rows >= _FEW_ROWS_PER_COEFFICIENT * coefficients:
+    if rows >= FEW_ROWS_PER_COEFFICIENT * coefficients:
         return []
     return [
         f"There are few rows per coefficient: {rows} rows for {coefficients}. Estimates may be "
@@ -160,18 +142,30 @@ def few_rows_warnings(rows: int, coefficients: int) -> list[str]:
     ]
 
 
-def collinearity_warnings(symbol: str, terms: Sequence[Term], triangle: Floats) -> list[str]:
-    inflation = (np.linalg.inv(triangle) ** 2).sum(axis=1)
-    names = dict.fromkeys(term.column for term in compress(terms, inflation > _MOST_INFLATION))
-    if not names:
+def few_zeros_warnings(t: Floats, slopes: int) -> list[str]:
+    zeros = int((t == 0).sum())
+    rarer = min(zeros, t.size - zeros)
+    if not slopes or rarer >= FEW_ROWS_PER_COEFFICIENT * (1 + slopes):
         return []
-    who = listed([*map(quoted, names), *["the other covariates"] * (len(names) == 1)])
     return [
-        f"{who} are nearly collinear in {symbol}: they rise and fall together so closely that "
-        f"their separate effects are poorly known (variance inflation {inflation.max():,.0f}). "
-        "Predictions still hold. To read the effects one by one, remove one of them."
+        f"Only {rarer} of the values are {'zero' if rarer == zeros else 'above zero'}, few for the "
+        f"chance's {1 + slopes} coefficients, which may be unstable. Give it fewer covariates."
     ]
 
 
-def _is_constant(values: Floats) -> bool:
-    return bool(np.ptp(values) <= 4 * _ROUNDING * abs(values).max())
+def separation_warning(design: Design, data: pd.DataFrame, t: Floats) -> str:
+    """Name the categories in which the response is always or never zero, if there are any."""
+    found = []
+    for covariate in design.covariates:
+        values = data[covariate.column]
+        if covariate.kind == "category" or values.nunique() == 2:
+            shares = pd.Series(t == 0).groupby(values.astype(str).to_numpy()).mean()
+            for word, share in (("always", 1), ("never", 0)):
+                if names := list(shares.index[shares == share]):
+                    where = f"{quoted(covariate.column)} is {listed(map(quoted, names))}"
+                    found.append(f"{word} zero where {where}")
+    return (
+        f"The response is {', and '.join(found) or 'always or never zero under some conditions'}. "
+        "A record cannot prove that something never happens, so the chance there is kept just "
+        "short of certain, as if half a row had gone the other way."
+    )

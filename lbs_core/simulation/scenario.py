@@ -9,9 +9,12 @@ from numbers import Integral
 import numpy as np
 
 from lbs_core.errors import LBSError
-from lbs_core.model.fitting import SYMBOLS, Fit
+from lbs_core.families.registry import DEFAULT_FAMILY
+from lbs_core.families.regression import Regression
+from lbs_core.model.result import Fit
+from lbs_core.model.specification import SYMBOLS
 from lbs_core.solver.links import LINKS
-from lbs_core.solver.regression import Predictor, Regression
+from lbs_core.solver.predictor import Predictor
 from lbs_core.types import Floats
 
 LEAST_ROWS, MOST_ROWS = 10, 10_000
@@ -62,7 +65,7 @@ class Scenario:
             columns = covariate[:, None][:, : len(coefficients) - 1]
             predictors.append(Predictor.of(columns, LINKS["log"]))
         return cls(
-            Regression.lbs(*predictors),
+            Regression(predictors[0], predictors[1], DEFAULT_FAMILY),
             np.concatenate(given),
             ("β₀", "β₁")[: len(beta)] + ("ρ₀", "ρ₁")[: len(rho)],
             zlib.crc32(repr([int(n), *(part.round(9).tolist() for part in given)]).encode()),
@@ -78,7 +81,7 @@ class Scenario:
             )
         table = fit.coefficients
         names = table["parameter"].map(SYMBOLS) + ": " + table["term"].astype(str)
-        return cls(fit._regression, table["estimate"].to_numpy(), tuple(names))
+        return cls(fit._parts.regression, table["estimate"].to_numpy(), tuple(names))
 
 
 def check_count(name: str, value: int, least: int, most: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.checks.residuals import KINDS
-from lbs_core.families.lbs.law import UMixture
+from lbs_core.families.lbs.u_mixture import UMixture
 from lbs_core.simulation.trials import METHODS, STATISTICS, Simulation
 from lbs_core.types import Floats
 

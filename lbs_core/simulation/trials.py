@@ -12,12 +12,13 @@ import numpy as np
 
 from lbs_core.checks.residuals import KINDS, residuals_under
 from lbs_core.errors import LBSError
-from lbs_core.families.lbs.estimation import Estimates, estimate
+from lbs_core.families.estimation import Estimates, estimate
+from lbs_core.families.outcome import Outcome
+from lbs_core.families.regression import Regression
 from lbs_core.inference import bootstrap
 from lbs_core.inference.profile import Accepted, profile_coefficients
 from lbs_core.inference.wald import wald_limits
 from lbs_core.simulation.scenario import MOST_ROWS, Scenario, check_count
-from lbs_core.solver.regression import Regression
 from lbs_core.types import Flags, Floats, Progress
 
 CONFIDENCE_LEVEL = 0.95
@@ -263,7 +264,9 @@ def _stream(scenario: Scenario, seed: int, sample: int, purpose: int) -> np.rand
 
 def _residual_moments(regression: Regression, responses: Floats, working: Floats) -> Floats:
     """As in the paper: SD with divisor n − 1, and plain moment ratios."""
-    residuals = residuals_under(regression.law(working), responses)
+    residuals = residuals_under(
+        Outcome(regression.law(working)), responses, regression.family.own_residuals
+    )
     values = np.stack([residuals[kind] for kind in KINDS], axis=1)
     mean = values.mean(axis=2)
     z = (values - mean[..., None]) / values.std(axis=2, keepdims=True)

@@ -6,18 +6,18 @@ Both are the small-sample formulas of a normal linear model, and tend to χ² on
 import numpy as np
 from scipy.special import fdtrc, stdtrit
 
-from lbs_core.solver.regression import Regression
+from lbs_core.solver.surface import Objective
 
 
-def cutoff(regression: Regression, confidence_level: float) -> float:
+def cutoff(objective: Objective, confidence_level: float) -> float:
     """The largest accepted deviance: n·log(1 + t²/(n − k))."""
-    spare = regression.rows - regression.size
+    spare = objective.rows - objective.size
     quantile = stdtrit(spare, (1 + confidence_level) / 2)
-    return float(regression.rows * np.log1p(quantile**2 / spare))
+    return float(objective.rows * np.log1p(quantile**2 / spare))
 
 
-def p_value(regression: Regression, deviance: float, dropped: int) -> float:
+def p_value(objective: Objective, deviance: float, dropped: int) -> float:
     """The chance of so large a deviance when the `dropped` coefficients are truly 0."""
-    spare = regression.rows - regression.size
-    ratio = np.expm1(min(deviance / regression.rows, 300)) * spare / dropped
+    spare = objective.rows - objective.size
+    ratio = np.expm1(min(deviance / objective.rows, 300)) * spare / dropped
     return float(fdtrc(dropped, spare, ratio))

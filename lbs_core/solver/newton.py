@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbs_core.solver.regression import Regression
+from lbs_core.solver.surface import Objective
 from lbs_core.types import Flags, Floats, Indices
 
 # Steps are measured as the root mean square change in log θ and log α.
@@ -25,7 +25,7 @@ class Solution(NamedTuple):
 
 
 def solve(
-    regression: Regression,
+    objective: Objective,
     responses: Floats,
     start: Floats,
     *,
@@ -45,7 +45,7 @@ def solve(
     held = np.zeros_like(start) if held is None else held
     at = Solution(
         start.copy(),
-        *regression.evaluate(responses, start, samples, weights),
+        *objective.evaluate(responses, start, samples, weights),
         np.zeros(count, dtype=bool),
     )
     step = np.zeros_like(start)
@@ -53,19 +53,19 @@ def solve(
     active = moved = np.flatnonzero(np.isfinite(at.log_likelihood))
 
     for _ in range(most_steps):
-        step[moved], finished = _propose(regression, at, held, moved)
+        step[moved], finished = _propose(objective, at, held, moved)
         done = moved[finished]
         at.converged[done] = True
         at.log_likelihood[done] += np.einsum("ij,ij->i", at.score[done], step[done]) / 2
-        at.working[done] = _advance(regression, at.working[done], step[done], held[done])
+        at.working[done] = _advance(objective, at.working[done], step[done], held[done])
         active = active[~at.converged[active] & (reach[active] > 1e-9)]
         if not active.size:
             break
 
         damped = step[active] * reach[active, None]
-        trial = _advance(regression, at.working[active], damped, held[active])
-        there = regression.evaluate(responses, trial, samples[active], weights)
-        rounding = 1e-13 * (abs(at.log_likelihood[active]) + regression.rows)
+        trial = _advance(objective, at.working[active], damped, held[active])
+        there = objective.evaluate(responses, trial, samples[active], weights)
+        rounding = 1e-13 * (abs(at.log_likelihood[active]) + objective.rows)
         better = there.log_likelihood >= at.log_likelihood[active] - rounding
         moved = active[better]
         for field, value in zip(at, (trial, *there), strict=False):
@@ -74,10 +74,10 @@ def solve(
     return at
 
 
-def step_units(regression: Regression, working: Floats) -> Floats:
+def step_units(objective: Objective, working: Floats) -> Floats:
     """The change in each working coefficient that moves its log parameter by about 1."""
     units = np.ones_like(working)
-    for predictor, place in regression.parts:
+    for predictor, place in objective.parts:
         if predictor.link.power:
             size = np.linalg.norm(working[:, place], axis=1, keepdims=True)
             units[:, place] = predictor.link.power * size
@@ -99,12 +99,12 @@ def newton_step(information: Floats, score: Floats, held: Floats) -> tuple[Float
 
 
 def _propose(
-    regression: Regression, at: Solution, all_held: Floats, which: Indices
+    objective: Objective, at: Solution, all_held: Floats, which: Indices
 ) -> tuple[Floats, Flags]:
     """The next step of the samples `which`, and whether it is their last."""
     working, score, held = at.working[which], at.score[which], all_held[which]
     information = at.information[which]
-    for place, radial in _radial_parts(regression, working, held):
+    for place, radial in _radial_parts(objective, working, held):
         # The curvature that `_advance` adds by moving along a curve.
         mixed = radial[:, :, None] * score[:, None, place]
         outward = np.einsum("ij,ij->i", score[:, place], working[:, place])[:, None, None]
@@ -112,26 +112,26 @@ def _propose(
             mixed + mixed.mT - outward * radial[:, :, None] * radial[:, None, :]
         )
     step, concave = newton_step(information, score, held)
-    length = np.linalg.norm(step / step_units(regression, working), axis=1)
+    length = np.linalg.norm(step / step_units(objective, working), axis=1)
     gain = np.einsum("ij,ij->i", score, step)
     finished = concave & (gain < _LEAST_GAIN) & (length < _LAST_STEP)
     return step * (_LONGEST_STEP / np.maximum(length, _LONGEST_STEP))[:, None], finished
 
 
-def _advance(regression: Regression, working: Floats, step: Floats, held: Floats) -> Floats:
+def _advance(objective: Objective, working: Floats, step: Floats, held: Floats) -> Floats:
     """Take a step. Under a power link, the part that rescales the predictor is multiplied in.
 
     That keeps the ridge straight, as it is under log links; a curved one takes hundreds of steps.
     """
     trial = working + step
-    for place, radial in _radial_parts(regression, working, held):
+    for place, radial in _radial_parts(objective, working, held):
         growth = np.einsum("ij,ij->i", radial, step[:, place])[:, None]
         trial[:, place] = np.exp(growth) * (trial[:, place] - growth * working[:, place])
     return trial
 
 
 def _radial_parts(
-    regression: Regression, working: Floats, held: Floats
+    objective: Objective, working: Floats, held: Floats
 ) -> list[tuple[slice, Floats]]:
     """For each power link, the vector that measures a step's rescaling: 0 if that is held."""
     return [
@@ -141,7 +141,7 @@ def _radial_parts(
             * ~held[:, place].any(axis=1, keepdims=True)
             / (working[:, place] ** 2).sum(axis=1, keepdims=True),
         )
-        for predictor, place in regression.parts
+        for predictor, place in objective.parts
         if predictor.link.power
     ]
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from lbs_core.checks.envelopes import Envelope
 from lbs_core.description.smoothing import smooth
 from lbs_core.description.thinning import thin_cloud
-from lbs_core.families.lbs.law import UMixture
+from lbs_core.families.lbs.u_mixture import UMixture
 from lbs_ui.display import text, theme
 from lbs_ui.results import lookups
 from lbs_ui.results.analysis import Analysis

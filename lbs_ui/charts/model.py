@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from lbs_core.model.fitting import SYMBOLS
+from lbs_core.model.specification import SYMBOLS
 from lbs_ui.display import text, theme
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.effects import Effect, effects
@@ -51,7 +51,7 @@ def forest(analysis: Analysis, parameter: str, by_method: Mapping[str, Intervals
         showlegend=True,
     )
     for number, method in enumerate(methods):
-        chosen = method == analysis.settings.interval_method
+        chosen = method == analysis.interval_method
         offset = 0.17 * (number - (len(methods) - 1) / 2)
         rows, limits = bars[method][:, 0] + offset, bars[method][:, 1:]
         style = {"legendgroup": method, "opacity": 1 if chosen else 0.7}

@@ -52,7 +52,7 @@ class Findings:
 
     @property
     def chosen(self) -> Intervals:
-        return self.by_method[self.analysis.settings.interval_method]
+        return self.by_method[self.analysis.interval_method]
 
 
 def tasks(analysis: Analysis, *, checks: bool = True) -> dict[str, Task[Any]]:

@@ -20,6 +20,7 @@ APP = "LBS Dashboard"
 _LIBRARIES = ("NumPy", "SciPy", "pandas", "PyArrow", "Plotly", "Streamlit")
 _LINKS = {"log": "logarithm", "sqrt": "square root"}
 _INTERVALS = {
+    "blocks": "block jackknife intervals",
     "profile": "profile-likelihood intervals with a small-sample cut-off from Student's t, and "
     "p-values come from the matching likelihood-ratio tests",
     "wald": "Wald intervals from the observed information, and p-values come from the z statistic",
@@ -66,7 +67,7 @@ def methods(analysis: Analysis) -> str:
         covariates = listed(map(quoted, columns), most=len(columns))
         return f"The {_LINKS[link]} of the {name} was linear in {covariates}."
 
-    intervals = _INTERVALS[settings.interval_method]
+    intervals = _INTERVALS[analysis.interval_method]
     if "bootstrap" in intervals:
         intervals += (
             f" of {settings.replicates:,} replicates (seed {settings.seed}), which also gave the "

@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 
 import jinja2
 
@@ -43,7 +43,7 @@ def script_text(analysis: Analysis) -> str:
         overrides=dataset.overrides,
         step_names=sorted({type(step).__name__ for step in dataset.steps}),
         steps=[_call(step) for step in dataset.steps],
-        settings=settings,
+        settings=replace(settings, interval_method=analysis.interval_method),
         log_likelihood=round(analysis.fit.log_likelihood, 6),
         lags=serial.tests.index.tolist(),
         date_column=dataset.date_column if serial.order == "in date order" else None,

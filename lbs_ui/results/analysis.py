@@ -1,12 +1,20 @@
 """A table, the user's settings, and the fit that they give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
 
 import lbs_core as lbs
 from lbs_core.errors import listed, quoted
+from lbs_core.inference.intervals import method_for
+from lbs_core.model.columns import is_number
+from lbs_core.model.defaults import default_chance
+from lbs_core.model.fitting import fit_specification
+from lbs_core.tables import limit_names, with_limits
 from lbs_ui.runtime import cache
 from lbs_ui.session.dataset import Dataset
-from lbs_ui.session.settings import Settings
+from lbs_ui.session.settings import AUTOMATIC_METHOD, Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +30,12 @@ class Analysis:
         """Identifies the fit. Add any other settings that a result depends on."""
         return fit_key(self.dataset, self.settings)
 
+    @property
+    def interval_method(self) -> str:
+        """The method in use: the user's, or the one that suits the fit."""
+        chosen = self.settings.interval_method
+        return method_for(self.fit, None if chosen in (AUTOMATIC_METHOD, "blocks") else chosen)
+
 
 def analyse(dataset: Dataset, settings: Settings) -> Analysis:
     """Fit, through the cache, drawing nothing. Raises `LBSError` if there can be no fit."""
@@ -30,27 +44,52 @@ def analyse(dataset: Dataset, settings: Settings) -> Analysis:
 
 
 def fit_key(dataset: Dataset, settings: Settings) -> str:
-    model = settings.response, settings.theta, settings.alpha
-    links = settings.theta_link, settings.alpha_link
-    return cache.digest(dataset.digest, model, links, settings.excluded_rows)
+    rows = settings.positive_only, settings.excluded_rows
+    model = settings.specification, settings.automatic, _blocks(settings)
+    return cache.digest(dataset.digest, model, rows)
 
 
 def fit_model(dataset: Dataset, settings: Settings) -> lbs.Fit:
     if settings.response is None:
         raise lbs.LBSError("Choose a response on the Model page.")
-    frame = dataset.frame
-    if absent := [column for column in settings.columns if column not in frame.columns]:
+    if absent := [column for column in settings.columns if column not in dataset.frame.columns]:
         raise lbs.LBSError(
             f"The model uses {listed(map(quoted, absent))}, which this table does not have. "
             "Change the choices on the Model page, or bring the columns back on the Data page."
         )
+    frame = model_frame(dataset, settings)
+    return fit_specification(frame, specify(dataset, settings, frame))
+
+
+def model_frame(dataset: Dataset, settings: Settings) -> pd.DataFrame:
+    """The rows that the model is given, with the limits of a response that has "<x" cells."""
+    frame, response = dataset.frame, settings.response
+    if response is not None and response in dataset.marks:
+        frame = with_limits(frame, {response: dataset.marks[response]})
     if settings.excluded_rows:
         frame = frame[~frame.index.isin(settings.excluded_rows)]
-    return lbs.fit(
-        frame,
-        settings.response,
-        settings.theta,
-        settings.alpha,
-        theta_link=settings.theta_link,
-        alpha_link=settings.alpha_link,
+    if settings.positive_only and response in frame.columns and is_number(frame[response]):
+        frame = frame[~(frame[response] <= 0)]
+    return frame
+
+
+def specify(dataset: Dataset, settings: Settings, frame: pd.DataFrame) -> lbs.Specification:
+    """The user's model, with what was left to the app worked out. `frame` is `model_frame`."""
+    below, above = (
+        name if name in frame.columns else None for name in limit_names(str(settings.response))
     )
+    found: dict[str, Any] = {
+        "time": dataset.date_column,
+        "station": None if dataset.station_column == settings.response else dataset.station_column,
+        "chance": default_chance(frame, settings),
+        "below": below,
+        "above": above,
+    }
+    model = replace(settings.specification, **{name: found[name] for name in settings.automatic})
+    knows_neighbours = model.time is not None or model.station is not None
+    return replace(model, blocks=_blocks(settings) if knows_neighbours else None)
+
+
+def _blocks(settings: Settings) -> bool | None:
+    method = settings.interval_method
+    return None if method == AUTOMATIC_METHOD else method == "blocks"

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.errors import LBSError, listed, quoted
-from lbs_core.model.design import Covariate, is_number, numbers
+from lbs_core.model.columns import is_number, numbers
+from lbs_core.model.covariates import levels_of
 from lbs_core.prediction.forecast import covariate_columns, unusual_combinations
 from lbs_core.tables import (
     AnnualCycle,
@@ -146,5 +147,5 @@ def _condition(analysis: Analysis, column: str) -> Condition:
     if is_number(values):
         return Condition(column, "number", label, values, float(values.quantile(0.5, "lower")))
     words = values.astype(str)
-    levels = Covariate.of(column, values).levels or ()
+    levels = levels_of(values)
     return Condition(column, "category", label, words, words.mode().iloc[0], levels)

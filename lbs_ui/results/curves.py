@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.description.thinning import thin_cloud, thin_series
-from lbs_core.families.lbs.law import LBS
-from lbs_core.prediction.forecast import forecast, predict_where_possible, unusual_combinations
+from lbs_core.families.law import Law
+from lbs_core.prediction.forecast import forecast, unusual_combinations
+from lbs_core.prediction.tables import predict_where_possible
 from lbs_core.types import Floats, Progress
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.conditions import Condition, conditions, rows_under
@@ -46,7 +47,7 @@ class Timeline:
 def effect_curves(analysis: Analysis) -> Task[tuple[EffectCurve, ...]]:
     def work(progress: Progress | None) -> tuple[EffectCurve, ...]:
         every, law, found = conditions(analysis), analysis.fit.law, []
-        distance = np.log(analysis.fit._responses[0] / law.mean())
+        distance = np.log(analysis.fit.observed / law.mean())
         for done, condition in enumerate(every):
             if progress:
                 progress(done, len(every))
@@ -95,17 +96,17 @@ def _curve(analysis: Analysis, condition: Condition, level: float) -> pd.DataFra
     return curve.assign(x=x, unusual=unusual_combinations(analysis.fit, rows))
 
 
-def _points(analysis: Analysis, condition: Condition, law: LBS, distance: Floats) -> pd.DataFrame:
+def _points(analysis: Analysis, condition: Condition, law: Law, distance: Floats) -> pd.DataFrame:
     values = condition.observed
     place = pd.factorize(values)[0] if condition.kind == "category" else values.to_numpy()
     shown = thin_cloud(place.astype(float), distance, _MOST_POINTS)
-    x, t = values.iloc[shown], analysis.fit._responses[0, shown]
+    x, t = values.iloc[shown], analysis.fit.observed[shown]
     moved = forecast(analysis.fit, rows_under(analysis, {condition.column: x.to_numpy()}, len(x)))
     kept = moved.usable
-    own = LBS(law.alpha[shown][kept], law.theta[shown][kept])
+    own = type(law)(law.alpha[shown][kept], law.theta[shown][kept])
     below, above = (np.maximum(tail(t[kept]), 1e-300) for tail in (own.cdf, own.sf))
     adjusted = np.full(len(x), np.nan)
-    adjusted[kept] = moved.law._quantile(below, above)
+    adjusted[kept] = moved.law.quantile(below, above)
     return pd.DataFrame({"x": x, "observed": t, "adjusted": adjusted})
 
 
@@ -116,7 +117,7 @@ def _timeline(analysis: Analysis) -> Timeline:
         analysis.dataset.date_column,
     )
     table = predict_where_possible(fit, fit.data, level)[0][["median", "lower", "upper"]]
-    table["observed"] = t = fit._responses[0]
+    table["observed"] = t = fit.observed
     above, below = int((t > table["upper"]).sum()), int((t < table["lower"]).sum())
     dates = None if column is None else analysis.dataset.frame[column].loc[table.index]
     is_dated = dates is not None and dates.nunique() > 1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import lbs_core as lbs
-from lbs_core.model.design import Term
+from lbs_core.model.covariates import Slope
 from lbs_core.solver.links import Link
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import cache
@@ -15,7 +15,7 @@ from lbs_ui.runtime import cache
 @dataclass(frozen=True)
 class Effect:
     parameter: str
-    term: Term
+    term: Slope
     # Its row in the coefficient table.
     place: int
     link: Link
@@ -39,12 +39,12 @@ def effects(analysis: Analysis) -> tuple[Effect, ...]:
     return cache.get(("effects", analysis.key), lambda: _effects(analysis.fit))
 
 
-def mean_ratio(analysis: Analysis, term: Term, step: float) -> float:
+def mean_ratio(analysis: Analysis, term: Slope, step: float) -> float:
     """What the step does to the mean, through θ and α together, from average conditions."""
     fit = analysis.fit
     before = {}
-    for name, (predictor, place) in zip(fit._designs, fit._regression.parts, strict=True):
-        before[name] = float(predictor.link.parameter(fit._estimates.working[0, place.start]))
+    for name, (predictor, place) in zip(fit.designs, fit._parts.regression.parts, strict=True):
+        before[name] = float(predictor.link.parameter(fit._parts.estimates.working[0, place.start]))
     after = dict(before)
     for effect in effects(analysis):
         if effect.term == term:
@@ -60,15 +60,15 @@ def _effects(fit: lbs.Fit) -> tuple[Effect, ...]:
     found = []
     estimates = fit.coefficients["estimate"].to_numpy()
     for (name, design), (predictor, place) in zip(
-        fit._designs.items(), fit._regression.parts, strict=True
+        fit.designs.items(), fit._parts.regression.parts, strict=True
     ):
-        average, at = fit._estimates.working[0, place.start], place.start + 1
+        average, at = fit._parts.estimates.working[0, place.start], place.start + 1
         for covariate in design.covariates:
             columns = covariate.encode(fit.data[covariate.column])
             base = average
-            if covariate.levels:
+            if covariate.kind == "category":
                 base = average - columns.mean(axis=0) @ estimates[at : at + columns.shape[1]]
-            for term, values in zip(covariate.terms, columns.T, strict=True):
+            for term, values in zip(covariate.slopes, columns.T, strict=True):
                 low, high = values.min(), values.max()
                 spread = step = high - low
                 if ((values > low) & (values < high)).any():

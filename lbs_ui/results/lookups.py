@@ -6,15 +6,17 @@ import pandas as pd
 
 import lbs_core as lbs
 from lbs_core.checks.envelopes import Envelopes, default_replicates
-from lbs_core.inference import bootstrap
-from lbs_core.inference.intervals import BOOTSTRAP_METHODS, bootstrap_table, resample_fit
-from lbs_core.types import Progress
+from lbs_core.inference.coefficients import bootstrap_coefficients, with_tests
+from lbs_core.inference.intervals import BOOTSTRAP_METHODS, resample_fit
+from lbs_core.model.fitting import with_blocks
+from lbs_core.types import Progress, stage
 from lbs_ui.results import peaks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import cache
 from lbs_ui.runtime.task import Task
 
 METHOD_NAMES = {
+    "blocks": "Block jackknife",
     "profile": "Profile likelihood",
     "wald": "Wald",
     "percentile": "Percentile bootstrap",
@@ -29,23 +31,28 @@ class Intervals:
     """One method's intervals, with the p-values that agree with them."""
 
     method: str
-    # `lbs.intervals` plus p_value, which is NaN for the intercepts: 0 means nothing there.
+    # As `lbs.coefficient_table` gives it.
     table: pd.DataFrame
     warnings: tuple[str, ...]
-    # Likelihood-ratio tests of whole covariates and of constant α. Profile method only.
+    # Tests of whole covariates and of constant α. For the profile and block methods only.
     joint_tests: pd.DataFrame | None = None
 
 
 def refit_seconds(fit: lbs.Fit, refits: float) -> float:
     """A guess at the time that so many refits take."""
-    searches = 6 + 2 * len(fit._regression.shared_groups) if fit._estimates.near_ridge[0] else 1
-    return refits * searches * fit.n_obs * _SECONDS_PER_ROW * (0.5 + len(fit.coefficients) / 12)
+    return (
+        refits
+        * fit.climbs_per_refit
+        * fit.n_obs
+        * _SECONDS_PER_ROW
+        * (0.5 + len(fit.coefficients) / 12)
+    )
 
 
 def intervals(analysis: Analysis, method: str | None = None) -> Task[dict[str, Intervals]]:
     """Intervals by `method`, by default the user's, and by any other that comes with it free."""
     fit, settings = analysis.fit, analysis.settings
-    method = method or settings.interval_method
+    method = method or analysis.interval_method
     level = settings.confidence_level
     if method in BOOTSTRAP_METHODS:
         return Task(
@@ -56,19 +63,12 @@ def intervals(analysis: Analysis, method: str | None = None) -> Task[dict[str, I
             "Run the bootstrap",
             refit_seconds(fit, settings.replicates),
         )
-    if method == "profile":
-        return Task(
-            "profile intervals",
-            (analysis.key, level),
-            lambda progress: {"profile": _profile_intervals(fit, level, progress)},
-            "Finding the profile intervals",
-        )
-
-    def wald(_: Progress | None) -> dict[str, Intervals]:
-        table = lbs.intervals(fit, "wald", level)
-        return {"wald": _with_p_values(fit, "wald", table, fit.coefficients["p_value"])}
-
-    return Task("wald intervals", (analysis.key, level), wald, "Finding the intervals")
+    return Task(
+        f"{method} intervals",
+        (analysis.key, level),
+        lambda progress: {method: _intervals(fit, method, level, progress)},
+        "Finding the intervals",
+    )
 
 
 def bimodality(analysis: Analysis) -> Task[peaks.Peaks]:
@@ -100,20 +100,17 @@ def residuals(analysis: Analysis) -> pd.DataFrame:
     fit = analysis.fit
     return cache.get(
         ("residuals", analysis.key),
-        lambda: lbs.residuals(fit).assign(observed=fit._responses[0], fitted=fit.law.mean()),
+        lambda: lbs.residuals(fit).assign(observed=fit.observed, fitted=fit.outcome.mean()),
     )
 
 
-def _profile_intervals(fit: lbs.Fit, level: float, progress: Progress | None) -> Intervals:
-    def half(which: int) -> Progress | None:
-        return progress and (lambda done, total: progress(which * total + done, 2 * total))
-
-    table = lbs.intervals(fit, "profile", level, progress=half(0))
-    tests = lbs.likelihood_ratio_tests(fit, progress=half(1))
-    is_slope = tests["kind"] == "coefficient"
-    slopes = iter(tests.loc[is_slope, "p_value"])
-    p_values = pd.Series([next(slopes) if term else None for term in fit._terms], dtype=float)
-    return _with_p_values(fit, "profile", table, p_values, tests[~is_slope])
+def _intervals(fit: lbs.Fit, method: str, level: float, progress: Progress | None) -> Intervals:
+    if method == "wald":
+        return _of_table(lbs.coefficient_table(fit, method, level))
+    limits = lbs.intervals(fit, method, level, progress=stage(progress, 0, 2))
+    fit = with_blocks(fit, method == "blocks")
+    tests = lbs.likelihood_ratio_tests(fit, progress=stage(progress, 1, 2))
+    return _of_table(with_tests(fit, limits, tests), tests[tests["kind"] != "coefficient"])
 
 
 def _bootstrap_intervals(analysis: Analysis, progress: Progress | None) -> dict[str, Intervals]:
@@ -123,24 +120,10 @@ def _bootstrap_intervals(analysis: Analysis, progress: Progress | None) -> dict[
         lambda: resample_fit(fit, settings.replicates, settings.seed, progress),
     )
     return {
-        method: _with_p_values(
-            fit,
-            method,
-            bootstrap_table(fit, drawn, method, settings.confidence_level),
-            pd.Series(bootstrap.p_values(drawn, method)),
-        )
+        method: _of_table(bootstrap_coefficients(fit, drawn, method, settings.confidence_level))
         for method in BOOTSTRAP_METHODS
     }
 
 
-def _with_p_values(
-    fit: lbs.Fit,
-    method: str,
-    table: pd.DataFrame,
-    p_values: pd.Series,
-    joint_tests: pd.DataFrame | None = None,
-) -> Intervals:
-    is_slope = pd.Series([term is not None for term in fit._terms])
-    return Intervals(
-        method, table.assign(p_value=p_values.where(is_slope)), table.attrs["warnings"], joint_tests
-    )
+def _of_table(table: pd.DataFrame, joint_tests: pd.DataFrame | None = None) -> Intervals:
+    return Intervals(table.attrs["method"], table, table.attrs["warnings"], joint_tests)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from lbs_core.prediction.forecast import predict_where_possible
+from lbs_core.prediction.tables import predict_where_possible
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.conditions import extrapolation, with_derived_columns

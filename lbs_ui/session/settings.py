@@ -1,27 +1,80 @@
 """Everything a user chooses about the analysis of a table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from lbs_core import Specification
+from lbs_core.model.terms import column_of
+
+# As `interval_method`: blocks where rows may be related, and else profile likelihood.
+AUTOMATIC_METHOD = "automatic"
+# The parts of a specification that the app can work out from the table.
+AUTOMATIC = ("time", "station", "chance", "below", "above")
+# What suits one response says nothing about the next.
+_OF_THE_RESPONSE = ("family", "theta_link", "alpha_link", "chance", "below", "above")
 
 
 @dataclass(frozen=True)
-class Settings:
-    """Plain values only, so that they can key the cache and be saved."""
+class Search:
+    """An improvement that the user accepted: its changes in words, and the model before it."""
 
-    response: str | None = None
-    theta: tuple[str, ...] = ()
-    alpha: tuple[str, ...] = ()
-    theta_link: str = "log"
-    alpha_link: str = "log"
+    changes: tuple[str, ...]
+    before: Specification
+
+
+@dataclass(frozen=True)
+class Settings(Specification):
+    """A specification, and the choices around it. Plain values only, so that they can be saved.
+
+    The specification that is fitted comes from `results.analysis.specify`, which fills in the
+    `automatic` fields, and `blocks` from the interval method.
+    """
+
+    automatic: tuple[str, ...] = AUTOMATIC
+    # Leave out the response's zeros and negative values, instead of modelling the zeros.
+    positive_only: bool = False
     # Rows set aside on the Checks page, by their number in the table.
     excluded_rows: tuple[int, ...] = ()
+    search: Search | None = None
     confidence_level: float = 0.95
-    interval_method: str = "profile"
+    interval_method: str = AUTOMATIC_METHOD
     replicates: int = 2000
     seed: int = 0
     lags: tuple[int, ...] = (4, 16)
 
     @property
-    def columns(self) -> tuple[str, ...]:
-        """The columns that the model reads."""
-        response = () if self.response is None else (self.response,)
-        return tuple(dict.fromkeys(response + self.theta + self.alpha))
+    def specification(self) -> Specification:
+        """The model as chosen, before anything is filled in."""
+        return Specification(**self.arguments)
+
+    def choose(self, **changes: Any) -> "Settings":
+        """These settings with a user's changes. A field that the user sets is not automatic."""
+        start = self
+        if changes.get("response", self.response) != self.response:
+            start = self._for_response(changes["response"])
+        by_hand = tuple(name for name in start.automatic if name not in changes)
+        return replace(start, **{"automatic": by_hand, **changes})
+
+    def leave_to_the_app(self, *names: str) -> "Settings":
+        """The same, with these fields worked out from the table again."""
+        automatic = tuple(name for name in AUTOMATIC if name in (*self.automatic, *names))
+        cleared: dict[str, Any] = dict.fromkeys(names)
+        return replace(self, automatic=automatic, **cleared)
+
+    def with_model(self, model: Specification) -> "Settings":
+        """The same choices around another specification."""
+        return replace(self, **{f.name: getattr(model, f.name) for f in fields(Specification)})
+
+    def _for_response(self, response: str | None) -> "Settings":
+        """Keep the user's own covariates, and nothing that was settled for the former response."""
+        own, fresh = self.search.before if self.search else self, Settings()
+        return replace(
+            self.leave_to_the_app(*(name for name in AUTOMATIC if name in _OF_THE_RESPONSE)),
+            response=response,
+            theta=tuple(term for term in own.theta if column_of(term) != response),
+            alpha=tuple(term for term in own.alpha if column_of(term) != response),
+            positive_only=False,
+            excluded_rows=(),
+            search=None,
+            **{name: getattr(fresh, name) for name in _OF_THE_RESPONSE},
+        )

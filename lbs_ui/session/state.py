@@ -1,6 +1,6 @@
 """One user's data and settings. Widgets only mirror them, so a page change loses nothing."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 import streamlit as st
@@ -38,7 +38,7 @@ def settings() -> Settings:
 
 
 def change_settings(**changes: Any) -> None:
-    work().settings = replace(settings(), **changes)
+    work().settings = settings().choose(**changes)
 
 
 def set_dataset(new: Dataset, new_settings: Settings | None = None) -> None:

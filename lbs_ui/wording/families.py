@@ -87,7 +87,7 @@ def _held_out(comparison: Comparison, best: str) -> str:
 
 
 def _too_variable(analysis: Analysis) -> str:
-    variation = (analysis.fit._responses[0] / analysis.fit.law.mean()).std()
+    variation = (analysis.fit.observed / analysis.fit.law.mean()).std()
     if variation <= _MOST_VARIATION + 0.02:
         return ""
     return (

@@ -6,7 +6,7 @@ import pandas as pd
 import lbs_core as lbs
 from lbs_core.checks.influence import Influence
 from lbs_core.errors import counted, quoted
-from lbs_core.model.fitting import SYMBOLS
+from lbs_core.model.specification import SYMBOLS
 from lbs_core.types import Floats
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
@@ -89,7 +89,7 @@ def table(analysis: Analysis, influence: Influence, most: int = 5) -> pd.DataFra
     return pd.DataFrame(
         {
             "Row": [name.removeprefix("Row ") for name in analysis.dataset.row_names(top.index)],
-            "Observed": [text.number(value, 4) for value in fit._responses[0, at]],
+            "Observed": [text.number(value, 4) for value in fit.observed[at]],
             "Fitted mean": [text.number(value, 4) for value in fit.law.mean()[at]],
             "Cook's distance": [text.number(value, 2) for value in top],
             "Moves most": [name or "–" for name, _ in moved],

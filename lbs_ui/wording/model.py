@@ -6,7 +6,7 @@ import pandas as pd
 
 from lbs_core.errors import listed, quoted
 from lbs_core.inference.intervals import Pieces
-from lbs_core.model.fitting import SYMBOLS
+from lbs_core.model.specification import SYMBOLS
 from lbs_core.tables import KeepPositive
 from lbs_ui.display import text, theme
 from lbs_ui.results.analysis import Analysis
@@ -45,7 +45,7 @@ def equations(analysis: Analysis) -> list[str]:
     lines = []
     for parameter, rows in analysis.fit.coefficients.groupby("parameter", sort=False):
         symbol = SYMBOLS[str(parameter)]
-        link = analysis.fit._designs[str(parameter)].link
+        link = analysis.fit.designs[str(parameter)].link
         intercept, *slopes = rows["estimate"]
         line = f"{f'log {symbol}' if link == 'log' else f'√{symbol}'} = {text.number(intercept, 5)}"
         for slope, term in zip(slopes, rows["term"].iloc[1:], strict=True):

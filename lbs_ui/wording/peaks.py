@@ -6,7 +6,7 @@ import pandas as pd
 
 from lbs_core.checks.bimodality import CANNOT_TELL, NO, YES
 from lbs_core.errors import counted, listed, quoted
-from lbs_core.model.design import is_number
+from lbs_core.model.columns import is_number
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.peaks import Peaks

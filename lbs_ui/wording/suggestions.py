@@ -4,7 +4,7 @@ import pandas as pd
 
 from lbs_core.checks.suggestions import Change, Suggestions
 from lbs_core.errors import quoted
-from lbs_core.model.fitting import SYMBOLS
+from lbs_core.model.specification import SYMBOLS
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.wording.checks import Verdict
 

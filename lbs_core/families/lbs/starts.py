@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lbs_core.solver.regression import Regression, is_indicator
+from lbs_core.families.regression import Regression
+from lbs_core.solver.predictor import is_indicator
 from lbs_core.types import Floats
 
 # Far enough along the ridge to stand for the gamma limit.
@@ -28,30 +29,12 @@ def papers_start(regression: Regression, responses: Floats) -> Floats:
     return np.concatenate([theta, regression.alpha.closest(np.maximum(distance, floor))], axis=-1)
 
 
-def mean_over_theta(alpha: Floats) -> Floats:
-    square = np.minimum(alpha, 1e50) ** 2
-    return np.asarray((2 + square * (4 + 3 * square)) / (2 + square))
-
-
-def fitted_mean(regression: Regression, responses: Floats, working: Floats) -> Floats:
-    """The model's mean on every row, rescaled so that the responses average 1 relative to it."""
-    theta, alpha = regression.parameters(working)
-    mean = theta * mean_over_theta(alpha)
-    return np.asarray(mean * (responses / mean).mean(axis=-1, keepdims=True))
-
-
-def with_mean_held(regression: Regression, mean: Floats, alpha_working: Floats) -> Floats:
-    """Working coefficients with these for α, and θ's chosen to give about this mean."""
-    theta = mean / mean_over_theta(regression.alpha.values(alpha_working))
-    return np.concatenate([regression.theta.closest(theta), alpha_working], axis=-1)
-
-
 def ridge_starts(regression: Regression, responses: Floats, working: Floats) -> Floats:
     """Starts along the ridge through each sample's `working`: samples by starts by coefficients."""
-    mean = fitted_mean(regression, responses, working)
+    mean = regression.fitted_mean(responses, working)
     own = regression.parameters(working)[1]
     starts = [
-        with_mean_held(regression, mean, regression.alpha.closest(np.broadcast_to(a, own.shape)))
+        regression.with_mean_held(mean, regression.alpha.closest(np.broadcast_to(a, own.shape)))
         for a in _alphas_to_try(regression, own)
     ]
     return np.stack(starts, axis=1)

@@ -6,9 +6,8 @@ Everything is a function of y = log(t/θ) and α, with a = 2·sinh(y/2)/α and A
 import numpy as np
 from scipy.special import erfcx
 
+from lbs_core.families.law import LOG_ROOT_TWO_PI
 from lbs_core.types import Floats
-
-LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 # The quadrature stops where the integrand has fallen to exp(-_DEPTH) of its peak.

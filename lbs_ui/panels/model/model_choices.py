@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from lbs_core.errors import listed, quoted
-from lbs_core.model.design import is_number
+from lbs_core.model.columns import is_number
 from lbs_ui.display import text, theme
 from lbs_ui.panels.common import widgets
 from lbs_ui.results.lookups import METHOD_NAMES
@@ -73,7 +73,7 @@ def advanced() -> None:
             list(METHOD_NAMES),
             format_func=METHOD_NAMES.__getitem__,
             help="Profile likelihood keeps its promise best. The other three are the paper's.",
-            **_setting("interval_method", settings.interval_method),
+            **_setting("interval_method", settings.interval_method.replace("automatic", "profile")),
         )
         first.selectbox(
             "Confidence level",

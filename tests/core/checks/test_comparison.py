@@ -8,10 +8,9 @@ from scipy import integrate, optimize, stats
 
 import lbs_core as lbs
 from lbs_core.checks import sampling
-from lbs_core.checks.comparison import assign_folds, compare_families, score_rows
-from lbs_core.model.families import LBS_FAMILY, RIVALS, fit_family
+from lbs_core.checks.comparison import assign_folds, compare_families, fit_family, score_rows
 
-FAMILIES = {family.name: family for family in RIVALS}
+FAMILIES = {family.title: family for family in lbs.FAMILIES.values()}
 SCIPY = {
     "Birnbaum-Saunders": lambda theta, alpha: stats.fatiguelife(alpha, scale=theta),
     "gamma": lambda theta, alpha: stats.gamma(alpha**-2, scale=theta * alpha**2),
@@ -30,9 +29,9 @@ def sample(n=120, seed=0):
 
 
 def rival(name, fit):
-    regression = fit._regression
+    regression = fit._parts.regression
     working, height = fit_family(
-        FAMILIES[name], regression.theta, regression.alpha, fit._responses[0]
+        FAMILIES[name], regression.theta, regression.alpha, fit._parts.responses[0]
     )
     return regression.transform @ working, height
 

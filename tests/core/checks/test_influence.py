@@ -31,8 +31,8 @@ def test_every_row_of_brasilia_agrees_with_a_real_refit(brasilia, link):
     found, real = influence(fit), real_changes(fit, fit.data.index, *model, theta_link=link)
     errors = fit.coefficients["std_error"].to_numpy()
     np.testing.assert_allclose(found.changes / errors, real / errors, atol=1e-5)
-    steps = np.linalg.solve(fit._regression.transform, real.T).T
-    cook = ((steps @ fit._estimates.information[0]) * steps).sum(axis=1) / 8
+    steps = np.linalg.solve(fit._parts.regression.transform, real.T).T
+    cook = ((steps @ fit._parts.estimates.information[0]) * steps).sum(axis=1) / 8
     np.testing.assert_allclose(found.distance, cook, rtol=1e-3)
 
 

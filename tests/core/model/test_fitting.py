@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lbs_core as lbs
-from lbs_core.families.lbs import estimation
+from lbs_core.families import estimation
 from tests.support import oracles
 
 WEATHER = ["insolation_h", "cloudiness_tenths", "humidity_pct"]

@@ -5,7 +5,8 @@ import statsmodels.api as sm
 
 import lbs_core as lbs
 from benchmarks.prediction_coverage import TARGET, TRUTHS, coverage
-from lbs_core.prediction.forecast import forecast, predict_where_possible, unusual_combinations
+from lbs_core.prediction.forecast import forecast, unusual_combinations
+from lbs_core.prediction.tables import predict_where_possible
 
 
 def sample(n=80, alpha=0.5, seed=0):
@@ -113,7 +114,7 @@ def test_a_row_gets_the_same_numbers_whatever_comes_with_it(monkeypatch):
     frame = sample()
     fit = lbs.fit(frame, "t", ["x"], ["site"])
     whole = lbs.predict(fit, frame)
-    monkeypatch.setattr("lbs_core.prediction.forecast._BLOCK", 7)
+    monkeypatch.setattr("lbs_core.prediction.tables.BLOCK", 7)
     pd.testing.assert_frame_equal(lbs.predict(fit, frame[::-1])[::-1], whole, rtol=1e-12)
     assert lbs.predict(fit, frame.iloc[:0]).shape == (0, 6)
     assert lbs.predict(fit, frame.assign(x=np.nan)).isna().all(axis=None)

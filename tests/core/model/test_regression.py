@@ -4,21 +4,21 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from lbs_core import LBS
+from lbs_core import FAMILIES, LBS
 from lbs_core.families.lbs.starts import papers_start
-from lbs_core.solver import regression as module
-from lbs_core.solver.likelihoods import RowTerms
+from lbs_core.families.regression import Regression
+from lbs_core.solver import surface as module
 from lbs_core.solver.links import LINKS
 from lbs_core.solver.newton import solve
-from lbs_core.solver.regression import Predictor, Regression
+from lbs_core.solver.predictor import Predictor
 from tests.support import oracles
 
 
 def random_problem(seed, theta_link="log", alpha_link="log"):
     rng = np.random.default_rng(seed)
     x, w = rng.uniform(0, 9, (30, 2)), rng.uniform(-1, 1, (30, 1))
-    regression = Regression.lbs(
-        Predictor.of(x, LINKS[theta_link]), Predictor.of(w, LINKS[alpha_link])
+    regression = Regression(
+        Predictor.of(x, LINKS[theta_link]), Predictor.of(w, LINKS[alpha_link]), FAMILIES["lbs"]
     )
     responses = LBS(10 ** rng.uniform(-1, 0.5), np.exp(0.1 * x[:, 0])).rvs((3, 30), rng=rng)
     return regression, responses, x, w
@@ -43,7 +43,7 @@ def test_blocks_of_rows_add_up_to_the_whole(monkeypatch):
     regression, responses, *_ = random_problem(0)
     working = papers_start(regression, responses)
     whole = regression.evaluate(responses, working)
-    monkeypatch.setattr(module, "_BLOCK", 7)
+    monkeypatch.setattr(module, "BLOCK", 7)
     monkeypatch.setattr(module, "_MOST_PRODUCTS", 0)
     in_blocks = random_problem(0)[0]
     working = working @ np.linalg.solve(in_blocks.transform, regression.transform).T
@@ -63,17 +63,13 @@ def test_the_start_is_the_papers_least_squares():
 
 def test_the_start_survives_a_row_that_is_fitted_exactly():
     constant = Predictor.of(np.empty((3, 0)), LINKS["log"])
-    start = papers_start(Regression.lbs(constant, constant), np.array([[0.5, 1, 2]]))
+    start = papers_start(Regression(constant, constant, FAMILIES["lbs"]), np.array([[0.5, 1, 2]]))
     assert np.isfinite(start).all()
 
 
 def test_the_solver_takes_another_likelihood():
-    def lognormal(t, log_theta, log_alpha, rows):
-        z, one = (np.log(t) - log_theta) / np.exp(log_alpha), np.exp(-log_alpha) + 0 * t
-        return RowTerms(-z * z / 2 - log_alpha, z * one, z * z - 1, one**2, 2 * z * one, 2 * z * z)
-
     lbs, responses, x, _ = random_problem(2)
-    regression = Regression(lbs.theta, Predictor.of(x[:, :0], LINKS["log"]), lognormal)
+    regression = Regression(lbs.theta, Predictor.of(x[:, :0], LINKS["log"]), FAMILIES["log_normal"])
     solution = solve(regression, responses, np.zeros((3, 4)))
     # For a log-normal law the maximum is least squares on the logarithms.
     expected = np.linalg.lstsq(np.column_stack([np.ones(30), x]), np.log(responses.T))[0]

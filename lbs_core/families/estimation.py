@@ -1,25 +1,19 @@
 """The fitting policy: which summits of the likelihood to look for, and which is the estimate.
 
-As α → ∞ with θα² fixed, LBS tends to a gamma law of shape 3/2, so the likelihood has a long
-ridge and often a second summit at its far end. The estimate is the best interior summit, and
-the gamma limit only when there is none.
+A family with a ridge can have a second summit at its far end, against the wall. The estimate is
+the best interior summit, and that limit only when there is none.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from lbs_core.families.lbs import starts
+from lbs_core.families.regression import Regression
 from lbs_core.solver.newton import Solution, newton_step, solve, step_units
-from lbs_core.solver.regression import Regression
 from lbs_core.types import Flags, Floats, Indices
 
 # Tables above four times this size are searched on this many rows first.
 _PILOT_ROWS = 5000
-# Extra starts run unless the gamma limit is this much less likely, in all and per row.
-_FAR_FROM_RIDGE = 15.0
-_FAR_PER_ROW = 0.01
 
 
 class Estimates(NamedTuple):
@@ -42,36 +36,24 @@ class Estimates(NamedTuple):
 
 
 def estimate(regression: Regression, responses: Floats, start: Floats | None = None) -> Estimates:
-    """Fit each row of `responses`, from `start` if given and else from the paper's start."""
-    count = len(responses)
+    """Fit each row of `responses`, from `start` if given and else from the family's own start."""
+    count, family = len(responses), regression.family
     with np.errstate(all="ignore"):
         if start is None:
             start = _first_start(regression, responses)
         start = np.broadcast_to(start, (count, regression.size))
         first = solve(regression, responses, start)
         base = np.where(first.converged[:, None], first.working, start)
-        is_near = ~first.converged | _near_ridge(regression, responses, first)
+        is_near = ~first.converged | family.may_hide_a_summit(regression, responses, first)
         near = np.flatnonzero(is_near)
-        more = _search_ridge(regression, responses, base, near)
+        more = _search_further(regression, responses, base, near)
 
     extra = len(more.working) // max(1, near.size)
     found = Solution._make(np.repeat(field[:, None], 1 + extra, axis=1) for field in first)
     found.converged[:, 1:] = False
     for field, values in zip(found, more, strict=True):
         field[near, 1:] = values.reshape(near.size, extra, *values.shape[1:])
-    return _choose(regression, found, is_near)
-
-
-def _near_ridge(regression: Regression, responses: Floats, solution: Solution) -> Flags:
-    """Whether a gamma law with the same means comes close enough to hide another summit."""
-    ratio = responses / starts.fitted_mean(regression, responses, solution.working)
-    gamma = (1.5 * np.log(1.5 * ratio) - np.log(responses)).sum(axis=1)
-    gamma -= regression.rows * (1.5 + math.lgamma(1.5))
-    near = ~(solution.log_likelihood - gamma > _FAR_FROM_RIDGE + _FAR_PER_ROW * regression.rows)
-    if regression.shared_groups:
-        alpha = regression.alpha.values(solution.working[:, regression.theta.size :])
-        near |= alpha.max(axis=1) > starts.WIDE_ALPHA
-    return np.asarray(near)
+    return _choose(regression, found, is_near & bool(family.wall))
 
 
 def drift(regression: Regression, working: Floats, information: Floats) -> Floats:
@@ -116,7 +98,7 @@ def _pilot(regression: Regression, responses: Floats) -> tuple[Regression, Float
 
 
 def _first_start(regression: Regression, responses: Floats) -> Floats:
-    start = starts.papers_start(regression, responses)
+    start = regression.family.first_start(regression, responses)
     if regression.rows > 4 * _PILOT_ROWS:
         start = _improved(regression, responses, start, np.arange(len(start)))
     return start
@@ -132,13 +114,13 @@ def _improved(regression: Regression, responses: Floats, start: Floats, samples:
     return np.where(usable[:, None], pilot.working, start)
 
 
-def _search_ridge(
+def _search_further(
     regression: Regression, responses: Floats, base: Floats, near: Indices
 ) -> Solution:
-    """Climb from the ridge starts of the samples `near`, listed sample by sample."""
+    """Climb from the other starts of the samples `near`, listed sample by sample."""
     if not near.size:
         return solve(regression, responses, base[near])
-    start = starts.ridge_starts(regression, responses[near], base[near])
+    start = regression.family.other_starts(regression, responses[near], base[near])
     each = start.shape[1]
     samples, start = np.repeat(near, each), start.reshape(-1, regression.size)
     if regression.rows > 4 * _PILOT_ROWS:

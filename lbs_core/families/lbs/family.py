@@ -1,0 +1,81 @@
+"""The LBS likelihood, with the starts and the wall that its ridge calls for."""
+
+import numpy as np
+
+from lbs_core.families.family import Family, OwnResidual
+from lbs_core.families.law import LOG_ROOT_TWO_PI, Law
+from lbs_core.families.lbs import ridge, starts
+from lbs_core.families.lbs.law import LBS
+from lbs_core.families.lbs.u_mixture import UMixture
+from lbs_core.solver.surface import RowTerms
+from lbs_core.types import Floats
+
+
+class _UResidual(OwnResidual):
+    name = "u"
+
+    def of(self, law: Law, t: Floats) -> Floats:
+        return LBS(law.alpha, law.theta).u(t)
+
+    def mean(self, law: Law) -> Floats:
+        return UMixture(law.alpha).mean()
+
+    def quantiles(self, law: Law, probabilities: Floats) -> Floats:
+        return UMixture.pooled(law.alpha).ppf(probabilities)
+
+
+class LBSFamily(Family):
+    """The paper's model: density (2.2), log-likelihood (3.3) and scores (3.4) and (3.5).
+
+    With s = t/θ, u = (s + 1/s − 2)/α², d = (s − 1/s)/α², p = 1/(1 + s) and w = α²/(α² + 2):
+
+        log f = log((s + 1)/√s) − u/2 − log(θα(α² + 2)√(2π))
+        score:        d/2 + p − 3/2 by log θ,  u − 1 − 2w by log α
+        information:  (s + 1/s)/(2α²) − p(1 − p),  d,  2u + 4w(1 − w)
+    """
+
+    name = "lbs"
+    title = "LBS"
+    full_title = "length-biased Birnbaum-Saunders"
+    theta_meaning = "the most likely value while α is at most 2"
+    alpha_meaning = "the shape: the relative spread grows with it, and above 2 there are two peaks"
+    law = LBS
+    # Far too weak to move an ordinary estimate. It holds α near 2,000 at the gamma limit.
+    wall = 1e-12
+    stand_in_alpha = starts.STAND_IN_ALPHA
+    two_peaks_above = 2.0
+    own_residuals = (_UResidual(),)
+
+    first_start = staticmethod(starts.papers_start)
+    other_starts = staticmethod(starts.ridge_starts)
+    may_hide_a_summit = staticmethod(ridge.is_near)
+    ridge_warnings = staticmethod(ridge.ridge_warnings)
+
+    def terms(self, t: Floats, log_theta: Floats, log_alpha: Floats) -> RowTerms:
+        return self.walled_terms(t, log_theta, log_alpha, 0.0)
+
+    def walled_terms(
+        self, t: Floats, log_theta: Floats, log_alpha: Floats, wall: float
+    ) -> RowTerms:
+        s = t * np.exp(-log_theta)
+        square = np.exp(2 * log_alpha)
+        spread = square + 2
+        w = square / spread
+        pressure = wall * square
+
+        below, above = s - 1, s + 1
+        precision = 1 / square
+        scaled = below * precision / s
+        u = below * scaled
+        d = above * scaled
+        p = 1 / above
+        log_density = np.log(above / (np.sqrt(s) * spread)) - 0.5 * u - log_theta
+        log_density -= log_alpha + pressure + LOG_ROOT_TWO_PI
+        return RowTerms(
+            log_density=log_density,
+            score_theta=0.5 * d + p - 1.5,
+            score_alpha=u - (2 * (w + pressure) + 1),
+            information_theta=0.5 * u + precision - p * p * s,
+            information_cross=d,
+            information_alpha=2 * u + (8 * w / spread + 4 * pressure),
+        )

@@ -1,0 +1,107 @@
+"""A family's likelihood on given predictors, with any limits of the instrument."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lbs_core.families.censoring import Limits, censored_terms
+from lbs_core.families.law import Law
+from lbs_core.solver.predictor import BLOCK, is_indicator
+from lbs_core.solver.surface import RowTerms, Surface
+from lbs_core.types import Flags, Floats, Indices
+
+if TYPE_CHECKING:
+    from lbs_core.families.family import Family
+
+
+@dataclass(frozen=True, eq=False)
+class Regression(Surface):
+    """Responses are readings: one at a limit stands for every value beyond it."""
+
+    family: "Family"
+    limits: Limits | None = None
+
+    def row_terms(self, t: Floats, log_theta: Floats, log_alpha: Floats, rows: slice) -> RowTerms:
+        wall = self.family.wall / self.rows
+        terms = self.family.walled_terms(t, log_theta, log_alpha, wall)
+        if self.limits is not None:
+            sides = self.limits.sides(t, rows)
+            cells = np.nonzero(sides)
+            at = (np.broadcast_to(each, t.shape)[cells] for each in (t, log_theta, log_alpha))
+            tails = censored_terms(self.family, sides[cells], *at, wall=wall)
+            for term, tail in zip(terms, tails, strict=True):
+                term[cells] = tail
+        return terms
+
+    def law(self, working: Floats) -> Law:
+        theta, alpha = self.parameters(working)
+        return self.family.law(alpha, theta)
+
+    def read(self, values: Floats) -> Floats:
+        """What the instrument would show for these true values."""
+        return values if self.limits is None else self.limits.read(values)
+
+    def on_rows(self, rows: Indices) -> "Regression":
+        """The same model and working coefficients on some of the rows."""
+        limits = self.limits and self.limits.on_rows(rows)
+        return replace(
+            self, theta=self.theta.on_rows(rows), alpha=self.alpha.on_rows(rows), limits=limits
+        )
+
+    def fitted_mean(self, responses: Floats, working: Floats) -> Floats:
+        """The model's mean on every row, rescaled so that exact responses average 1 against it."""
+        theta, alpha = self.parameters(working)
+        mean = theta * self.family.law.mean_over_theta(alpha)
+        if self.limits is None:
+            mean = mean * (responses / mean).mean(axis=-1, keepdims=True)
+        return np.asarray(mean)
+
+    def with_mean_held(self, mean: Floats, alpha_working: Floats) -> Floats:
+        """Working coefficients with these for α, and θ's chosen to give about this mean."""
+        theta = mean / self.family.law.mean_over_theta(self.alpha.values(alpha_working))
+        return np.concatenate([self.theta.closest(theta), alpha_working], axis=-1)
+
+    def wall_cost(self, working: Floats) -> Floats:
+        """What the family's wall takes from each sample's log-likelihood."""
+        total = np.zeros(len(working))
+        for first in range(0, self.rows if self.family.wall else 0, BLOCK):
+            predictor = working[:, self.theta.size :] @ self.alpha.basis[first : first + BLOCK].T
+            with np.errstate(over="ignore"):
+                total += (self.alpha.link.parameter(predictor) ** 2).sum(axis=1)
+        return self.family.wall * total / self.rows
+
+    @cached_property
+    def on_ridge(self) -> Flags:
+        """Which of the user's coefficients can move without bound along the family's ridge.
+
+        With log links these are the intercepts, and the terms that θ and α have in common.
+        """
+        if not self.family.wall:
+            return np.zeros(self.size, dtype=bool)
+        flags = self._in_common.copy()
+        for predictor, place in self.parts:
+            flags[place] |= bool(predictor.link.power)
+            flags[place.start] = True
+        return flags
+
+    @cached_property
+    def _in_common(self) -> Flags:
+        flags = np.zeros(self.size, dtype=bool)
+        left, cosines, right = np.linalg.svd(self.theta.basis.T @ self.alpha.basis / self.rows)
+        shared = int((cosines > 1 - 1e-10).sum())
+        for (predictor, place), common in zip(self.parts, (left, right.T), strict=True):
+            rows = predictor.transform / abs(predictor.transform).max(axis=1, keepdims=True)
+            flags[place] = np.linalg.norm(rows @ common[:, :shared], axis=1) > 1e-6
+        return flags
+
+    def shared_columns(self) -> Floats:
+        """The covariates of α that θ has too, centred, one to a row."""
+        shared = np.flatnonzero(self._in_common[self.theta.size + 1 :]) + 1
+        return np.asarray((self.alpha.basis[:, 1:] @ self.alpha.inverse_transform[1:, shared]).T)
+
+    @cached_property
+    def shared_groups(self) -> list[Flags]:
+        """The rows of each category that is in both θ and α."""
+        return [column > 0 for column in self.shared_columns() if is_indicator(column)]

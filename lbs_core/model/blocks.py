@@ -1,0 +1,234 @@
+"""The block jackknife: refit without each run of time, and without each group of stations.
+
+It holds when neighbouring rows are alike, and when the family is wrong.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from lbs_core.errors import counted
+from lbs_core.families.outcome import normal_scores
+from lbs_core.model.parts import Parts
+from lbs_core.model.timing import Timing
+from lbs_core.model.uncertainty import STATION_GROUPS, TIME_BLOCKS, Jackknife, Uncertainty
+from lbs_core.solver.predictor import BLOCK
+from lbs_core.types import Floats, Indices
+
+# Up to this many rows, blocks are used only on a sign of related rows, as they cost width.
+SHORT_RECORD = 200
+_SIGN_P_VALUE = 0.2
+# What a left-out row still weighs, so that a coefficient that rests on it alone stays put.
+_LEFT_OUT = 1e-6
+# With fewer times than this, several stations are the better blocks.
+_FEWEST_TIMES = 4
+# A refit that moves log α further has left along the ridge.
+_FURTHEST_ALPHA = 0.5
+_BATCH_VALUES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Relatedness:
+    """How alike neighbouring rows are, and what the fit's uncertainty does about it."""
+
+    # Of the quantile residuals, from each row to the next of its station, and its one-sided p.
+    lag_one: float
+    p_value: float
+    # Whether the rows call for blocks, and whether the fit's uncertainty uses them.
+    needs_blocks: bool
+    uses_blocks: bool
+    # The blocks of time and groups of stations that are left out in turn. 0 for none.
+    time_blocks: int
+    station_groups: int
+    # How many independent rows would tell as much about θ. All of them, without blocks.
+    effective_rows: float
+    # Where blocks cannot work as usual, and what was done instead.
+    cautions: tuple[str, ...]
+
+
+def allow_for_relatedness(
+    parts: Parts, timing: Timing, *, blocks: bool | None, stations_modelled: bool, unsettled: bool
+) -> tuple[Uncertainty, Relatedness]:
+    """`stations_modelled` says that θ has a level for each station, so they are no sample."""
+    readings, rows = parts.readings, parts.readings.size
+    tails = parts.outcome(parts.working).log_tails(readings, parts.limits)
+    # The middle of a zero's or a limit's step averages out as a probability, but not as a score.
+    scores = np.exp(tails[0]) if parts.chance or parts.limits else normal_scores(*tails)
+    correlation, p_value = timing.lag_one(scores)
+    groupings = _groupings(timing, stations_modelled)
+    is_suspect = rows > SHORT_RECORD or timing.station_count > 1 or p_value < _SIGN_P_VALUE
+    needed = bool(groupings) and is_suspect
+    used = bool(groupings) and (needed if blocks is None else blocks)
+
+    uncertainty, effective, cautions = Uncertainty(parts.covariance_root), float(rows), []
+    if used:
+        inflations = {
+            "time": _inflation_in_time(timing, scores),
+            "station": _inflation_in_groups(timing.stations, scores),
+        }
+        uncertainty = _jackknives(parts, groupings, inflations, unsettled)
+        effective = rows / max(1.0, design_effect(parts, uncertainty))
+        cautions = _cautions(timing, groupings)
+    elif not groupings and timing.station_count == 1 and blocks is not False:
+        cautions = [
+            "All rows have the same time, so there are no blocks to compare, and the intervals "
+            "take the rows as independent. If they are not, the intervals are too narrow."
+        ]
+    counts = [
+        int(groupings[by].max()) + 1 if used and by in groupings else 0
+        for by in ("time", "station")
+    ]
+    return uncertainty, Relatedness(
+        correlation, p_value, needed, used, counts[0], counts[1], effective, tuple(cautions)
+    )
+
+
+def design_effect(parts: Parts, uncertainty: Uncertainty) -> float:
+    """The mean factor by which blocks raise the variances of θ's working coefficients."""
+    axes = np.eye(parts.working.size)[parts.predictors["theta"][1]]
+    independent = Uncertainty(parts.covariance_root).spread(axes).error
+    return float(np.mean((uncertainty.spread(axes).error / independent) ** 2))
+
+
+def _groupings(timing: Timing, stations_modelled: bool) -> dict[str, Indices]:
+    by_station = 1 < timing.station_count < timing.stations.size and not stations_modelled
+    groupings = {}
+    if timing.time_count >= (_FEWEST_TIMES if by_station else 2):
+        groupings["time"] = timing.blocks(TIME_BLOCKS)
+    if by_station:
+        groupings["station"] = timing.station_groups(STATION_GROUPS)
+    return {by: groups for by, groups in groupings.items() if groups.any()}
+
+
+def _jackknives(
+    parts: Parts, groupings: dict[str, Indices], inflations: dict[str, float], unsettled: bool
+) -> Uncertainty:
+    steady, alpha = parts.with_chance_corrected(), parts.predictors["alpha"][1]
+    holds = unsettled
+    moves = {by: _moves(steady, groups, holds) for by, groups in groupings.items()}
+    if parts.regression.family.wall and not holds:
+        furthest = _FURTHEST_ALPHA * _unit_of_alpha(parts)
+        if holds := not all(
+            (abs(each[:, alpha.start]) < furthest).all() for each in moves.values()
+        ):
+            moves = {by: _moves(steady, groups, holds) for by, groups in groupings.items()}
+
+    independent, found = parts.covariance_root, []
+    for by, groups in groupings.items():
+        move, count = moves[by], len(moves[by])
+        # A refit with no maximum, or with part of α gone along the ridge, takes one Newton step.
+        astray = ~(np.linalg.norm(move[:, alpha], axis=1) < 4 * _unit_of_alpha(parts))
+        if astray.any():
+            step = _newton_steps(parts, groups) * count / (count - 1)
+            move[astray] = step[astray]
+        root = move.T * np.sqrt((count - 1) / count)
+        if holds:
+            # What α's own error does to every coefficient, which the refits could not show.
+            along = (
+                independent @ independent[alpha.start] / np.linalg.norm(independent[alpha.start])
+            )
+            root = np.column_stack([root, along * np.sqrt(inflations[by])])
+        shares = _shares(parts, groups)
+        intercepts = [place.start for _, place in parts.predictors.values()]
+        sums = shares[:, :, intercepts].sum(axis=2) if by == "station" else None
+        found.append(Jackknife(root, shares, inflations[by], sums))
+    shared = None
+    if len(groupings) == 2:
+        shared = _newton_steps(parts, groupings["time"] * STATION_GROUPS + groupings["station"]).T
+    return Uncertainty(independent, tuple(found), shared, holds)
+
+
+def _unit_of_alpha(parts: Parts) -> float:
+    """The change in α's working coefficients that moves log α by about 1."""
+    predictor, place = parts.predictors["alpha"]
+    return float(predictor.link.power * parts.working[place.start]) or 1.0
+
+
+def _moves(parts: Parts, groups: Indices, holds_alpha: bool) -> Floats:
+    """The change without each group: NaN where the refit has no maximum."""
+    size = parts.regression.size
+    held = np.eye(size)[parts.regression.theta.size] if holds_alpha else None
+    numbers, moves = np.arange(groups.max() + 1), []
+    together = max(1, _BATCH_VALUES // groups.size)
+    for first in range(0, numbers.size, together):
+        weights = np.where(groups == numbers[first : first + together, None], _LEFT_OUT, 1.0)
+        working, ended = parts.reweighted(weights, held)
+        moves.append(np.where(ended[:, None], working - parts.working, np.nan))
+    return np.concatenate(moves)
+
+
+def _newton_steps(parts: Parts, groups: Indices) -> Floats:
+    """Minus the covariance times each group's score: to first order, the change without it."""
+    regression, working = parts.regression, parts.estimates.working
+    slopes = {"theta": np.empty(regression.rows), "alpha": np.empty(regression.rows)}
+    for first in range(0, regression.rows, BLOCK):
+        rows = slice(first, first + BLOCK)
+        terms = regression.predictor_terms(parts.responses[:, rows], working, rows)
+        slopes["theta"][rows], slopes["alpha"][rows] = terms.score_theta[0], terms.score_alpha[0]
+    if parts.chance:
+        slopes["chance"] = (parts.readings > 0) - parts.chance.logistic.chances(
+            parts.chance.working
+        )
+    scores = [
+        np.bincount(_own(parts, name, groups), slopes[name] * column, groups.max() + 1)
+        for name, (predictor, _) in parts.predictors.items()
+        for column in predictor.basis.T
+    ]
+    return np.asarray(-np.column_stack(scores) @ parts.covariance_root @ parts.covariance_root.T)
+
+
+def _shares(parts: Parts, groups: Indices) -> Floats:
+    def share(name: str, basis: Floats, number: int) -> Floats:
+        rows = basis[_own(parts, name, groups) == number]
+        return np.asarray(rows.T @ rows / len(basis))
+
+    return np.array(
+        [
+            block_diag(
+                *(share(name, each.basis, number) for name, (each, _) in parts.predictors.items())
+            )
+            for number in range(groups.max() + 1)
+        ]
+    )
+
+
+def _own(parts: Parts, parameter: str, groups: Indices) -> Indices:
+    """The groups of the rows that a parameter was fitted to."""
+    return groups if parameter == "chance" or not parts.chance else groups[parts.positive]
+
+
+def _inflation_in_time(timing: Timing, scores: Floats) -> float:
+    """That of a first-order autoregression in the totals of each time."""
+    centred = scores - scores.mean()
+    totals = np.bincount(timing.time_numbers, centred)
+    squares = max(float(totals @ totals), 1e-300)
+    # Fitted coefficients soak up some of the correlation, and more so in a short record.
+    r = min(max(float(totals[1:] @ totals[:-1]) / squares, 0) * (1 + 4 / totals.size), 0.97)
+    return float(max(1, squares / (centred @ centred) * (1 + r) / (1 - r)))
+
+
+def _inflation_in_groups(groups: Indices, scores: Floats) -> float:
+    centred = scores - scores.mean()
+    totals = np.bincount(groups, centred)
+    return float(max(1, totals @ totals / (centred @ centred)))
+
+
+def _cautions(timing: Timing, groupings: dict[str, Indices]) -> list[str]:
+    cautions = []
+    if "time" not in groupings and timing.moments.any():
+        cautions.append(
+            f"With only {counted(timing.time_count, 'time')}, the intervals allow for differences "
+            "between stations but not for shared weather. They speak of those times alone."
+        )
+    if "time" in groupings and timing.time_count < TIME_BLOCKS:
+        cautions.append(
+            f"The rows fall on only {timing.time_count} different times, so the intervals are wide "
+            "and rough. A longer record would narrow them."
+        )
+    if "station" in groupings and timing.station_count < 5:
+        cautions.append(
+            f"{timing.station_count} stations say little about stations in general, so the "
+            "intervals are wide. To speak of these stations alone, add the station as a covariate."
+        )
+    return cautions

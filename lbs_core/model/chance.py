@@ -1,0 +1,128 @@
+"""The chance of a value above zero: a logistic regression, fitted apart from the amounts."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from lbs_core.interruption import checkpoint
+from lbs_core.solver.newton import Solution, solve
+from lbs_core.solver.predictor import BLOCK, Predictor, leverage
+from lbs_core.solver.surface import Evaluation
+from lbs_core.types import Floats, Indices
+
+# A maximum that exists is reached well within this many steps; a separated fit never ends.
+_MOST_STEPS = 40
+# A log odds with a standard error this large is no estimate, though rounding may end the search.
+_LARGEST_ERROR = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Logistic:
+    """log f = yη − log(1 + e^η), for y = 1 above zero. Score y − p, and information p(1 − p).
+
+    Where some conditions are always or never zero the likelihood has no maximum. The correction
+    then
+    adds h/2 of a zero and of a positive value to each row of leverage h. That is Firth's correction
+    with least-squares leverages: for a category, half a row of each kind.
+    """
+
+    predictor: Predictor
+    # Each row's h, if corrected.
+    added: Floats | None = None
+
+    @property
+    def rows(self) -> int:
+        return len(self.predictor.basis)
+
+    @property
+    def size(self) -> int:
+        return self.predictor.size
+
+    @property
+    def parts(self) -> tuple[tuple[Predictor, slice], ...]:
+        return ((self.predictor, slice(0, self.size)),)
+
+    def corrected(self) -> "Logistic":
+        return replace(self, added=leverage(self.predictor.basis) / self.rows)
+
+    def without(self, columns: list[int]) -> "Logistic":
+        return replace(self, predictor=self.predictor.without(columns))
+
+    def wall_cost(self, working: Floats) -> Floats:
+        return np.zeros(len(working))
+
+    def chances(self, working: Floats) -> Floats:
+        return np.asarray(expit(working @ self.predictor.basis.T))
+
+    def evaluate(
+        self,
+        responses: Floats,
+        working: Floats,
+        samples: Indices | None = None,
+        weights: Floats | None = None,
+    ) -> Evaluation:
+        """Evaluate `working[i]` on `responses[samples[i]]`, with rows weighted likewise."""
+        count = len(working)
+        samples = np.arange(count) if samples is None else samples
+        total = Evaluation(
+            np.zeros(count), np.zeros((count, self.size)), np.zeros((count, self.size, self.size))
+        )
+        together = max(1, BLOCK // self.rows)
+        for first in range(0, count, together):
+            some = slice(first, first + together)
+            for first_row in range(0, self.rows, BLOCK):
+                checkpoint()
+                rows = slice(first_row, first_row + BLOCK)
+                x, cells = self.predictor.basis[rows], (samples[some], rows)
+                added = np.zeros(1) if self.added is None else self.added[rows]
+                weight = 1.0 if weights is None else weights[cells]
+                wet, tries = weight * ((responses[cells] > 0) + added / 2), weight * (1 + added)
+                eta = working[some] @ x.T
+                odds = np.exp(-abs(eta))
+                likelier = 1 / (1 + odds)
+                softplus = np.maximum(eta, 0) - np.log(likelier)
+                total.log_likelihood[some] += (wet * eta - tries * softplus).sum(axis=1)
+                total.score[some] += (wet - tries * likelier * np.where(eta > 0, 1, odds)) @ x
+                total.information[some] += x.T @ (x.T * (tries * odds * likelier**2)[:, None]).mT
+        return total
+
+
+class Chance(NamedTuple):
+    """The fitted part. Its log-likelihood leaves out any correction."""
+
+    logistic: Logistic
+    working: Floats
+    log_likelihood: float
+
+
+def climb(
+    logistic: Logistic, responses: Floats, start: Floats, weights: Floats | None = None
+) -> Solution:
+    """Fit each sample, with the correction if it is asked for or that sample needs it."""
+    start = np.broadcast_to(start, (len(responses), logistic.size))
+    found = solve(logistic, responses, start, weights=weights, most_steps=_MOST_STEPS)
+    if (again := np.flatnonzero(~found.converged)).size:
+        corrected = logistic.corrected()
+        more = solve(corrected, responses, start[again], samples=again, weights=weights)
+        for field, values in zip(found, more, strict=True):
+            field[again] = values
+    return found
+
+
+def fit_chance(predictor: Predictor, t: Floats) -> Chance:
+    """By maximum likelihood, and with the correction only where there is no maximum."""
+    start = np.zeros((1, predictor.size))
+    start[0, 0] = logit((t > 0).mean())
+    logistic = plain = Logistic(predictor)
+    found = solve(plain, t[None], start, most_steps=_MOST_STEPS)
+    if not found.converged[0] or _is_flat(found.information[0]):
+        logistic = plain.corrected()
+        found = solve(logistic, t[None], start)
+    height = plain.evaluate(t[None], found.working).log_likelihood[0]
+    return Chance(logistic, found.working[0], float(height))
+
+
+def _is_flat(information: Floats) -> bool:
+    return bool(np.linalg.eigvalsh(information)[0] < _LARGEST_ERROR**-2)

@@ -1,0 +1,242 @@
+"""Terms turned into numbers, in a way that is learnt once and repeated on new rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.errors import LBSError, listed, quoted
+from lbs_core.model.columns import is_number, is_time, numbers, times
+from lbs_core.model.terms import (
+    Curve,
+    Direction,
+    Season,
+    Shaped,
+    Term,
+    TimeOfDay,
+    Years,
+    column_of,
+    label_of,
+)
+from lbs_core.types import Floats
+
+# Points of a cycle closer than this share of it count as one, as leap years shift a month's start.
+_SAME_PHASE = 0.01
+
+
+@dataclass(frozen=True)
+class Slope:
+    """One coefficient: of a number, of a category against its reference, or of part of a curve."""
+
+    term: Term
+    label: str
+    level: str | None = None
+    reference: str | None = None
+    # One of several that draw a curve or cycle together, and mean nothing alone.
+    is_basis: bool = False
+
+    @property
+    def column(self) -> str:
+        return column_of(self.term)
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A term as fitted. This one is a straight line in a number."""
+
+    term: Term
+
+    @property
+    def column(self) -> str:
+        return column_of(self.term)
+
+    @property
+    def label(self) -> str:
+        return label_of(self.term)
+
+    @property
+    def kind(self) -> str:
+        """One of number, category, curve, direction, season, time_of_day and years."""
+        return self.term.kind if isinstance(self.term, Shaped) else "number"
+
+    @property
+    def slopes(self) -> tuple[Slope, ...]:
+        return (Slope(self.term, self.label),)
+
+    def encode(self, values: pd.Series) -> Floats:
+        """One column per slope, and NaN on rows whose value is missing."""
+        return measure(self.term, values)[:, None]
+
+
+@dataclass(frozen=True)
+class Category(Covariate):
+    """The first of `levels` is the reference."""
+
+    levels: tuple[str, ...]
+    # Categories whose rows are all zeros. Their amount is the others', mixed in these shares.
+    borrowed: tuple[str, ...] = ()
+    shares: tuple[float, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        return "category"
+
+    @property
+    def slopes(self) -> tuple[Slope, ...]:
+        first, *others = self.levels
+        return tuple(
+            Slope(self.term, f"{self.column}: {level} vs {first}", level, first) for level in others
+        )
+
+    def encode(self, values: pd.Series) -> Floats:
+        codes, seen = pd.factorize(values)
+        known = (*self.levels, *self.borrowed)
+        names = [self._level_named(value) for value in seen]
+        if unknown := [name for name in names if name not in known]:
+            raise LBSError(
+                f"The model has never seen {listed(map(quoted, unknown))} in "
+                f"{quoted(self.column)}. It knows {listed(map(quoted, known), most=12)}. "
+                "Correct the spelling, or leave those rows out."
+            )
+        rows = [
+            self.shares if name in self.borrowed else [name == level for level in self.levels[1:]]
+            for name in names
+        ]
+        return np.array([*rows, [np.nan] * len(self.slopes)], dtype=float)[codes]
+
+    def _level_named(self, value: object) -> str:
+        """The level that a value stands for. A gap turns a column of 3s into 3.0s, and back."""
+        names = [str(value)]
+        if isinstance(value, int | float | np.number) and float(value).is_integer():
+            names += [str(int(value)), str(float(value))]
+        return next((name for name in names if name in (*self.levels, *self.borrowed)), names[0])
+
+
+@dataclass(frozen=True)
+class Spline(Covariate):
+    """A natural cubic spline, in the truncated power basis on the knots' range."""
+
+    knots: tuple[float, ...]
+
+    @property
+    def slopes(self) -> tuple[Slope, ...]:
+        labels = (f"{self.label}: curve {number}" for number in range(1, len(self.knots)))
+        return tuple(Slope(self.term, label, is_basis=True) for label in labels)
+
+    def encode(self, values: pd.Series) -> Floats:
+        low, span = self.knots[0], self.knots[-1] - self.knots[0]
+        x, knots = (
+            (measure(self.term, values)[:, None] - low) / span,
+            (np.array(self.knots[:-1]) - low) / span,
+        )
+        # Past the last knot each cubic goes on along its tangent, which leaves nothing to cancel.
+        within = np.clip(x, knots, 1) - knots
+        cubics = within * within * (within + 3 * np.maximum(x - 1, 0)) / (1 - knots)
+        return np.hstack([x, cubics[:, :-1] - cubics[:, -1:]])
+
+
+@dataclass(frozen=True)
+class Cycle(Covariate):
+    """Sines and cosines of a phase."""
+
+    waves: int
+
+    @property
+    def slopes(self) -> tuple[Slope, ...]:
+        return tuple(
+            Slope(self.term, f"{self.label}: {name} {wave}", is_basis=True)
+            for wave in range(1, self.waves + 1)
+            for name in ("sine", "cosine")
+        )
+
+    def encode(self, values: pd.Series) -> Floats:
+        phase = measure(self.term, values)[:, None]
+        angle = 2 * np.pi * phase * np.arange(1, self.waves + 1)
+        waves = np.stack([np.sin(angle), np.cos(angle)], axis=2).reshape(len(phase), 2 * self.waves)
+        return np.where(abs(phase) > 1, 0.0, waves)
+
+
+def measure(term: Term, values: pd.Series) -> Floats:
+    """The number that a term works on: a value, a share of its cycle, or decades since 2000."""
+    column = column_of(term)
+    if not isinstance(term, Season | TimeOfDay | Years):
+        return (
+            numbers(column, values) / 360
+            if isinstance(term, Direction)
+            else numbers(column, values)
+        )
+    if isinstance(term, Years) and is_number(values):
+        return (numbers(column, values) - 2000) / 10
+    when = times(column, values)
+    of_day = np.asarray(when.hour / 24 + when.minute / 1440 + when.second / 86400, dtype=float)
+    if isinstance(term, TimeOfDay):
+        return of_day
+    of_year = (np.asarray(when.day_of_year, dtype=float) - 1 + of_day) / (365 + when.is_leap_year)
+    if isinstance(term, Season):
+        return np.asarray(of_year)
+    return np.asarray((np.asarray(when.year, dtype=float) - 2000 + of_year) / 10)
+
+
+def levels_of(values: pd.Series) -> tuple[str, ...]:
+    """The categories that occur, the reference first."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        ordered = list(map(str, values.cat.remove_unused_categories().cat.categories))
+    else:
+        ordered = sorted(map(str, values.unique()))
+    return tuple(dict.fromkeys(ordered))
+
+
+def learn(term: Term, values: pd.Series) -> Covariate:
+    """Settle a term's categories, knots or waves from a column with no gaps."""
+    if isinstance(term, Curve):
+        return Spline(term, _knots(term, measure(term, values)))
+    if isinstance(term, Direction | Season | TimeOfDay):
+        return Cycle(term, _waves(term, measure(term, values)))
+    if isinstance(term, Years) or is_number(values):
+        return Covariate(term)
+    if is_time(values) or values.dtype.kind == "m":
+        raise LBSError(
+            f"{quoted(term)} holds dates or times, which cannot be a covariate as they are. "
+            "Use its time of year or its trend (Season or Years in Python), or derive a month."
+        )
+    return Category(term, levels_of(values))
+
+
+def _knots(term: Curve, x: Floats) -> tuple[float, ...]:
+    count = term.knots or (4 if len(x) >= 60 else 3)
+    outer = 0.1 if count == 3 else 0.05
+    knots = np.unique(np.quantile(x, np.linspace(outer, 1 - outer, count)))
+    distinct = np.unique(x)
+    if knots.size < count or distinct.size <= 2 * count:
+        # Many rows share one value, as zeros do, so the knots are spread over the values instead.
+        places = np.linspace(0, int(0.9 * distinct.size), min(count, distinct.size))
+        knots = np.unique(distinct[places.round().astype(int)])
+    if knots.size < 3:
+        raise LBSError(
+            f"{quoted(term.column)} has too few different values for a curve. Use it as it is."
+        )
+    return tuple(knots.tolist())
+
+
+def _waves(term: Direction | Season | TimeOfDay, phase: Floats) -> int:
+    points = np.unique(phase[abs(phase) <= 1] % 1)
+    gaps = np.diff(points, append=points[:1] + 1)
+    possible = (int(np.minimum(gaps / _SAME_PHASE, 1).sum() + 1e-9) - 1) // 2
+    if possible < (term.waves or 1):
+        what = (
+            "directions"
+            if isinstance(term, Direction)
+            else label_of(term).lower().replace("time", "times")
+        )
+        remedy = (
+            f"Use {possible} or fewer waves"
+            if possible > 0
+            else "Leave it out, or use it as a category"
+        )
+        raise LBSError(
+            f"{quoted(column_of(term))} holds too few different {what} to draw a cycle through. "
+            f"{remedy}."
+        )
+    by_rows = 1 + (len(phase) >= 100) + (len(phase) >= 300 and isinstance(term, Season))
+    # A wave shorter than twice the longest empty stretch would swing freely inside it.
+    return term.waves or max(1, min(by_rows, possible, int(0.5 / gaps.max())))

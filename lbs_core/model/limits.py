@@ -1,0 +1,47 @@
+"""From the `below` and `above` of a specification to a limit on every row."""
+
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.errors import LBSError, quoted
+from lbs_core.families.censoring import Limits
+from lbs_core.model.columns import numbers, rows_named
+from lbs_core.model.specification import Specification
+from lbs_core.types import Floats
+
+
+def limits_of(specification: Specification, data: pd.DataFrame, t: Floats) -> Limits | None:
+    """None if no row has a limit."""
+    if specification.below is None and specification.above is None:
+        return None
+    below = _side(specification.below, data, t, -1)
+    above = _side(specification.above, data, t, 1)
+    if (crossed := below >= above).any():
+        raise LBSError(
+            f"The lower limit is not below the upper one in {rows_named(data.index[crossed])}. "
+            "Swap them, or correct those cells."
+        )
+    return Limits(below, above) if below.any() or np.isfinite(above).any() else None
+
+
+def _side(given: float | str | None, data: pd.DataFrame, t: Floats, sign: int) -> Floats:
+    none = 0.0 if sign < 0 else np.inf
+    if given is None or isinstance(given, Real | float):
+        if given is not None and (isinstance(given, bool) or not 0 < float(given) < np.inf):
+            raise LBSError(f"A limit must be a number above zero or a column, not {given!r}.")
+        return np.full(len(t), none if given is None else float(given))
+    limit = numbers(given, data[given])
+    if (impossible := limit < 0 if sign < 0 else limit <= 0).any():
+        raise LBSError(
+            f"The limits in {quoted(given)} must be above zero, but are not in "
+            f"{rows_named(data.index[impossible])}. Correct those cells, or empty them."
+        )
+    known = ~np.isnan(limit)
+    if known.any() and (sign * (t - limit) >= 0)[known].all():
+        # Only censored rows state their limit. The others had one too, which simulated samples
+        # need: the nearest stated one, where the reading lies inside it. The fit is unchanged.
+        nearest = pd.Series(limit).ffill().bfill().to_numpy()
+        limit = np.where(known | (sign * (t - nearest) < 0) | (t == 0), nearest, np.nan)
+    return np.where(np.isnan(limit), none, limit)

@@ -1,0 +1,149 @@
+"""The fitted amount and chance side by side, as one vector of working coefficients."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from lbs_core.families.censoring import Limits
+from lbs_core.families.estimation import Estimates, estimate
+from lbs_core.families.outcome import Outcome
+from lbs_core.families.regression import Regression
+from lbs_core.model.chance import Chance, climb
+from lbs_core.solver.newton import solve
+from lbs_core.solver.predictor import Predictor
+from lbs_core.types import Flags, Floats, Indices
+
+# On rows of zeros, θ and α stay within this factor of their range on the rows that set them.
+_FURTHEST = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Working coefficients list θ's, then α's, then the chance's."""
+
+    # The amount, on the positive rows, and the batched layer's view of it: one sample.
+    regression: Regression
+    responses: Floats
+    estimates: Estimates
+    # The same model and coordinates on every row, zeros included, and every row's reading.
+    whole: Regression
+    readings: Floats
+    chance: Chance | None
+
+    @cached_property
+    def positive(self) -> Indices:
+        return np.flatnonzero(self.readings > 0)
+
+    @property
+    def limits(self) -> Limits | None:
+        return self.whole.limits
+
+    @cached_property
+    def working(self) -> Floats:
+        return np.concatenate(
+            [self.estimates.working[0], self.chance.working if self.chance else []]
+        )
+
+    @cached_property
+    def predictors(self) -> dict[str, tuple[Predictor, slice]]:
+        """Each parameter's predictor on the rows that it was fitted to, and its place."""
+        found = dict(zip(("theta", "alpha"), self.regression.parts, strict=True))
+        if self.chance:
+            place = slice(self.regression.size, self.working.size)
+            found["chance"] = self.chance.logistic.predictor, place
+        return found
+
+    @cached_property
+    def transform(self) -> Floats:
+        """The user's coefficients are `transform @ working`."""
+        return np.asarray(block_diag(*(each.transform for each, _ in self.predictors.values())))
+
+    @cached_property
+    def covariance_root(self) -> Floats:
+        """R with R·Rᵀ the covariance for independent rows.
+
+        Sums of squares through it survive a nearly flat direction. The solver's information dates
+        from before its last step, and on a curved ridge even that step turns the flat direction
+        enough to matter, so it is found anew.
+        """
+        at = [self.regression.evaluate(self.responses, self.estimates.working)]
+        if self.chance:
+            at.append(self.chance.logistic.evaluate(self.readings[None], self.chance.working[None]))
+        return np.asarray(block_diag(*(_inverse_root(each.information[0]) for each in at)))
+
+    def outcome(self, working: Floats) -> Outcome:
+        """The law of every row, for one vector of coefficients or for samples by coefficients."""
+        if self.chance is None:
+            return Outcome(self.whole.law(working))
+        theta, alpha = (self._within_reach(each) for each in self.whole.parameters(working))
+        chance = self.chance.logistic.chances(working[..., self.regression.size :])
+        return Outcome(self.whole.family.law(alpha, theta), chance)
+
+    def reweighted(self, weights: Floats, held: Floats | None = None) -> tuple[Floats, Flags]:
+        """Working coefficients for each row of `weights`, climbed to from the estimate.
+
+        Also whether each climb ended. `held` is a direction of the amount that may not move.
+        """
+        count = len(weights)
+        start = np.repeat(self.estimates.working, count, axis=0)
+        own = weights[:, self.positive] if self.chance else weights
+        with np.errstate(all="ignore"):
+            found = solve(
+                self.regression,
+                np.broadcast_to(self.responses, own.shape),
+                start,
+                weights=own,
+                held=None if held is None else np.broadcast_to(held, start.shape),
+                most_steps=60,
+            )
+        readings = np.broadcast_to(self.readings, weights.shape)
+        return self._with_chance(found.working, found.converged, readings, weights)
+
+    def refitted(self, readings: Floats) -> tuple[Floats, Flags, Flags]:
+        """Working coefficients for other samples; which were fitted; which are at the limit."""
+        start = self.estimates.working
+        if self.chance is None:
+            fits = estimate(self.regression, readings, start)
+            return fits.working, ~fits.failed, fits.at_limit
+        # Each sample has positive rows of its own, so it is climbed to with weights.
+        is_positive = readings > 0
+        with np.errstate(all="ignore"):
+            found = solve(
+                self.whole,
+                np.where(is_positive, readings, self.responses.mean()),
+                np.repeat(start, len(readings), axis=0),
+                weights=is_positive.astype(float),
+            )
+        at_limit = self.whole.wall_cost(found.working) > 1e4 * self.whole.family.wall
+        return *self._with_chance(found.working, found.converged, readings, None), at_limit
+
+    def with_chance_corrected(self) -> "Parts":
+        """The same with a chance that has a maximum whichever rows are left out."""
+        if self.chance is None or self.chance.logistic.added is not None:
+            return self
+        logistic = self.chance.logistic.corrected()
+        working = climb(logistic, self.readings[None], self.chance.working).working[0]
+        return replace(self, chance=self.chance._replace(logistic=logistic, working=working))
+
+    def _with_chance(
+        self, amount: Floats, ended: Flags, readings: Floats, weights: Floats | None
+    ) -> tuple[Floats, Flags]:
+        if self.chance is None:
+            return amount, ended
+        found = climb(self.chance.logistic, readings, self.chance.working, weights)
+        return np.hstack([amount, found.working]), ended & found.converged
+
+    def _within_reach(self, values: Floats) -> Floats:
+        fitted = values[..., self.positive]
+        low = np.nanmin(fitted, axis=-1, keepdims=True) / _FURTHEST
+        high = np.nanmax(fitted, axis=-1, keepdims=True) * _FURTHEST
+        # A square-root predictor that is not positive gives NaN, which stands for next to 0.
+        return np.asarray(np.fmin(np.fmax(values, low), high))
+
+
+def _inverse_root(information: Floats) -> Floats:
+    scale = 1 / np.sqrt(abs(np.diag(information)))
+    curvatures, axes = np.linalg.eigh(information * scale * scale[:, None])
+    return np.asarray(scale[:, None] * axes / np.sqrt(np.maximum(abs(curvatures), 1e-15)))

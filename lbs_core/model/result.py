@@ -1,0 +1,199 @@
+"""`Fit`: a fitted model, and all that it knows."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.families.censoring import Limits
+from lbs_core.families.estimation import standard_errors
+from lbs_core.families.family import Family
+from lbs_core.families.law import Law
+from lbs_core.families.outcome import Outcome
+from lbs_core.model.blocks import Relatedness, allow_for_relatedness
+from lbs_core.model.covariates import Slope
+from lbs_core.model.design import INTERCEPT, Design
+from lbs_core.model.parts import Parts
+from lbs_core.model.specification import Specification
+from lbs_core.model.summary import Summary, headline, summarise
+from lbs_core.model.timing import Timing
+from lbs_core.model.uncertainty import Spread, Uncertainty
+from lbs_core.types import Floats, Sides
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted regression, as `fit` returns it: g₁(θ) = xᵀβ and g₂(α) = wᵀρ on every row.
+
+    Where zeros are modelled, logit P(response > 0) = zᵀγ too. Arrays have an entry for each row
+    of `data`.
+
+    >>> example.family, example.status, example.n_obs
+    ('lbs', 'converged', 70)
+    """
+
+    specification: Specification
+    response: str
+    # Constants included, so that it compares across families.
+    log_likelihood: float
+    status: Literal["converged", "gamma_limit"]
+    # The gamma limit is the fit, or fits about as well. Only LBS has one.
+    alpha_unsettled: bool
+    # Sentences fit to show.
+    warnings: tuple[str, ...]
+    # The rows used, under their own labels, and the columns that the model reads.
+    data: pd.DataFrame
+    # Rows left out, each under the first column in which it has no value.
+    left_out: Mapping[str, pd.Index]
+    # By parameter: theta, alpha, and chance if there are zeros.
+    designs: Mapping[str, Design]
+    # None if the fit has neither time nor station.
+    timing: Timing | None
+    _parts: Parts
+
+    def __repr__(self) -> str:
+        return f"<Fit: {headline(self)}>"
+
+    def summary(self) -> Summary:
+        """The model, its coefficients and its warnings, as text that shows as it prints.
+
+        >>> print(example.summary())
+        LBS regression of “evaporation_mm” on 70 rows...
+        """
+        return summarise(self)
+
+    @property
+    def family(self) -> str:
+        """The family's name, as `fit` takes it."""
+        return self.specification.family
+
+    @property
+    def distribution(self) -> Family:
+        """The family itself: its titles, what θ and α mean in it, and its law."""
+        return self._parts.regression.family
+
+    @property
+    def n_obs(self) -> int:
+        return len(self.data)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.slopes) - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        return math.log(self.n_obs) * len(self.slopes) - 2 * self.log_likelihood
+
+    @cached_property
+    def slopes(self) -> tuple[Slope | None, ...]:
+        """What each coefficient belongs to: None for an intercept."""
+        return tuple(slope for design in self.designs.values() for slope in (None, *design.slopes))
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """Columns parameter, term, estimate, std_error, z and p_value: θ's rows, α's, the chance's.
+
+        Where the fit uses blocks, so do the errors, and z is then read against Student's t.
+        """
+        names = [
+            (parameter, label)
+            for parameter, design in self.designs.items()
+            for label in (INTERCEPT, *(slope.label for slope in design.slopes))
+        ]
+        value, spread = self._parts.transform @ self._parts.working, self._spread
+        return pd.DataFrame(names, columns=["parameter", "term"]).assign(
+            estimate=value,
+            std_error=spread.error,
+            z=value / spread.error,
+            p_value=spread.p_value(value),
+        )
+
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """Of the coefficients, labelled (parameter, term). Its diagonal is `std_error` squared."""
+        names = pd.MultiIndex.from_frame(self.coefficients[["parameter", "term"]])
+        error = self._spread.error
+        with np.errstate(invalid="ignore", over="ignore"):
+            values = self._uncertainty.correlation(self._parts.transform) * error * error[:, None]
+        return pd.DataFrame(values, names, names)
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        """The whole fitted law of every row, zeros included."""
+        return self._parts.outcome(self._parts.working)
+
+    @property
+    def law(self) -> Law:
+        """The fitted law of every row used; with zeros, that of the amount if there is some."""
+        return self.outcome.amount
+
+    @property
+    def observed(self) -> Floats:
+        """The response as fitted: a value past its limit stands at the limit."""
+        return self._parts.readings
+
+    @property
+    def limits(self) -> Limits | None:
+        return self._parts.limits
+
+    @cached_property
+    def censored(self) -> Sides:
+        """−1 where the value is "at most" that, 1 where it is "at least" that, and else 0."""
+        if self.limits is None:
+            return np.zeros(self.n_obs, dtype=np.int8)
+        return self.limits.sides(self.observed)
+
+    @property
+    def relatedness(self) -> Relatedness | None:
+        """How alike neighbouring rows are. None if the fit has neither time nor station."""
+        return self._allowance[1]
+
+    @property
+    def uses_blocks(self) -> bool:
+        """Whether standard errors, intervals and tests come from the block jackknife."""
+        return bool(self._uncertainty.jackknives)
+
+    @property
+    def climbs_per_refit(self) -> int:
+        """About how many searches one refit takes, for guessing the time of long work."""
+        parts = self._parts
+        return 6 + 2 * len(parts.regression.shared_groups) if parts.estimates.near_ridge[0] else 1
+
+    @property
+    def _uncertainty(self) -> Uncertainty:
+        return self._allowance[0]
+
+    @cached_property
+    def _allowance(self) -> tuple[Uncertainty, Relatedness | None]:
+        if self.timing is None:
+            return Uncertainty(self._parts.covariance_root), None
+        timing = self.timing
+        covariates = self.designs["theta"].covariates
+        categories = [each.column for each in covariates if each.kind == "category"]
+        # Under any name: a column of station names does as well as their codes.
+        stations_modelled = timing.station_count > 1 and any(
+            self.data[column].groupby(timing.stations).nunique().max() == 1
+            and self.data[column].nunique() == timing.station_count
+            for column in categories
+        )
+        return allow_for_relatedness(
+            self._parts,
+            timing,
+            blocks=self.specification.blocks,
+            stations_modelled=stations_modelled,
+            unsettled=self.alpha_unsettled,
+        )
+
+    @cached_property
+    def _spread(self) -> Spread:
+        """Of the coefficients: infinite where the gamma limit leaves one unsettled."""
+        parts, uncertainty = self._parts, self._uncertainty
+        spread = uncertainty.spread(parts.transform)
+        own = standard_errors(parts.regression, parts.estimates)[0]
+        amount = spread.error[: own.size]
+        amount[:] = np.where(np.isinf(own) | (not uncertainty.jackknives), own, amount)
+        return spread

@@ -1,0 +1,135 @@
+"""When and where each row was measured, which says whose neighbour it is."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from lbs_core.model.columns import is_number, numbers, times
+from lbs_core.model.specification import ROW_ORDER, Specification
+from lbs_core.types import Floats, Indices
+
+_DAYS = {
+    "minute": 1 / 1440,
+    "hour": 1 / 24,
+    "day": 1,
+    "week": 7,
+    "month": 30.436875,
+    "year": 365.2425,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """One entry for each row fitted."""
+
+    # In days for dates, and else in the column's own numbers. All 0 if only stations are known.
+    moments: Floats
+    # Numbered from 0.
+    stations: Indices
+    is_dated: bool
+
+    @classmethod
+    def of(
+        cls, specification: Specification, data: pd.DataFrame, places: Indices
+    ) -> "Timing | None":
+        """`places` are the positions of `data`'s rows in the table that they came from."""
+        time, station = specification.time, specification.station
+        if time is None and station is None:
+            return None
+        moments, is_dated = np.zeros(len(data)), False
+        if time == ROW_ORDER:
+            # Rising whole-number labels remember the rows that a filter took out.
+            is_counted = data.index.dtype.kind in "iu" and data.index.is_monotonic_increasing
+            is_counted = is_counted and data.index.is_unique
+            moments = np.asarray(data.index if is_counted else places, dtype=float)
+        elif time is not None and is_number(data[time]):
+            moments = numbers(time, data[time])
+        elif time is not None:
+            when, is_dated = times(time, data[time]), True
+            moments = np.asarray((when - when.min()) / pd.Timedelta(days=1), dtype=float)
+        stations = np.zeros(len(data), dtype=np.intp)
+        if station is not None:
+            stations = pd.factorize(data[station].astype(str), sort=True)[0]
+        return cls(moments, stations, is_dated)
+
+    @cached_property
+    def station_count(self) -> int:
+        return int(self.stations.max()) + 1
+
+    @cached_property
+    def time_numbers(self) -> Indices:
+        """The rank of each row's time among the distinct times, from 0."""
+        return np.unique(self.moments, return_inverse=True)[1]
+
+    @cached_property
+    def time_count(self) -> int:
+        return int(self.time_numbers.max()) + 1
+
+    @cached_property
+    def order(self) -> Indices:
+        """Positions, station by station and in time order within each."""
+        return np.lexsort((self.moments, self.stations))
+
+    @cached_property
+    def neighbours(self) -> tuple[Indices, Indices]:
+        """Positions of each row, and of the next one of its station."""
+        follows = np.diff(self.stations[self.order]) == 0
+        return self.order[:-1][follows], self.order[1:][follows]
+
+    @cached_property
+    def spacing(self) -> float:
+        """The usual time from one row to the next: the commonest, or failing one the median."""
+        earlier, later = self.neighbours
+        gaps = self.moments[later] - self.moments[earlier]
+        gaps = gaps[gaps > 0]
+        if not gaps.size:
+            return 1.0
+        if self.is_dated:
+            for length in (_DAYS["month"], _DAYS["year"]):
+                gaps = np.where(abs(gaps - length) < 2.5, length, gaps)
+        kinds, counts = np.unique(gaps.round(9), return_counts=True)
+        if counts.max() < max(2, 0.05 * gaps.size):
+            return float(np.median(gaps))
+        # In a thinned record a double gap can be as common as a single one.
+        return float(gaps[gaps.round(9) == kinds[np.argmax(counts >= counts.max() / 2)]][0])
+
+    @property
+    def unit(self) -> str | None:
+        """What `spacing` is called, if it is a minute, hour, day, week, month or year."""
+        names = (name for name, days in _DAYS.items() if abs(self.spacing / days - 1) < 0.01)
+        return next(names, None) if self.is_dated else None
+
+    @cached_property
+    def steps(self) -> Indices:
+        """Each row's time in whole spacings from the first, so that gaps keep their length."""
+        return np.asarray(np.rint((self.moments - self.moments.min()) / self.spacing), np.intp)
+
+    def blocks(self, count: int) -> Indices:
+        """Runs of time with about equally many rows, all stations of one time together."""
+        return _even_groups(self.time_numbers, count)
+
+    def station_groups(self, count: int) -> Indices:
+        """Whole stations, in groups with about equally many rows."""
+        return _even_groups(self.stations, count)
+
+    def lag_one(self, scores: Floats) -> tuple[float, float]:
+        """The correlation of each row's score with the next's, and its one-sided p-value."""
+        earlier, later = self.neighbours
+        centred = scores - scores.mean()
+        if not earlier.size or not centred.any():
+            return 0.0, 1.0
+        correlation = float(centred[earlier] @ centred[later] / earlier.size / centred.var())
+        p_value = ndtr(-(correlation + 1 / scores.size) * np.sqrt(earlier.size))
+        return float(np.clip(correlation, -1, 1)), float(p_value)
+
+
+def _even_groups(codes: Indices, count: int) -> Indices:
+    """Up to `count` groups of consecutive codes, numbered from 0 with none empty."""
+    sizes = np.bincount(codes)
+    if sizes.size <= count:
+        return codes
+    middles = np.cumsum(sizes) - sizes / 2
+    return np.unique((middles * count / codes.size).astype(np.intp), return_inverse=True)[1][codes]

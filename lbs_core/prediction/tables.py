@@ -1,0 +1,128 @@
+"""Predictions for new rows, as tables on those rows' own index."""
+
+from collections.abc import Callable, Iterable, Sequence
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.errors import LBSError
+from lbs_core.interruption import checkpoint
+from lbs_core.model.columns import require_columns, rows_named
+from lbs_core.model.result import Fit
+from lbs_core.model.validation import check_confidence_level
+from lbs_core.prediction.forecast import BLOCK, Forecast, covariate_columns, forecast
+from lbs_core.types import Flags, Floats
+
+COLUMNS = ("theta", "alpha", "mean", "median", "lower", "upper")
+
+
+def predict(fit: Fit, new_frame: pd.DataFrame, confidence_level: float = 0.95) -> pd.DataFrame:
+    """What to expect on new rows: the true value, zeros included, whatever limits were fitted.
+
+    Args:
+        fit: The model.
+        new_frame: Rows with the model's covariates. One with a missing value gives NaN.
+        confidence_level: The probability with which lower to upper holds a new observation,
+            allowing for the uncertainty of the coefficients.
+
+    Returns:
+        Columns theta, alpha, mean, median, lower and upper. Where zeros are modelled, also
+        chance, of a value above zero; θ and α then describe the amount if there is some.
+
+    Raises:
+        LBSError: For an unseen category, or a row on which θ or α has no positive value.
+
+    >>> ahead = predict(example, pd.DataFrame({"humidity_pct": [50, 80]}))
+    >>> ahead["mean"].round().tolist()
+    [226.0, 91.0]
+    """
+    return _refusing(fit, *predict_where_possible(fit, new_frame, confidence_level))
+
+
+def predict_where_possible(
+    fit: Fit, frame: pd.DataFrame, level: float
+) -> tuple[pd.DataFrame, Flags]:
+    """`predict`, with NaN and a flag for each complete row that the model has no law for."""
+    check_confidence_level(level)
+
+    def columns(ahead: Forecast) -> list[Floats]:
+        outcome = ahead.outcome
+        found = [ahead.law.theta, ahead.law.alpha, outcome.mean(), *ahead.interval(level)]
+        return found if outcome.chance is None else [*found, outcome.chance]
+
+    return _tabulate(fit, frame, [*COLUMNS, *["chance"] * ("chance" in fit.designs)], columns)
+
+
+def quantiles(fit: Fit, new_frame: pd.DataFrame, probabilities: Iterable[float]) -> pd.DataFrame:
+    """Quantiles of the fitted law on new rows, zeros included.
+
+    Args:
+        fit, new_frame: As for `predict`.
+        probabilities: Each between 0 and 1.
+
+    Returns:
+        A column for each probability, named by it.
+
+    >>> quantiles(example, pd.DataFrame({"humidity_pct": [50]}), [0.1, 0.9]).round().to_numpy()
+    array([[194., 259.]])
+    """
+    asked = list(probabilities) if isinstance(probabilities, Iterable) else [probabilities]
+    if not asked or not all(isinstance(p, Real) and 0 < float(p) < 1 for p in asked):
+        raise LBSError(f"Give probabilities between 0 and 1, such as [0.1, 0.9], not {asked!r}.")
+    return _refusing(fit, *_tabulate(fit, new_frame, asked, lambda ahead: ahead.quantiles(asked)))
+
+
+def exceedance(
+    fit: Fit, new_frame: pd.DataFrame, threshold: float, confidence_level: float = 0.95
+) -> pd.DataFrame:
+    """The chance of a value above `threshold` on new rows, zeros included.
+
+    Args:
+        fit, new_frame: As for `predict`.
+        threshold: In the response's unit. With 0, this is the chance of any amount at all.
+        confidence_level: Of the limits, which say how well the fit knows that chance.
+
+    Returns:
+        Columns chance, lower and upper.
+
+    >>> exceedance(example, pd.DataFrame({"humidity_pct": [50]}), 250).round(2).to_numpy()
+    array([[0.17, 0.08, 0.31]])
+    """
+    check_confidence_level(confidence_level)
+    if not isinstance(threshold, Real) or not np.isfinite(threshold):
+        raise LBSError(f"The threshold must be a number, not {threshold!r}.")
+    names = ["chance", "lower", "upper"]
+    found = _tabulate(fit, new_frame, names, lambda f: f.exceedance(threshold, confidence_level))
+    return _refusing(fit, *found)
+
+
+def _tabulate(
+    fit: Fit,
+    frame: pd.DataFrame,
+    names: Sequence[object],
+    columns: Callable[[Forecast], Sequence[Floats]],
+) -> tuple[pd.DataFrame, Flags]:
+    if not isinstance(frame, pd.DataFrame):
+        raise LBSError("Give the new rows as a pandas DataFrame, such as read_table(path).frame.")
+    require_columns(frame, covariate_columns(fit))
+    values = np.full((len(frame), len(names)), np.nan)
+    impossible = np.zeros(len(frame), dtype=bool)
+    for first in range(0, len(frame), BLOCK):
+        checkpoint()
+        rows = slice(first, first + BLOCK)
+        block = forecast(fit, frame.iloc[rows])
+        values[rows][block.usable] = np.column_stack(columns(block))
+        impossible[rows] = ~block.usable & ~block.incomplete
+    return pd.DataFrame(values, index=frame.index, columns=list(names)), impossible
+
+
+def _refusing(fit: Fit, table: pd.DataFrame, impossible: Flags) -> pd.DataFrame:
+    if impossible.any():
+        has_root = any(design.link == "sqrt" for design in fit.designs.values())
+        raise LBSError(
+            f"The model gives no usable θ or α for {rows_named(table.index[impossible])}, so "
+            "far from the data it was fitted to. Check those values and their units, or leave "
+            f"the rows out{', or fit with the log link' if has_root else ''}."
+        )
+    return table
