@@ -13,7 +13,13 @@ from lbs_ui.results.effects import Effect, effects
 from lbs_ui.results.lookups import METHOD_NAMES, Intervals
 
 _MARKERS = {"profile": "circle", "wald": "square", "percentile": "diamond", "bca": "x"}
-_SHORT_NAMES = {"profile": "Profile", "wald": "Wald", "percentile": "Percentile", "bca": "BCa"}
+_SHORT_NAMES = {
+    "blocks": "Blocks",
+    "profile": "Profile",
+    "wald": "Wald",
+    "percentile": "Percentile",
+    "bca": "BCa",
+}
 # Changes beyond this many per cent run off the chart.
 _LARGEST_CHANGE = 2000.0
 

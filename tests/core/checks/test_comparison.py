@@ -89,10 +89,10 @@ def test_brasilia_matches_statsmodels_and_r(brasilia):
     )
 
 
-@pytest.mark.parametrize("family", [LBS_FAMILY, *RIVALS], ids=lambda family: family.name)
+@pytest.mark.parametrize("family", lbs.FAMILIES.values(), ids=lambda family: family.name)
 @pytest.mark.parametrize("alpha", [0.1, 1.3])
 def test_scores_match_their_definitions(family, alpha):
-    law = lbs.LBS(alpha, 2.0) if family is LBS_FAMILY else SCIPY[family.name](2.0, alpha)
+    law = lbs.LBS(alpha, 2.0) if family.name == "lbs" else SCIPY[family.title](2.0, alpha)
     t = law.ppf(np.array([0.02, 0.6]))
     log_score, crps, inside = score_rows(family, t, np.log([2.0, 2.0]), np.log([alpha, alpha]))
     exact = [
