@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from lbs_core.types import Progress
-from lbs_ui.export import findings, result_tables, saved, workbook
+from lbs_ui.export import archive, findings, result_tables, saved, workbook
 from lbs_ui.export.report import report_html
 from lbs_ui.export.script import script_text
 from lbs_ui.export.stages import stage
@@ -71,7 +71,7 @@ def csv_files(analysis: Analysis, skip: Collection[str], *, decimal_comma: bool)
         }
         about = "".join(f"{label}: {words}\r\n" for label, words in workbook.about(found))
         members["about.txt"] = about.encode("utf-8-sig")
-        return saved.zipped(members, stage(progress, 70, 100))
+        return archive.zipped(members, stage(progress, 70, 100))
 
     seconds = findings.seconds_left(analysis, skip, checks=False)
     seconds += _SECONDS_PER_CSV_CELL * _cells(analysis)

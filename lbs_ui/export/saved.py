@@ -1,40 +1,28 @@
 """Save an analysis as one file, and open it again. docs/saved-analyses.md defines the format."""
 
 import datetime
-import io
 import json
 import math
-import zipfile
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from lbs_core.errors import LBSError
-from lbs_core.tables import Step, Table, limits, step_from_dict, step_to_dict
-from lbs_core.tables.reading.unpacking import ARCHIVE_ERRORS
+from lbs_core import Specification
+from lbs_core.errors import LBSError, quoted
+from lbs_core.tables import limits, step_to_dict
 from lbs_core.types import Progress
-from lbs_ui.export import manifest, stored_table
-from lbs_ui.export.manifest import damaged
+from lbs_ui.export import archive, manifest, stored_table
+from lbs_ui.export.plain import damaged, from_plain, to_plain
 from lbs_ui.export.provenance import versions
+from lbs_ui.export.restoring import restore
 from lbs_ui.export.stages import stage
-from lbs_ui.results.analysis import analyse
-from lbs_ui.runtime import cache
-from lbs_ui.session.dataset import Dataset, load
-from lbs_ui.session.settings import Settings
+from lbs_ui.results.analysis import Analysis, analyse
+from lbs_ui.session.dataset import Dataset
+from lbs_ui.session.settings import AUTOMATIC_METHOD, Settings
 
 SUFFIX = ".lbs"
-MANIFEST = "lbs-analysis.json"
-ORIGINAL = "original"
-# Each member's largest size once unpacked.
-MOST_BYTES = {
-    MANIFEST: 32 << 20,
-    ORIGINAL: limits.MAX_BYTES,
-    "table.csv": 3 * limits.MAX_BYTES,
-    "prepared.csv": 3 * limits.MAX_BYTES,
-}
-_NAME_OFFSET = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,43 +35,29 @@ class Opened:
 
 def is_saved_analysis(content: bytes) -> bool:
     """Whether these bytes are meant as a saved analysis, even a damaged or newer one."""
-    if not content.startswith(b"PK\x03\x04"):
-        return False
-    if content.startswith(MANIFEST.encode(), _NAME_OFFSET):
-        return True
-    try:
-        return MANIFEST in zipfile.ZipFile(io.BytesIO(content)).namelist()
-    except ARCHIVE_ERRORS:
-        return False
+    return archive.has_manifest(content)
 
 
 def save(dataset: Dataset, settings: Settings, progress: Progress | None = None) -> bytes:
     """The file's bytes. A model that is unfinished, or cannot be fitted, is saved as it stands."""
-    frames = {"table.csv": dataset.with_steps(()).frame}
-    if dataset.steps:
-        frames["prepared.csv"] = dataset.frame
+    tables = {"table": dataset.with_steps(())} | ({"prepared": dataset} if dataset.steps else {})
     described = json.dumps(_describe(dataset, settings), ensure_ascii=False, indent=1).encode()
-    members = {MANIFEST: described, ORIGINAL: dataset.content}
-    members |= {name: stored_table.encode(frame) for name, frame in frames.items()}
-    content = zipped(members, progress)
     # Never hand out a file that could not be opened again.
     manifest.parse(described)
-    if len(content) > limits.MAX_BYTES or any(len(members[m]) > MOST_BYTES[m] for m in members):
+    members = {archive.MANIFEST: described, archive.ORIGINAL: dataset.content}
+    for which, table in tables.items():
+        members[f"{which}.csv"] = stored_table.encode(table.frame)
+        if table.marks:
+            members[f"{which}-marks.csv"] = stored_table.encode(pd.DataFrame(table.marks))
+    content = archive.zipped(members, progress)
+    if len(content) > limits.MAX_BYTES or any(
+        len(part) > archive.most_bytes(name) for name, part in members.items()
+    ):
         raise LBSError(
             "The analysis is too large to be opened again, so it was not saved. Keep the Python "
             "script with your file instead, or start from a file with fewer rows or columns."
         )
     return content
-
-
-def zipped(members: Mapping[str, bytes], progress: Progress | None = None) -> bytes:
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for done, (name, content) in enumerate(members.items()):
-            if progress:
-                progress(done, len(members))
-            archive.writestr(name, content)
-    return packed.getvalue()
 
 
 def open_saved(content: bytes, progress: Progress | None = None) -> Opened:
@@ -93,32 +67,30 @@ def open_saved(content: bytes, progress: Progress | None = None) -> Opened:
             f"The file is not a saved analysis. Those end in {SUFFIX} and come from “Save the "
             "analysis” on the Report page. Open a table of data on the Data page."
         )
-    described = manifest.parse(_member(content, MANIFEST))
-    steps = tuple(map(step_from_dict, described["steps"]))
-    if bool(steps) != (described["prepared"] is not None):
-        raise damaged("its steps and its prepared table do not go together")
-    choices: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value
-        for name, value in described["settings"].items()
-    }
-    settings = Settings(**choices)
-    notices: list[str] = []
-    dataset = _as_read(content, described, notices, stage(progress, 0, 70))
-    if steps:
-        dataset = _as_prepared(dataset, steps, _frame(content, described, "prepared"), notices)
+    described = manifest.parse(archive.member(content, archive.MANIFEST))
+    settings: Settings = from_plain(Settings, described["settings"], "settings")
+    dataset, notices = restore(content, described, stage(progress, 0, 85))
     if not pd.Index(settings.excluded_rows).isin(dataset.frame.index).all():
         raise damaged("it sets aside a row that its table does not have")
-    if described["fit"] is not None and not _same_fit(described["fit"], _fit(dataset, settings)):
-        notices.append(
-            "This release does not reach the fit that was saved, which used "
-            f"{described['fit']['rows_used']:,} rows and had a log-likelihood of "
-            f"{described['fit']['log_likelihood']:,.4f}. Check the results against your report."
-        )
+    if (then := described["fit"]) is not None:
+        settings = _as_fitted(dataset, settings, then)
+        if not _same_fit(then, _analysis(dataset, settings)):
+            notices.append(
+                "This release does not reach the fit that was saved, which used "
+                f"{then['rows_used']:,} rows and had a log-likelihood of "
+                f"{then['log_likelihood']:,.4f}. Check the results against your report."
+            )
+        if described["marks"] is None and settings.response in dataset.marks:
+            notices.append(
+                f"Some values of {quoted(settings.response)} are only limits, such as “<0.5”. They "
+                "are fitted as exact, as they were when this was saved, which can hide much of an "
+                "effect. The Model page can treat them as limits."
+            )
     return Opened(dataset, settings, tuple(notices))
 
 
 def _describe(dataset: Dataset, settings: Settings) -> dict[str, Any]:
-    table = dataset.table
+    table, analysis = dataset.table, _analysis(dataset, settings)
     return {
         "format": manifest.FORMAT,
         "version": manifest.VERSION,
@@ -126,108 +98,61 @@ def _describe(dataset: Dataset, settings: Settings) -> dict[str, Any]:
         "versions": versions(),
         "source": {"name": dataset.name, "credit": dataset.credit},
         "reading": {
-            "overrides": {name: dataset.overrides.get(name) for name in manifest.OVERRIDES},
+            "overrides": {k: value for k, value in dataset.overrides.items() if value is not None},
             "notes": table.notes,
             "warnings": table.warnings,
             "units": dict(table.units),
+            "labels": dict(table.labels),
+            "legend": dict(table.legend),
         },
+        "names": {"labels": dict(dataset.given_labels), "units": dict(dataset.given_units)},
         "table": stored_table.describe(table.frame),
         "steps": [step_to_dict(step) for step in dataset.steps],
         "prepared": stored_table.describe(dataset.frame) if dataset.steps else None,
-        "settings": asdict(settings),
-        "fit": _fit(dataset, settings),
+        "marks": {
+            "table": list(dataset.with_steps(()).marks),
+            "prepared": list(dataset.marks) if dataset.steps else [],
+        },
+        "settings": to_plain(settings),
+        "fit": analysis
+        and {
+            "rows_used": analysis.fit.n_obs,
+            "log_likelihood": analysis.fit.log_likelihood,
+            "model": to_plain(analysis.fit.specification),
+            "interval_method": analysis.interval_method,
+        },
     }
 
 
-def _fit(dataset: Dataset, settings: Settings) -> dict[str, float] | None:
+def _analysis(dataset: Dataset, settings: Settings) -> Analysis | None:
     try:
-        fit = analyse(dataset, settings).fit
+        return analyse(dataset, settings)
     except LBSError:
         return None
-    return {"rows_used": fit.n_obs, "log_likelihood": fit.log_likelihood}
 
 
-def _same_fit(then: Mapping[str, float], now: Mapping[str, float] | None) -> bool:
-    return now is not None and all(
-        math.isclose(then[name], now[name], rel_tol=1e-9, abs_tol=1e-4) for name in then
+def _as_fitted(dataset: Dataset, settings: Settings, then: Mapping[str, Any]) -> Settings:
+    """What was left to the app stays so, unless this release would now settle it otherwise."""
+    model = from_plain(Specification, then["model"], "fit.model")
+    now = _analysis(dataset, settings)
+    settings = settings.choose(
+        **{
+            name: getattr(model, name)
+            for name in settings.automatic
+            if now is None or getattr(now.fit.specification, name) != getattr(model, name)
+        }
     )
+    if settings.interval_method != AUTOMATIC_METHOD:
+        return settings
+    now = _analysis(dataset, settings)
+    if now is None or now.interval_method == then["interval_method"]:
+        return settings
+    return replace(settings, interval_method=then["interval_method"])
 
 
-def _member(content: bytes, name: str) -> bytes:
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        entry = archive.getinfo(name)
-        # Only these two methods let zipfile stop at the size that it is asked for.
-        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise damaged(f"its part {name} is packed in an unknown way")
-        if entry.file_size > MOST_BYTES[name]:
-            raise damaged(f"its part {name} unpacks to more than {MOST_BYTES[name] >> 20} MB")
-        return archive.open(entry).read(entry.file_size + 1)
-    except LBSError:
-        raise
-    except KeyError as error:
-        raise damaged(f"its part {name} is missing") from error
-    except ARCHIVE_ERRORS as error:
-        raise damaged("it was cut short or altered") from error
-
-
-def _frame(content: bytes, described: Mapping[str, Any], which: str) -> pd.DataFrame:
-    cells = _member(content, f"{which}.csv")
-    try:
-        return stored_table.decode(cells, described[which])
-    except ValueError as error:
-        raise damaged(f"its part {which}.csv does not match its description") from error
-
-
-def _as_read(
-    content: bytes, described: Mapping[str, Any], notices: list[str], progress: Progress | None
-) -> Dataset:
-    """The original read afresh if that gives the saved table, and otherwise the saved table."""
-    name, credit = described["source"]["name"], described["source"]["credit"]
-    reading, original = described["reading"], _member(content, ORIGINAL)
-    overrides = {key: value for key, value in reading["overrides"].items() if value is not None}
-    frame = _frame(content, described, "table")
-    if not frame.index.equals(pd.RangeIndex(1, len(frame) + 1)):
-        raise damaged("the rows of its table are out of order")
-    try:
-        fresh = load(name, original, credit=credit, overrides=overrides, progress=progress)
-    except LBSError:
-        fresh = None
-    if fresh and stored_table.identical(fresh.frame, frame):
-        if fresh.table.units == reading["units"]:
-            return fresh
-    else:
-        notices.append(
-            "This release would read the original file differently, so the table is kept exactly "
-            "as it was saved. “Read again” on the Data page gives the new reading."
-        )
-    table = replace(
-        fresh.table if fresh else Table(frame),
-        frame=frame.reset_index(drop=True),
-        notes=tuple(reading["notes"]),
-        warnings=tuple(reading["warnings"]),
-        units=reading["units"],
-        questions=(),
-        strays=(),
+def _same_fit(then: Mapping[str, Any], now: Analysis | None) -> bool:
+    return (
+        now is not None
+        and now.fit.n_obs == then["rows_used"]
+        and math.isclose(now.fit.log_likelihood, then["log_likelihood"], rel_tol=1e-9, abs_tol=1e-4)
     )
-    digest = cache.digest(content)
-    return Dataset(name, original, table, frame, digest, credit, overrides, (), digest)
-
-
-def _as_prepared(
-    read: Dataset, steps: tuple[Step, ...], frame: pd.DataFrame, notices: list[str]
-) -> Dataset:
-    """The steps replayed if that gives the saved table, and otherwise the saved table."""
-    try:
-        replayed = read.with_steps(steps)
-    except LBSError:
-        replayed = None
-    if replayed and stored_table.identical(replayed.frame, frame):
-        return replayed
-    if not (replayed and stored_table.alike(replayed.frame, frame)):
-        notices.append(
-            "This release would carry out the preparation steps differently, so the prepared "
-            "table is kept exactly as it was saved. Changing any step carries them all out anew."
-        )
-    digest = cache.digest(read.digest, steps, stored_table.describe(frame), frame)
-    return replace(read, frame=frame, steps=steps, digest=digest)

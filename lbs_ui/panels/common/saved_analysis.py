@@ -11,7 +11,7 @@ from lbs_core.errors import counted, listed, quoted
 from lbs_ui.display import text
 from lbs_ui.export import files, reuse, saved
 from lbs_ui.export.saved import Opened
-from lbs_ui.panels.common import file_button, widgets
+from lbs_ui.panels.common import file_button, uploads, widgets
 from lbs_ui.runtime import cache, jobs
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
@@ -47,18 +47,10 @@ def save(dataset: Dataset) -> None:
 
 def uploader() -> None:
     """Ask for a saved analysis. The page must also call `finish_opening`."""
-    # A new key empties the uploader, which would otherwise keep naming a file already dealt with.
-    key = f"saved upload {st.session_state.get('saved uploads', 0)}"
-
-    def take_upload() -> None:
-        if file := st.session_state[key]:
-            take(file.name, file.getvalue())
-            st.session_state["saved uploads"] = st.session_state.get("saved uploads", 0) + 1
-
-    st.file_uploader(
+    uploads.uploader(
         f"Open a saved analysis ({saved.SUFFIX})",
-        key=key,
-        on_change=take_upload,
+        take,
+        key="saved upload",
         help="Carry on where you left off, or apply its settings to the table that is open.",
     )
 
@@ -99,7 +91,7 @@ def _choose(waiting: _Waiting, opened: Opened, current: Dataset) -> None:
     settings, steps = opened.settings, opened.dataset.steps
     model = "no model yet"
     if settings.response is not None:
-        covariates = listed(map(quoted, settings.columns[1:])) or "no covariates"
+        covariates = listed(map(quoted, settings.covariate_columns)) or "no covariates"
         model = f"a model of {quoted(settings.response)} with {covariates}"
     rows = counted(len(opened.dataset.frame), "row")
     st.markdown(

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 from lbs_core import LBSError, tables
-from lbs_ui.export import reuse, saved
+from lbs_ui.export import archive, reuse, saved
 from lbs_ui.results.analysis import analyse
 from lbs_ui.session import dataset, examples
 from lbs_ui.session.settings import Settings
@@ -21,15 +21,15 @@ VERSION_1 = (Path(__file__).parent / "fixtures/version-1.lbs").read_bytes()
 
 
 def members(content):
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    return {name: archive.read(name) for name in archive.namelist()}
+    packed = zipfile.ZipFile(io.BytesIO(content))
+    return {name: packed.read(name) for name in packed.namelist()}
 
 
 def edited(change, content=VERSION_1):
     parts = members(content)
-    manifest = json.loads(parts[saved.MANIFEST])
+    manifest = json.loads(parts[archive.MANIFEST])
     change(manifest)
-    return saved.zipped(parts | {saved.MANIFEST: json.dumps(manifest).encode()})
+    return archive.zipped(parts | {archive.MANIFEST: json.dumps(manifest).encode()})
 
 
 def test_a_version_1_file_opens_whole():
@@ -40,6 +40,7 @@ def test_a_version_1_file_opens_whole():
         ("Umidade (%)", "season", "last month"),
         ("trend",),
         theta_link="sqrt",
+        automatic=("chance",),
         excluded_rows=(7, 20),
         confidence_level=0.9,
         interval_method="bca",
@@ -79,8 +80,8 @@ def test_an_unfinished_model_is_saved_as_it_stands(settings):
 
 def test_the_saved_cells_win_when_a_later_release_reads_otherwise():
     parts = members(VERSION_1)
-    parts[saved.ORIGINAL] = parts[saved.ORIGINAL].replace(b";2,5;", b";9,5;")
-    opened = saved.open_saved(saved.zipped(parts))
+    parts[archive.ORIGINAL] = parts[archive.ORIGINAL].replace(b";2,5;", b";9,5;")
+    opened = saved.open_saved(archive.zipped(parts))
     assert "kept exactly as it was saved" in opened.notices[0]
     assert analyse(opened.dataset, opened.settings).fit.log_likelihood == pytest.approx(-156.962344)
 
@@ -96,13 +97,13 @@ def test_another_fit_than_the_saved_one_is_pointed_out():
         (b"", "not a saved analysis"),
         (b"a,b\n1,2\n", "not a saved analysis"),
         (VERSION_1[:9000], "cut short or altered"),
-        (edited(lambda m: m.update(version=2, more=1)), "newer LBS Dashboard, in format 2"),
+        (edited(lambda m: m.update(version=3, more=1)), "newer LBS Dashboard, in format 3"),
         (edited(lambda m: m["settings"].pop("seed")), "“settings.seed” is missing"),
         (edited(lambda m: m["settings"].update(replicates=10**9)), "cannot be 1000000000"),
         (edited(lambda m: m["settings"].update(excluded_rows=[99])), "row that its table does not"),
         (edited(lambda m: m["table"].update(rows=5)), "does not match its description"),
         (edited(lambda m: m["steps"][0].update(kind="os.system")), "step"),
-        (saved.zipped({saved.MANIFEST: members(VERSION_1)[saved.MANIFEST]}), "is missing"),
+        (archive.zipped({archive.MANIFEST: members(VERSION_1)[archive.MANIFEST]}), "is missing"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

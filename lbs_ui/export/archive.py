@@ -1,0 +1,58 @@
+"""The zip archive around a saved analysis: its members, and how large each may be."""
+
+import io
+import zipfile
+from collections.abc import Mapping
+
+from lbs_core.tables import limits
+from lbs_core.tables.reading.unpacking import ARCHIVE_ERRORS
+from lbs_core.types import Progress
+from lbs_ui.export.plain import damaged
+
+MANIFEST = "lbs-analysis.json"
+ORIGINAL = "original"
+_NAME_OFFSET = 30
+
+
+def most_bytes(name: str) -> int:
+    """A member's largest size once unpacked."""
+    return {MANIFEST: 32 << 20, ORIGINAL: limits.MAX_BYTES}.get(name, 3 * limits.MAX_BYTES)
+
+
+def has_manifest(content: bytes) -> bool:
+    if not content.startswith(b"PK\x03\x04"):
+        return False
+    if content.startswith(MANIFEST.encode(), _NAME_OFFSET):
+        return True
+    try:
+        return MANIFEST in zipfile.ZipFile(io.BytesIO(content)).namelist()
+    except ARCHIVE_ERRORS:
+        return False
+
+
+def zipped(members: Mapping[str, bytes], progress: Progress | None = None) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for done, (name, content) in enumerate(members.items()):
+            if progress:
+                progress(done, len(members))
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def member(content: bytes, name: str) -> bytes:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        entry = archive.getinfo(name)
+        # Only these two methods let zipfile stop at the size that it is asked for.
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            fault = "is packed in an unknown way"
+        elif entry.file_size > most_bytes(name):
+            fault = f"unpacks to more than {most_bytes(name) >> 20} MB"
+        else:
+            return archive.open(entry).read(entry.file_size + 1)
+    except KeyError:
+        fault = "is missing"
+    except ARCHIVE_ERRORS as error:
+        raise damaged("it was cut short or altered") from error
+    raise damaged(f"its part {name} {fault}")
