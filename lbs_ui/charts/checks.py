@@ -9,7 +9,7 @@ from lbs_core.description.smoothing import smooth
 from lbs_core.description.thinning import thin_cloud
 from lbs_core.families.lbs.u_mixture import UMixture
 from lbs_ui.display import text, theme
-from lbs_ui.results import lookups
+from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.serial import SerialCheck
 from lbs_ui.runtime import cache
@@ -20,23 +20,23 @@ _MOST_POINTS = 1200
 
 
 def quantile_plot(analysis: Analysis, kind: str, envelope: Envelope) -> go.Figure:
-    points = envelope.points
-    x = points["expected"].to_numpy()
+    table = envelope.points
+    x = table["expected"].to_numpy()
     chart = _figure("Expected", f"{RESIDUAL_NAMES[kind]} residual")
     for prefix, opacity in (("", 0.2), ("pointwise_", 0.25)):
         chart.add_scatter(
             x=np.concatenate([x, x[::-1]]),
-            y=np.concatenate([points[f"{prefix}upper"], points[f"{prefix}lower"].iloc[::-1]]),
+            y=np.concatenate([table[f"{prefix}upper"], table[f"{prefix}lower"].iloc[::-1]]),
             mode="none",
             fill="toself",
             fillcolor=theme.translucent(theme.GREY, opacity),
             name=f"{prefix}envelope",
             hoverinfo="skip",
         )
-    chart.add_scatter(x=x, y=points["median"], mode="lines", line=_GUIDE, hoverinfo="skip")
-    outside = ~points["observed"].between(points["lower"], points["upper"])
+    chart.add_scatter(x=x, y=table["median"], mode="lines", line=_GUIDE, hoverinfo="skip")
+    outside = ~table["observed"].between(table["lower"], table["upper"])
     return chart.add_trace(
-        _points(analysis, points["expected"], points["observed"]).update(
+        points(analysis, table["expected"], table["observed"]).update(
             marker_symbol=np.where(outside, "x", "circle"),
             marker_color=np.where(outside, theme.ALPHA, theme.THETA),
         )
@@ -45,7 +45,7 @@ def quantile_plot(analysis: Analysis, kind: str, envelope: Envelope) -> go.Figur
 
 def residual_plot(analysis: Analysis, kind: str) -> go.Figure:
     """Residuals against fitted means, with a smoother and the level it should follow."""
-    residuals = lookups.residuals(analysis)
+    residuals = checks.residuals(analysis)
     chart = _figure(_axis(analysis, "Fitted"), f"{RESIDUAL_NAMES[kind]} residual")
 
     def curves() -> tuple[tuple[np.ndarray, np.ndarray], ...]:
@@ -64,7 +64,7 @@ def residual_plot(analysis: Analysis, kind: str) -> go.Figure:
 
 def observed_against_fitted(analysis: Analysis) -> go.Figure:
     chart = _figure(_axis(analysis, "Fitted"), _axis(analysis, "Observed"))
-    ends = lookups.residuals(analysis)["fitted"].agg(["min", "max"]).to_numpy()
+    ends = checks.residuals(analysis)["fitted"].agg(["min", "max"]).to_numpy()
     chart.add_scatter(x=ends, y=ends, mode="lines", line=_GUIDE, hoverinfo="skip")
     return chart.add_trace(_cloud(analysis, "observed"))
 
@@ -97,17 +97,17 @@ def _axis(analysis: Analysis, which: str) -> str:
 
 
 def _cloud(analysis: Analysis, column: str) -> go.Scatter:
-    rows = lookups.residuals(analysis)[["fitted", column]]
+    rows = checks.residuals(analysis)[["fitted", column]]
     shown = cache.get(
         ("cloud", analysis.key, column),
         lambda: rows.iloc[
             thin_cloud(rows["fitted"].to_numpy(), rows[column].to_numpy(), _MOST_POINTS)
         ],
     )
-    return _points(analysis, shown["fitted"], shown[column])
+    return points(analysis, shown["fitted"], shown[column])
 
 
-def _points(analysis: Analysis, x: pd.Series, y: pd.Series) -> go.Scatter:
+def points(analysis: Analysis, x: pd.Series, y: pd.Series) -> go.Scatter:
     return go.Scatter(
         x=x,
         y=y,

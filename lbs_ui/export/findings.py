@@ -7,7 +7,7 @@ from typing import Any
 from lbs_core.errors import LBSError
 from lbs_core.types import Progress
 from lbs_ui.export.stages import stage
-from lbs_ui.results import alternatives, curves, lookups
+from lbs_ui.results import alternatives, checks, curves, lookups
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import Intervals
 from lbs_ui.runtime.task import Task
@@ -30,9 +30,9 @@ _CHECKS: dict[str, Callable[[Analysis], Task[Any]]] = {
     PEAKS: lookups.bimodality,
     CURVES: curves.effect_curves,
     TIMELINE: curves.timeline,
-    ENVELOPES: lookups.envelopes,
+    ENVELOPES: checks.envelopes,
     FAMILIES: alternatives.families,
-    INFLUENCE: alternatives.influence,
+    INFLUENCE: checks.influence,
 }
 # Tasks that always run by themselves have no guess of their own. In refits per coefficient.
 _USUAL_REFITS = 2

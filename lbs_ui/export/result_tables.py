@@ -6,7 +6,7 @@ import pandas as pd
 from lbs_core.errors import quoted
 from lbs_core.families.lbs.starts import STAND_IN_ALPHA
 from lbs_ui.export.findings import Findings
-from lbs_ui.results import lookups
+from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import METHOD_NAMES
 
@@ -73,7 +73,7 @@ def intervals(findings: Findings) -> pd.DataFrame:
 
 def fitted_rows(analysis: Analysis) -> pd.DataFrame:
     """Each row used: its own cells, its fitted values and its residuals."""
-    fit, law, residuals = analysis.fit, analysis.fit.law, lookups.residuals(analysis)
+    fit, law, residuals = analysis.fit, analysis.fit.law, checks.residuals(analysis)
     settled = np.where((fit.status == "gamma_limit") & (law.alpha > STAND_IN_ALPHA), np.nan, 1.0)
     added = {
         "fitted_mean": residuals["fitted"],

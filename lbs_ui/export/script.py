@@ -8,7 +8,7 @@ import jinja2
 
 from lbs_core.tables import Step
 from lbs_ui.export import provenance
-from lbs_ui.results import lookups
+from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.serial import serial_check
 from lbs_ui.session.dataset import Dataset
@@ -47,7 +47,7 @@ def script_text(analysis: Analysis) -> str:
         log_likelihood=round(analysis.fit.log_likelihood, 6),
         lags=serial.tests.index.tolist(),
         date_column=dataset.date_column if serial.order == "in date order" else None,
-        envelopes_are_quick=lookups.envelopes(analysis).is_quick,
+        envelopes_are_quick=checks.envelopes(analysis).is_quick,
     )
 
 

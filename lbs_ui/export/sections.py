@@ -17,6 +17,7 @@ from lbs_ui.display import text
 from lbs_ui.export import provenance
 from lbs_ui.export.findings import CURVES, ENVELOPES, FAMILIES, INFLUENCE, PEAKS, TIMELINE, Findings
 from lbs_ui.results import lookups
+from lbs_ui.results.checks import residuals
 from lbs_ui.results.serial import serial_check
 from lbs_ui.wording import checks, families, influence, model, peaks, prediction, published, terms
 from lbs_ui.wording.checks import RESIDUAL_NAMES, Verdict
@@ -206,7 +207,7 @@ def _residuals(findings: Findings) -> Blocks:
         "observed-against-fitted",
         "Observed values against fitted means, around the line of equality",
         check_charts.observed_against_fitted(analysis),
-        checks.agreement(analysis, lookups.residuals(analysis)),
+        checks.agreement(analysis, residuals(analysis)),
     )
     neighbours = Chart(
         "autocorrelation",

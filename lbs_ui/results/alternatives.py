@@ -1,7 +1,6 @@
 """The costly checks that refit an analysis: other families, other rows, other covariates."""
 
 from lbs_core.checks import comparison, suggestions
-from lbs_core.checks import influence as deletion
 from lbs_core.checks.sampling import MOST_ROWS
 from lbs_core.tables import input_columns
 from lbs_ui.results.analysis import Analysis
@@ -23,17 +22,6 @@ def families(analysis: Analysis) -> Task[comparison.Comparison]:
         "Fitting and cross-validating five distributions",
         "Compare the distributions",
         refit_seconds(fit, 12 + 120 * min(1, MOST_ROWS / fit.n_obs)),
-    )
-
-
-def influence(analysis: Analysis) -> Task[deletion.Influence]:
-    return Task(
-        "influence",
-        analysis.key,
-        lambda progress: deletion.influence(analysis.fit, progress=progress),
-        "Leaving out each row in turn",
-        "Measure each row's influence",
-        refit_seconds(analysis.fit, 10),
     )
 
 

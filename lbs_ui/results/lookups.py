@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 import lbs_core as lbs
-from lbs_core.checks.envelopes import Envelopes, default_replicates
 from lbs_core.inference.coefficients import bootstrap_coefficients, with_tests
 from lbs_core.inference.intervals import BOOTSTRAP_METHODS, resample_fit
 from lbs_core.model.fitting import with_blocks
@@ -78,29 +77,6 @@ def bimodality(analysis: Analysis) -> Task[peaks.Peaks]:
         (analysis.key, level),
         lambda progress: peaks.assess(analysis, progress),
         "Profiling α",
-    )
-
-
-def envelopes(analysis: Analysis) -> Task[Envelopes]:
-    """Always at 95%: the level chosen for the coefficients is no reason to change a verdict."""
-    fit, seed = analysis.fit, analysis.settings.seed
-    replicates = default_replicates(fit.n_obs)
-    return Task(
-        "envelopes",
-        (analysis.key, seed),
-        lambda progress: lbs.envelopes(fit, seed=seed, progress=progress),
-        f"Simulating and refitting {replicates} samples",
-        "Simulate the envelopes",
-        refit_seconds(fit, 1.5 * replicates),
-    )
-
-
-def residuals(analysis: Analysis) -> pd.DataFrame:
-    """`lbs.residuals`, with each row's observed value and fitted mean."""
-    fit = analysis.fit
-    return cache.get(
-        ("residuals", analysis.key),
-        lambda: lbs.residuals(fit).assign(observed=fit.observed, fitted=fit.outcome.mean()),
     )
 
 

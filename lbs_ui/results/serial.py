@@ -6,7 +6,7 @@ import pandas as pd
 
 import lbs_core as lbs
 from lbs_core.checks.serial import MOST_LAGS
-from lbs_ui.results import lookups
+from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import cache
 
@@ -28,7 +28,7 @@ def serial_check(analysis: Analysis) -> SerialCheck:
 
 
 def _check(analysis: Analysis) -> SerialCheck:
-    residuals, order = lookups.residuals(analysis), "in table order"
+    residuals, order = checks.residuals(analysis), "in table order"
     if column := analysis.dataset.date_column:
         dates = analysis.dataset.frame.loc[residuals.index, column]
         # Repeated dates mean several stations or hours, which sorting would interleave.

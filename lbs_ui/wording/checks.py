@@ -12,9 +12,14 @@ from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.serial import SerialCheck
 
-Status = Literal["fine", "doubt", "problem"]
+Status = Literal["fine", "remark", "doubt", "problem"]
 
-STATUS_WORDS: dict[Status, str] = {"fine": "Fine", "doubt": "In doubt", "problem": "Problem"}
+STATUS_WORDS: dict[Status, str] = {
+    "fine": "Fine",
+    "remark": "Remark",
+    "doubt": "In doubt",
+    "problem": "Problem",
+}
 RESIDUAL_NAMES = {"quantile": "Quantile", "cox_snell": "Cox-Snell", "u": "U"}
 RESIDUAL_MEANINGS = {
     "quantile": "Above 0 is more than expected. Shows both tails evenly.",

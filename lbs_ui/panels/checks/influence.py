@@ -14,7 +14,7 @@ from lbs_ui.charts import influence as charts
 from lbs_ui.display import text
 from lbs_ui.panels.checks import models_tried
 from lbs_ui.panels.common import verdicts, widgets
-from lbs_ui.results import alternatives
+from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis, analyse
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state
@@ -28,7 +28,7 @@ def show(analysis: Analysis) -> None:
         with st.container(border=True):
             _set_aside(analysis)
     st.subheader("Does any one row drive the fit?", anchor=False)
-    influence = jobs.show(alternatives.influence(analysis))
+    influence = jobs.show(checks.influence(analysis))
     if influence is None:
         return
     verdicts.headline(wording.verdict(analysis, influence))

@@ -7,7 +7,7 @@ import streamlit as st
 from lbs_core.checks.serial import MOST_LAGS
 from lbs_ui.charts import checks as charts
 from lbs_ui.panels.common import verdicts, widgets
-from lbs_ui.results import lookups
+from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.serial import SerialCheck, serial_check
 from lbs_ui.runtime import jobs
@@ -19,7 +19,7 @@ from lbs_ui.wording.checks import RESIDUAL_MEANINGS, RESIDUAL_NAMES
 def show(analysis: Analysis) -> None:
     serial = serial_check(analysis)
     with st.container():
-        envelopes = jobs.show(lookups.envelopes(analysis))
+        envelopes = jobs.show(checks.envelopes(analysis))
         if envelopes:
             verdicts.headline(wording.overall(analysis, envelopes, serial))
         st.caption(
@@ -59,7 +59,7 @@ def show(analysis: Analysis) -> None:
             key="observed-against-fitted",
             alt="Observed values against fitted means, around the line of equality",
         )
-        verdicts.line(wording.agreement(analysis, lookups.residuals(analysis)))
+        verdicts.line(wording.agreement(analysis, checks.residuals(analysis)))
     with neighbours:
         _neighbours(analysis, serial)
 

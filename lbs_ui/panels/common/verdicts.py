@@ -7,6 +7,7 @@ from lbs_ui.wording.checks import STATUS_WORDS, Verdict
 
 _LOOKS = {
     "fine": ("green", ":material/check_circle:", st.success),
+    "remark": ("blue", ":material/info:", st.info),
     "doubt": ("orange", ":material/help:", st.warning),
     "problem": ("red", ":material/error:", st.error),
 }
