@@ -18,6 +18,12 @@ def station_files():
 
 
 @pytest.fixture(scope="session")
+def small_inputs():
+    """The folder of small invented files, each with one fault that a reader or a step can miss."""
+    return ROOT / "tests/inputs"
+
+
+@pytest.fixture(scope="session")
 def reference_fits():
     """Five fits made in R; tests/reference/README.md says how."""
     return json.loads((ROOT / "tests/reference/fits.json").read_text(encoding="utf-8"))

@@ -1,6 +1,6 @@
 """From bytes to a typed table, and from there to a prepared one."""
 
-from lbs_core.tables.reading.reader import read_table
+from lbs_core.tables.opening import read_table
 from lbs_core.tables.steps.aggregation import Aggregate
 from lbs_core.tables.steps.calendar import AnnualCycle, CalendarPart, Trend, TwoSeasons
 from lbs_core.tables.steps.corrections import BlankFlagged, WholeUnits

@@ -9,24 +9,46 @@ MAX_COLUMNS = 1_000
 MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
 MAX_LINE_BYTES = 1 << 20
+MAX_FILES = 500
+# For the process that reads a workbook.
+MAX_SHEET_MEMORY = 1280 * 1024**2
+MAX_SHEET_SECONDS = 180
 
-_REMEDY = "Export a shorter period, or fewer stations or columns, and try again."
+
+class TooLargeError(LBSError):
+    """Past a limit. Unlike a fault in one file of several, it refuses them all."""
+
+
+def too_large(cause: str) -> TooLargeError:
+    return TooLargeError(
+        f"{cause} Export a shorter period, or fewer stations or columns, and try again."
+    )
 
 
 def check_bytes(size: int, *, unpacked: bool = False) -> None:
     if size > MAX_BYTES:
         verb = "unpacks to" if unpacked else "holds"
-        raise LBSError(f"The file {verb} more than the limit of {MAX_BYTES >> 20} MB. {_REMEDY}")
+        raise too_large(f"The file {verb} more than the limit of {MAX_BYTES >> 20} MB.")
 
 
-def check_shape(rows: int, columns: int, max_cells: int = MAX_CELLS) -> None:
-    for count, limit, noun in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, max_cells, "cells"),
-    ):
-        if count > limit:
-            raise LBSError(f"The table has more than the limit of {limit:,} {noun}. {_REMEDY}")
+def check_files(count: int) -> None:
+    if count > MAX_FILES:
+        raise too_large(f"There are more than the limit of {MAX_FILES:,} files.")
+
+
+def check_shape(rows: int, columns: int) -> None:
+    _check_count(rows, MAX_ROWS, "rows")
+    _check_count(columns, MAX_COLUMNS, "columns")
+    check_cells(rows * columns)
+
+
+def check_cells(cells: int) -> None:
+    _check_count(cells, MAX_CELLS, "cells")
+
+
+def _check_count(count: int, limit: int, noun: str) -> None:
+    if count > limit:
+        raise too_large(f"The table has more than the limit of {limit:,} {noun}.")
 
 
 def check_line_length(length: int) -> None:

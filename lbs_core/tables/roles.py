@@ -135,7 +135,9 @@ def _is_identifier(name: str, column: pd.Series) -> bool:
         return True
     # A lone "number", "no" or "index" may well be a count, a gas or a measure.
     certain = said & (_STATION | words("id code código souid record wban usaf wmo omm"))
-    return words_in(name)[-1:] == ["id"] or bool(certain and said <= _IDENTIFIER | _STATION)
+    return words_in(name)[-1:] in (["id"], ["souid"], ["staid"]) or bool(
+        certain and said <= _IDENTIFIER | _STATION
+    )
 
 
 def _is_flag(frame: pd.DataFrame, name: str, label: str) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -118,6 +119,8 @@ class Table:
     marks: Mapping[str, pd.Series] = field(default_factory=dict)
     legend: Mapping[str, str] = field(default_factory=dict)  # what the file says of a column
     labels: Mapping[str, str] = field(default_factory=dict)  # the name in words that it gives
+    suggested_steps: tuple[Any, ...] = ()  # the steps that make it a dated series, if it is not one
+    summary: str = ""  # how several files were made into one table
 
 
 @dataclass
@@ -129,6 +132,8 @@ class Account:
     questions: list[Question] = field(default_factory=list)
     strays: list[Stray] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
+    summary: list[str] = field(default_factory=list)
+    lines_left_out: int = 0
     _changes: dict[tuple[str, bool], dict[str, int]] = field(default_factory=dict)
 
     def note(self, sentence: str) -> None:
@@ -138,6 +143,16 @@ class Account:
     def warn(self, sentence: str) -> None:
         self.note(sentence)
         self.warnings.append(sentence)
+
+    def summarize(self, sentence: str) -> None:
+        self.note(sentence)
+        self.summary.append(sentence)
+
+    def include(self, other: "Account") -> None:
+        self.notes += other.notes
+        self.warnings += other.warnings
+        self.summary += other.summary
+        self.questions += other.questions
 
     def change(self, what: str, column: str, cells: int, *, doubtful: bool = False) -> None:
         """Record a change to some cells. Columns changed alike share one sentence."""

@@ -34,7 +34,9 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     below = range(len(head) if layout.header is None else layout.header, len(head))
     table_head = [head[row] for row in below if re.search(r"[\w%]", head[row])]
     titled = all(len(split_line(line, " ")) == layout.width for line in table_head)
-    needs_positions = not (uniform and (titled or quoted))
+    # Words set wide apart just above the names, over a blank first column, may be their first half.
+    is_halved = bool(layout.header and re.match(r" {4,}[^\W\d]\S*  +\S[^:=]*$", head[below[0] - 1]))
+    needs_positions = is_halved or not (uniform and (titled or quoted))
     spans = _spans(lines.filter(is_data), table_head[:1]) if needs_positions else None
     if spans:
         is_data[~is_data] = _fit_between(lines.filter(~is_data), spans)
@@ -50,6 +52,7 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
                 "Some lines lack a value, and spaces do not show which. They were left out: "
                 f"line {listed(numbers, total=len(numbers))}."
             )
+            account.lines_left_out += len(numbers)
             rewritten = pc.if_else(short, _text(""), rewritten)
     del words
     rewritten = pc.if_else(is_data, rewritten, pc.replace_substring(lines, "\t", " "))
@@ -57,6 +60,8 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     top = list(head)
     for row in below:
         top[row] = "\t".join(_place(head[row], spans) if spans else split_line(head[row], " "))
+    if is_halved and spans:
+        top[below[0] - 1] = "\t".join(_place_by_position(_header_words(top[below[0] - 1]), spans))
     whole = pa.LargeListArray.from_arrays([0, len(rewritten)], rewritten)
     joined = pc.binary_join(whole, _text("\n"))[0].as_buffer()
     return b"\n".join([*(line.encode() for line in top), joined, b""])

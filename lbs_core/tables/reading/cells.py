@@ -40,6 +40,10 @@ def flags(array: pa.ChunkedArray) -> Flags:
     return np.array(array.to_numpy(zero_copy_only=False), dtype=bool)
 
 
+def is_filled(column: pa.ChunkedArray) -> Flags:
+    return flags(pc.not_equal(pc.utf8_trim_whitespace(column), ""))
+
+
 def cut(text: bytes, offset: int, separator: str, layout: Layout) -> Cells:
     """Split everything from byte `offset` on. Rows of any length keep their place."""
     line_count = text.count(b"\n", offset)

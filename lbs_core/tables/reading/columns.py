@@ -1,6 +1,6 @@
 """Give each column of text its type, using the whole file to settle what one column cannot."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +14,9 @@ from lbs_core.tables.reading.cells import flags
 from lbs_core.tables.reading.dates import Dates, Stamps
 from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.legends import trace_code
-from lbs_core.tables.reading.missing_codes import blank_codes
+from lbs_core.tables.reading.missing_codes import blank_codes, find_cap
 from lbs_core.tables.reading.numbers import Numbers, distinct, read_numbers
+from lbs_core.tables.roles import offset_name
 from lbs_core.tables.table import (
     DATE_ORDERS,
     Account,
@@ -42,9 +43,17 @@ class Typist:
     """Types the columns of one table. `decimal` and `date_order` end as what was used."""
 
     def __init__(
-        self, options: Options, legend: Mapping[str, str], origin: str, account: Account
+        self,
+        options: Options,
+        legend: Mapping[str, str],
+        known_codes: Mapping[str, Sequence[float]],
+        origin: str,
+        account: Account,
     ) -> None:
-        """`origin` is the file's separator, or "sheet" for a workbook."""
+        """`known_codes` are the format's own for a gap, by column. Its other columns are flags.
+
+        `origin` is the file's separator, or "sheet" for a workbook.
+        """
         self.options, self.legend, self.origin, self.account = options, legend, origin, account
         self.decimal, self.date_order = options.decimal, options.date_order
         given = {code: _as_number(code) for code in options.missing or ()}
@@ -52,7 +61,11 @@ class Typist:
         self.codes = None if options.missing is None else codes
         self.gap_words = frozenset(str(code) for code in given if given[code] is None)
         self.marks: dict[str, pd.Series] = {}
+        self.known_codes = known_codes
+        self.impossible: dict[str, Flags] = {}  # the rows on days that do not exist, by column
+        self.unread: dict[str, int] = {}
         self.flags: str | None = None
+        self._offsets: dict[str, Floats] = {}
         self._flags: dict[str, pd.Series] = {}
 
     def type_all(self, columns: dict[str, pa.ChunkedArray], progress: Progress) -> pd.DataFrame:
@@ -76,6 +89,13 @@ class Typist:
                 read[name] = self._numbers(name, column, self._mark(name, column, marks))
             elif isinstance(column, _DateColumn):
                 read[name] = self._dates(name, column, proven)
+            if isinstance(stamps := read[name], np.ndarray) and stamps.dtype.kind == "M":
+                read[name] = date_reading.settle(stamps, name, self.account)
+        read |= {
+            offset_name(name): hours
+            for name, hours in self._offsets.items()
+            if offset_name(name) not in read
+        }
         self.decimal = self.decimal or ("," if "," in marks else ".")
         if "," in marks:
             both = "Both commas and points" if "." in marks else "Commas"
@@ -103,7 +123,7 @@ class Typist:
 
     def _first_reading(self, name: str, column: pa.ChunkedArray) -> object:
         wanted = (self.options.column_types or {}).get(name)
-        if wanted == "text":
+        if wanted == "text" or (self.known_codes and name not in self.known_codes and not wanted):
             return self._text(*distinct(column))
         if wanted != "number" and (stamps := date_reading.read_iso(column)) is not None:
             return stamps
@@ -125,25 +145,23 @@ class Typist:
             or 2 * sum(kind_of(t) is Kind.VALUE for t in sample) >= len(sample)
             or (expects_date)
         ):
-            dates = date_reading.read_dates(texts)
+            dates = date_reading.read_dates(texts, self.account)
             filled = (~numbers.per_row(numbers.is_gap)).sum()
             if wanted == "date" or dates.is_date[positions].sum() >= max(0.6 * filled, 1):
                 return _DateColumn(texts, positions, dates)
         return self._text(texts, positions)
 
     def _digit_dates(self, name: str, numbers: Numbers, wanted: str | None) -> Stamps | None:
-        values = numbers.readings["."]
-        largest = np.fmax.reduce(values)
-        # Five digits are a spreadsheet's date only under a name that says so outright.
-        named = has_date_name(name) and (
-            largest >= 1e5 or name.casefold() in ("date", "data", "datum", "fecha", "month")
+        found = date_reading.from_digits(
+            numbers.readings["."], name, self.account, wanted=wanted == "date"
         )
-        stamps = date_reading.from_digits(values, expected=wanted == "date" or named)
-        if stamps is None:
+        if found is None:
             return None
-        spelling = "a spreadsheet's day numbers" if largest < 1e5 else "digits, year first"
-        tell = self.account.warn if largest < 1e5 and not wanted else self.account.note
-        tell(f"{quoted(name)} was read as dates written as {spelling}.")
+        stamps, is_guess = found.stamps, found.spelling == date_reading.SHEET_DAYS and not wanted
+        tell = self.account.warn if is_guess else self.account.note
+        tell(f"{quoted(name)} was read as dates written as {found.spelling}.")
+        if found.impossible is not None:
+            self.impossible[name] = numbers.per_row(found.impossible)
         unread = np.isnat(stamps) & ~numbers.is_gap
         self._report_strays(name, "a date", numbers.texts, numbers.positions, unread)
         return numbers.per_row(stamps)
@@ -208,11 +226,14 @@ class Typist:
             what = f"The code {code:g}, a trace according to the file's legend, was read as 0"
             account.change(what, name, (values == code).sum())
             values = np.where(values == code, 0.0, values)
-        values = blank_codes(values, name, self.codes, account)
-        if numbers.sides is not None:
-            sides = np.where(np.isnan(values), 0, numbers.per_row(numbers.sides))
-            if sides.any():
-                self.marks[name] = pd.Series(sides, dtype=np.int8)
+        codes = self.known_codes.get(name) if self.codes is None else self.codes
+        cap = find_cap(values, f"{name} {self.legend.get(name, '')}") if codes is None else None
+        values = blank_codes(values, name, codes, cap, account)
+        sides = None if numbers.sides is None else numbers.per_row(numbers.sides)
+        if cap is not None:
+            sides = np.where(values == cap, 1, 0 if sides is None else sides)
+        if sides is not None and (sides := np.where(np.isnan(values), 0, sides)).any():
+            self.marks[name] = pd.Series(sides, dtype=np.int8)
         if numbers.flags is not None:
             beside = pd.Series(numbers.flags.take(numbers.positions), dtype="str")
             # The same letter after every number is a unit, and sets no value apart.
@@ -237,8 +258,16 @@ class Typist:
             self.account.warn(
                 f"Two-digit years in {quoted(name)} were read as {first} to {first + 99}."
             )
-        if dates.zoned:
+        zones = np.unique(dates.offsets[~np.isnan(dates.offsets)])
+        if len(zones) > 1:
+            self._offsets[name] = dates.offsets[column.positions]
+            self.account.note(
+                f"The clock changes in {quoted(name)}. Times were kept as written, and "
+                f"{quoted(offset_name(name))} holds their zone, so that every hour counts once."
+            )
+        elif zones.any():
             self.account.note(f"Times in {quoted(name)} were kept as written, without their zone.")
+        self.impossible[name] = dates.impossible[order][column.positions]
         stamps = dates.readings[order]
         unread = np.isnat(stamps)
         unread[unread] = [
@@ -282,6 +311,7 @@ class Typist:
         if not unread.any():
             return
         rows = np.flatnonzero(unread if positions is None else unread[positions])
+        self.unread[name] = len(rows)
         kept = rows[:_STRAYS_KEPT]
         cells = texts.take(kept if positions is None else positions[kept]).to_pylist()
         strays = [

@@ -4,13 +4,15 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
 from lbs_core.tables.reading.cells import flags
-from lbs_core.tables.table import DATE_ORDERS
-from lbs_core.tables.vocabulary import MONTHS, plain, words
+from lbs_core.tables.roles import has_station_name
+from lbs_core.tables.table import DATE_ORDERS, Account
+from lbs_core.tables.vocabulary import MONTHS, has_date_name, plain, words
 from lbs_core.types import Flags, Floats
 
 Stamps = NDArray[np.datetime64]
@@ -18,6 +20,7 @@ NO_DATE = np.datetime64("NaT", "us")
 FIRST_YEAR, LAST_YEAR = 1600, 2300
 # Two-digit years below this are taken as 20xx.
 CENTURY_PIVOT = 40
+SHEET_DAYS = "a spreadsheet's day numbers"
 
 _CLOCK = (
     r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?\s*"
@@ -28,6 +31,12 @@ _FILLERS = words("de del of st nd rd th er o mon tue wed thu fri sat sun") | wor
     "monday tuesday wednesday thursday friday saturday sunday"
 )
 _NO_PARTS = (np.nan,) * 3
+# Clocks that change in summer. Other names of zones stand for several offsets, or do not change.
+_ZONES = {
+    **{"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "WET": 0, "WEST": 1, "EET": 2, "EEST": 3},
+    **{"CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+}
 
 
 def compose(year: ArrayLike, month: ArrayLike, day: ArrayLike) -> Stamps:
@@ -46,6 +55,54 @@ def add_seconds(dates: Stamps, seconds: Floats) -> Stamps:
     return np.where(known, dates + shift, NO_DATE)
 
 
+def is_impossible(year: ArrayLike, month: ArrayLike, day: ArrayLike) -> Flags:
+    """Days past the end of their month, which fill out tables that give every month 31."""
+    late = (np.asarray(day) > 28) & (np.asarray(day) <= 31)
+    if not late.any():
+        return np.zeros(np.broadcast(year, month, day).shape, dtype=bool)
+    found: Flags = late & np.isnat(compose(year, month, day)) & ~np.isnat(compose(year, month, 1))
+    return found
+
+
+def from_day_of_year(year: Floats, day: Floats) -> Stamps:
+    first = compose(year, 1, 1)
+    dates = add_seconds(first, np.where(abs(day - 183.5) < 184, day - 1, np.nan) * 86400)
+    return np.where(dates.astype("M8[Y]") == first.astype("M8[Y]"), dates, NO_DATE)
+
+
+def interval_starts(seconds: Floats, account: Account) -> Floats:
+    """Times of day that run up to 24:00 end their intervals. Their starts stay in the same day."""
+    if (seconds == 86400).sum() <= (seconds == 0).sum():
+        return seconds
+    times = np.unique(seconds[seconds > 0])
+    account.note(
+        "Times run up to 24:00, so they mark the end of each interval. The table gives its start, "
+        "which keeps every row in its own day."
+    )
+    step = times[0] if times[0] <= 6 * 3600 else np.gcd.reduce(times.astype(np.int64))
+    starts: Floats = seconds - step
+    return starts
+
+
+def settle(stamps: Stamps, name: str, account: Account) -> Stamps:
+    """Round times that a formula has let drift, as to 23:59:59.999 for midnight."""
+    ticks = stamps.view(np.int64)
+    known = ~np.isnat(stamps)
+    if not (ticks[known] % 60_000_000).any():
+        return stamps
+    for unit, slack in ((60_000_000, 1_000_000), (1_000_000, 50_000)):
+        drift = (ticks[known] + unit // 2) % unit - unit // 2
+        # The same shortfall in every row is a way to write the end of an interval.
+        if drift.min() < min(drift.max(), 0) and abs(drift).max() <= slack:
+            rounded = ticks.copy()
+            rounded[known] -= drift
+            if len(pd.unique(rounded)) == len(pd.unique(ticks)):
+                what = "Times within a second of a round time were rounded to it"
+                account.change(what, name, np.count_nonzero(drift))
+                return rounded.view(stamps.dtype)
+    return stamps
+
+
 def full_year(year: Floats) -> Floats:
     return np.where(year < 100, year + np.where(year < CENTURY_PIVOT, 2000, 1900), year)
 
@@ -55,8 +112,9 @@ class Dates:
     """The distinct cells of a column, read under each order that could apply."""
 
     readings: dict[str, Stamps]
-    short_years: bool = False
-    zoned: bool = False
+    impossible: dict[str, Flags]
+    short_years: bool
+    offsets: Floats  # hours ahead of UTC, where the cell says
 
     @property
     def is_date(self) -> Flags:
@@ -100,25 +158,37 @@ def read_iso(column: pa.ChunkedArray) -> Stamps | None:
     return stamps if years[0] >= FIRST_YEAR and years[1] <= LAST_YEAR else None
 
 
-def read_dates(texts: pa.Array) -> Dates:
-    seconds, zoned = np.zeros(len(texts)), False
+def read_dates(texts: pa.Array, account: Account) -> Dates:
+    seconds, offsets = np.zeros(len(texts)), np.full(len(texts), np.nan)
     if pc.any(pc.match_substring_regex(texts, r"\d[:hT]\d")).as_py():
         texts = pc.replace_substring_regex(texts, r"(\dT\d\d):?(\d\d)?(Z?)$", r"\1:\200\3")
         texts = pc.replace_substring_regex(texts, r"(T\d\d:\d\d)00(Z?)$", r"\1\2")
         parts = pc.extract_regex(texts, rf"^(?P<day>.*?\S)(?:T|,?\s+|_|:){_CLOCK}$")
         timed = flags(parts.is_valid())
         seconds[timed] = _seconds(parts.filter(timed))
-        zoned = bool(pc.any(pc.match_substring_regex(parts.field("zone"), "[1-9]")).as_py())
+        if timed.sum() > 1:
+            seconds[timed] = interval_starts(seconds[timed], account)
+        zones = parts.filter(timed).field("zone").dictionary_encode()
+        hours = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()])
+        offsets[timed] = hours[zones.indices.to_numpy()]
         texts = pc.if_else(timed, parts.field("day"), texts)
     encoded = texts.dictionary_encode()
     split = [_split(text) for text in encoded.dictionary.to_pylist()]
-    readings, short_years = {}, False
+    readings, impossible, short_years = {}, {}, False
+    positions = encoded.indices.to_numpy()
     for order in DATE_ORDERS:
         year, month, day = np.array([parts.get(order, _NO_PARTS) for parts in split]).T
         dates = compose(full_year(year), month, day)
         short_years |= bool((year[~np.isnat(dates)] < 100).any())
-        readings[order] = add_seconds(dates[encoded.indices.to_numpy()], seconds)
-    return Dates(readings, short_years, zoned)
+        readings[order] = add_seconds(dates[positions], seconds)
+        impossible[order] = is_impossible(full_year(year), month, day)[positions]
+    return Dates(readings, impossible, short_years, offsets)
+
+
+def _offset(zone: str) -> float:
+    if match := re.fullmatch(r"([-+])(\d\d):?(\d\d)?", zone):
+        return (int(match[2]) + int(match[3] or 0) / 60) * (1 if match[1] == "+" else -1)
+    return _ZONES.get(zone, np.nan)
 
 
 def read_clock(texts: pa.Array) -> Floats:
@@ -146,6 +216,9 @@ def _seconds(parts: pa.StructArray) -> Floats:
 
 def _split(text: str) -> dict[str, tuple[float, ...]]:
     """Year, month and day under each order. A spelling that leaves no doubt holds under all."""
+    if ordinal := re.fullmatch(r"(\d{4})[-/ ](\d{3})", text):
+        date = from_day_of_year(*np.array([ordinal.groups()], dtype=float).T)[0].item()
+        return dict.fromkeys(DATE_ORDERS, (date.year, date.month, date.day) if date else _NO_PARTS)
     match = _NUMERIC.fullmatch(text)
     if not match:
         return dict.fromkeys(DATE_ORDERS, _split_words(text) if len(text) < 50 else _NO_PARTS)
@@ -179,22 +252,50 @@ def _split_words(text: str) -> tuple[float, ...]:
     return int(year), MONTHS[names[0]], int(day[0]) if day else 1
 
 
-def from_digits(values: Floats, *, expected: bool) -> Stamps | None:
-    """Read yyyymmdd and its kin. Unless a date is `expected`, the digits must run like dates."""
+@dataclass(frozen=True)
+class DigitDates:
+    stamps: Stamps
+    spelling: str
+    impossible: Flags | None = None
+
+
+def from_digits(values: Floats, name: str, account: Account, *, wanted: bool) -> DigitDates | None:
+    """Read yyyymmdd and its kin. Unless a date is `wanted` or named, they must run like dates."""
     known = values[~np.isnan(values)]
-    if not len(known) or known.min() < 1e4 or known.max() >= 1e14:
+    if not len(known) or known.max() >= 1e14:
         return None
+    # Five digits or fewer are a date only under a name that says so outright.
+    outright = wanted or name.casefold() in ("date", "data", "datum", "fecha", "month")
+    if re.search(r"(?i)^@date$|(?<!y)yy_?(?:ddd|doy)", name) and known.max() < 1e5:
+        dates = from_day_of_year(full_year(values // 1000), values % 1000)
+        return DigitDates(dates, "a year of two digits and a day of the year")
+    if outright and known.min() >= FIRST_YEAR and known.max() <= LAST_YEAR:
+        return DigitDates(compose(values, 1, 1), "years") if (known % 1 == 0).all() else None
+    if known.min() < 1e4:
+        return None
+    if known.max() < 80_000:
+        dates = add_seconds(compose(1899, 12, 30), np.round(values * 86400))
+        return DigitDates(dates, SHEET_DAYS) if outright else None
     length = len(str(int(known.max())))
-    if known.max() < 80_000 and expected:  # a spreadsheet's count of days
-        return add_seconds(compose(1899, 12, 30), np.round(values * 86400))
-    if length not in (6, 8, 10, 12, 14) or (known % 1 != 0).any():
+    if length not in (6, 7, 8, 10, 12, 14) or (known % 1 != 0).any():
         return None
+    expected = wanted or has_date_name(name) or bool(re.search(r"(?i)doy|ddd|jul|yday", name))
+    if length == 7:
+        stamps = from_day_of_year(values // 1000, values % 1000)
+        days = np.unique(stamps[~np.isnat(stamps)].astype("M8[D]")).astype(np.int64)
+        runs = len(days) >= 28 and np.median(np.diff(days)) == 1 and not has_station_name(name)
+        late = np.isnat(stamps) & (values % 1000 == 366)
+        is_dated = (~np.isnat(stamps) | late).sum() >= 0.8 * len(known) and (expected or runs)
+        return DigitDates(stamps, "a year and a day of the year", late) if is_dated else None
     full = values * 10.0 ** (14 - length)
     month, day, hour, minute, second = (full // 10.0**power % 100 for power in (8, 6, 4, 2, 0))
-    dates = compose(full // 1e10, month, 1 if length == 6 else day)
+    calendar = (full // 1e10, month, 1 if length == 6 else day)
+    dates, impossible = compose(*calendar), is_impossible(*calendar)
     seconds = np.where((hour <= 24) & (minute < 60), hour * 3600 + minute * 60 + second, np.nan)
-    stamps = add_seconds(dates, seconds)
-    share = (~np.isnat(stamps)).sum() / len(known)
-    if expected:
-        return stamps if share >= 0.8 else None
-    return stamps if share == 1 and len(np.unique(known)) >= (12 if length == 6 else 2) else None
+    share = (~np.isnat(add_seconds(dates, seconds)) | impossible).sum() / len(known)
+    if share < (0.8 if expected else 1):
+        return None
+    if not expected and len(np.unique(known)) < (12 if length == 6 or impossible.any() else 2):
+        return None
+    stamps = add_seconds(dates, interval_starts(seconds, account))
+    return DigitDates(stamps, "digits, year first", impossible)

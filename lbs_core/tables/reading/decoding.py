@@ -34,8 +34,29 @@ _ALPHABETS = (
 _WEATHER_WORDS = re.compile(
     "[気气氣][温溫圧压]|降[水雨]|平均|日期|年月|기온|강수|평균|емператур|[Дд]ата"
 )
+_FREQUENT_LETTERS = {
+    "cp1251": "оеаинтсрвлкмдья",
+    "koi8-r": "оеаинтсрвлкмдья",
+    "cp1253": "αοιετσνηυρπκμάέίό",
+}
+# Signs that names of weather, places and times are often written with.
+_HAN = (
+    "年月日分秒度量水雨雪雲云天地高低最平均大小中上下北南西山川河湖海江州市区京名号点值"
+    "照射速向力面土相露能程位序站台"
+)
+_KANA = ("cp932", "euc-jp")
+_FREQUENT_SIGNS = {
+    "gb18030": _HAN
+    + "时间风气温湿压蒸发东县广阳测观数据编经纬见对积总辐"
+    + "深城宁汉长沙庆成都津武安门",
+    "big5": _HAN + "時間風氣溫濕壓蒸發東縣廣陽測觀數據編經緯見對積總輻深臺雄竹",
+    **dict.fromkeys(_KANA, _HAN + "時間風気温湿圧蒸発東県都府観測所番積深合計阪札幌島岡"),
+    "cp949": "가간강경계고관광구균기날남년대도동람량명바발번보부북사산상서설소속수습시압양"
+    "역온우울원월이인일자저적전점정제조주증지짜천최측평포풍합해향호",
+}
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋／：", "0123456789.-+/:")
 _SAMPLE = 1 << 18
+_LONGEST_PASTE = 1 << 24
 
 
 def to_utf8(data: bytes, encoding: str | None, account: Account) -> tuple[bytes, str]:
@@ -45,9 +66,9 @@ def to_utf8(data: bytes, encoding: str | None, account: Account) -> tuple[bytes,
         encoding = "utf-8"
     elif encoding is None:
         _refuse_binary(data)
-        data, encoding = _from_code_page(data)
-        account.note(
-            f"The text is not plain UTF-8 and was read as {encoding}. If accents look wrong, "
+        data, encoding, is_sure = _from_code_page(data)
+        (account.note if is_sure else account.warn)(
+            f"The text is not plain UTF-8 and was read as {encoding}. If letters look wrong, "
             "choose another encoding; numbers are not affected."
         )
     else:
@@ -71,9 +92,21 @@ def to_utf8(data: bytes, encoding: str | None, account: Account) -> tuple[bytes,
     if b"\x00" in data:  # a logger lost power; what stands on either side must not join up
         data = re.sub(rb"\x00+", "\ufffd".encode(), data)
         account.warn("The file has damaged spots (zero bytes). They are shown as \ufffd.")
+    data = _unfenced(data)
     if data.isspace():
         raise LBSError("The file is empty. Export the data again, and check that it has rows.")
     return plain_digits(data), encoding
+
+
+def _unfenced(text: bytes) -> bytes:
+    """A table copied from a chat or a page keeps its code fence, and often the words around it."""
+    if len(text) > _LONGEST_PASTE or (b"```" not in text and b"~~~" not in text):
+        return text
+    fences = list(re.finditer(rb"(?m)^[ \t]*(?:```+|~~~)[ \w-]*$", text))
+    if len(fences) == 2:
+        above = b"\n" * text.count(b"\n", 0, fences[0].start())
+        return above + text[fences[0].end() : fences[1].start()]
+    return re.sub(fences[0].re, b"", text) if fences else text
 
 
 def plain_digits(text: bytes) -> bytes:
@@ -112,7 +145,8 @@ def _refuse_binary(data: bytes) -> None:
         )
 
 
-def _from_code_page(data: bytes) -> tuple[bytes, str]:
+def _from_code_page(data: bytes) -> tuple[bytes, str, bool]:
+    """The text, its likeliest encoding, and whether that stands well clear of the others."""
     start = re.search(rb"[\x80-\xff]", data)
     offset = data.rfind(b"\n", 0, start.start() if start else 0) + 1
     lines = [line for line in data[offset : offset + _SAMPLE].splitlines() if not line.isascii()]
@@ -122,30 +156,63 @@ def _from_code_page(data: bytes) -> tuple[bytes, str]:
     if len(re.findall(r"[\xa0-\u017f\u2010-\u2212]", as_utf8)) >= invalid:
         # UTF-8, with a few characters added by another program.
         text = data.decode(errors="surrogateescape")
-        return re.sub("[\udc80-\udcff]+", _as_western, text).encode(), "utf-8"
-    encoding = _other_script(sample) or max(_LATIN_PAGES, key=lambda page: _sense(sample, page))
-    return data.decode(encoding, "replace").encode(), encoding
+        return re.sub("[\udc80-\udcff]+", _as_western, text).encode(), "utf-8", True
+    encoding, is_sure = _other_script(sample) or (
+        max(_LATIN_PAGES, key=lambda page: _sense(sample, page)),
+        True,
+    )
+    return data.decode(encoding, "replace").encode(), encoding, is_sure
 
 
 def _as_western(stray: re.Match[str]) -> str:
     return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
-def _other_script(sample: bytes) -> str | None:
+def _other_script(sample: bytes) -> tuple[str, bool] | None:
     """Accents stand alone among plain letters; other scripts fill whole words."""
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
-    if in_runs < len(re.findall(rb"[\x80-\xff]", sample)) / 4:
+    runs = re.findall(
+        rb"[\x80-\xff]{4,}|(?<![A-Za-z\x80-\xff])[\x80-\xff]{2,3}(?![A-Za-z])", sample
+    )
+    if sum(map(len, runs)) < len(re.findall(rb"[\x80-\xff]", sample)) / 4:
         return None
-    hits = {
-        page: len(_WEATHER_WORDS.findall(sample.decode(page, "replace"))) for page in _OTHER_PAGES
-    }
+    texts = {page: sample.decode(page, "replace") for page in _OTHER_PAGES}
+    hits = {page: len(_WEATHER_WORDS.findall(text)) for page, text in texts.items()}
     if any(hits.values()):
-        return max(hits, key=hits.__getitem__)
-    from charset_normalizer import from_bytes
+        return max(hits, key=hits.__getitem__), True
+    scores = {page: _familiarity(text, page) for page, text in texts.items()}
+    best, second = sorted(scores, key=scores.__getitem__, reverse=True)[:2]
+    if max(map(len, runs)) < 4 and scores[best] < 0.9:
+        return None
+    length, is_clear = sum(map(len, set(runs))), scores[best] - scores[second] > 0.3
+    if not is_clear and length >= 100:  # enough for a general detector
+        from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample))
-    best = from_bytes(words, cp_isolation=list(_OTHER_PAGES), threshold=0.5).best()
-    return best.encoding.replace("_", "-") if best else None
+        words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample))
+        if found := from_bytes(words, cp_isolation=[best, second], threshold=0.5).best():
+            best = found.encoding.replace("_", "-")
+    return best, is_clear and length >= 20
+
+
+def _familiarity(text: str, page: str) -> float:
+    """From 0 to 1, how much the letters are those that the page's languages use most."""
+    letters = re.findall(r"[^\x00-\x7f°℃№]", text)
+    if page in _FREQUENT_LETTERS:
+        # Each page of an alphabet reads another's small letters as capitals, or as rare ones.
+        words = re.findall(r"[^\W\d_a-zA-Z]+", text)
+        shapely = sum(len(w) * (1 if w[1:] == w[1:].lower() else 0.8 * w.isupper()) for w in words)
+        frequent = sum(letter.lower() in _FREQUENT_LETTERS[page] for letter in letters)
+        size = max(len(letters), 1)
+        return shapely / size * min(0.3 + frequent / size, 1) * (1 if page == "cp1251" else 0.9)
+    frequent_signs = _FREQUENT_SIGNS[page]
+    points = (
+        1
+        if sign in frequent_signs or (page in _KANA and "ぁ" <= sign <= "ヶ")
+        else -1
+        if sign == "\ufffd"
+        else 0.4 * ("一" <= sign <= "鿿" and page != "cp949")
+        for sign in letters
+    )
+    return sum(points) / max(len(letters), 1)
 
 
 def _sense(sample: bytes, page: str) -> int:

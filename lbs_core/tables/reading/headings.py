@@ -5,12 +5,17 @@ import unicodedata
 from collections import Counter
 
 from lbs_core.errors import listed, quoted
-from lbs_core.tables.reading.layout import COMMENT, Layout, Rows, is_units_row
+from lbs_core.tables.reading.layout import COMMENT, Layout, Rows, is_placeholder_row, is_units_row
+from lbs_core.tables.reading.workbook import Block
 from lbs_core.tables.table import Account
-from lbs_core.tables.vocabulary import is_unit
+from lbs_core.tables.vocabulary import EXTREMES, SUMMARIES, Kind, is_unit, kind_of, plain, words
+
+_QUALIFIERS = EXTREMES | SUMMARIES | words("high hi low lo speed dir direction gust flag am pm")
 
 
-def read_headings(rows: Rows, layout: Layout, width: int) -> tuple[list[str], list[str]]:
+def read_headings(
+    rows: Rows, layout: Layout, width: int, merged: list[Block]
+) -> tuple[list[str], list[str]]:
     """Return a name and a unit for each of `width` columns, empty where the file gives none."""
     blank = [""] * width
     if layout.header is None:
@@ -26,6 +31,16 @@ def read_headings(rows: Rows, layout: Layout, width: int) -> tuple[list[str], li
     below = [tidy(row) for row in range(layout.header + 1, min(layout.start, len(rows)))]
     below = [row for row in below if re.search(r"[\w%°]", "".join(row))]
     units = next(filter(is_units_row, below), blank)
+    for upper in (layout.header, layout.header - 1):
+        pair = range(upper, upper + 2)
+        whole = upper >= 0 and pair[1] < layout.start and len(rows[upper]) >= layout.width - 1
+        if whole and _are_halves(*(halves := [tidy(row) for row in pair])):
+            names = _join_halves(*halves, [block for block in merged if block[0] == upper])
+            if units is blank:
+                units = [
+                    low if top and is_unit(low) else "" for top, low in zip(*halves, strict=True)
+                ]
+            break
     names = [
         name or ("" if is_unit(unit) else unit) for name, unit in zip(names, units, strict=True)
     ]
@@ -41,6 +56,38 @@ def read_headings(rows: Rows, layout: Layout, width: int) -> tuple[list[str], li
             parts = [s if name else g for name, g, s in zip(names, groups, spread, strict=True)]
             names = _complete(names, parts, "{part} {name}")
     return names, [_bare(unit) for unit in units]
+
+
+def _are_halves(upper: list[str], lower: list[str]) -> bool:
+    """Whether two rows each hold part of the names, rather than a title, units or metadata."""
+    if any(is_units_row(row) or is_placeholder_row(row) for row in (upper, lower)):
+        return False
+    if upper[0].endswith((":", "=")) or Kind.VALUE in map(kind_of, upper):
+        return False
+    parts = [cell for cell in lower if re.search(r"\w", cell)]
+    groups = set(upper[1:]) - {""}
+    is_title = len(groups) < 2 and not any(map(_is_qualifier, parts))
+    # The first column has a short name, such as "Date", unless the lower row makes no sense alone.
+    needs_both = not (upper[0] and lower[0]) or len(set(parts)) < len(parts)
+    return bool(groups) and len(parts) > 1 and needs_both and not is_title
+
+
+def _is_qualifier(cell: str) -> bool:
+    return cell.isdecimal() or plain(cell).rstrip(".") in _QUALIFIERS
+
+
+def _join_halves(upper: list[str], lower: list[str], merged: list[Block]) -> list[str]:
+    """A blank above a name belongs to the group on its left only where something shows it."""
+    counts, names, group = Counter(lower), [], ""
+    for i, (top, low) in enumerate(zip(upper, lower, strict=True)):
+        if merged:
+            continues = any(left < i <= right for _, left, _, right in merged)
+        else:
+            continues = bool(low) and (counts[low] > 1 or _is_qualifier(low))
+        group = top or (group if continues else "")
+        repeats_or_measures = low == group or (top and is_unit(low))
+        names.append(group if repeats_or_measures else f"{group} {low}".strip())
+    return names
 
 
 def _bare(unit: str) -> str:

@@ -151,7 +151,7 @@ def _is_format_row(cells: list[str]) -> bool:
     return len(cells) > 1 and all(re.fullmatch(r"\d+[sdn]", cell) for cell in cells)
 
 
-def _is_placeholder_row(cells: list[str]) -> bool:
+def is_placeholder_row(cells: list[str]) -> bool:
     """Column1, Column2, ...: what a spreadsheet writes when it makes a table of a range."""
     stem = cells[0].removesuffix("1")
     return len(cells) > 1 and all(cell == f"{stem}{i}" for i, cell in enumerate(cells, 1) if cell)
@@ -171,7 +171,7 @@ def _best_header(rows: Rows, start: int, shape: _Shape, spaced: bool) -> int | N
             score -= sum(cell.endswith((":", "=", ".", ",")) for cell in cells) / 2
         elif len(cells) < shape.width - 1:
             score -= 0.5
-        if is_units_row(cells) or _is_placeholder_row(cells):
+        if is_units_row(cells) or is_placeholder_row(cells):
             score = score / 2 - 0.25
         return score, 0 if spaced else len({cells[i] for i in named}), row
 
@@ -203,7 +203,7 @@ def _take_back_gaps(rows: Rows, header: int, start: int, shape: _Shape) -> int:
         cells, kinds = rows[row], shape.kinds[row]
         if not re.search(r"\w", "".join(cells)) or shape.comments[row] or _is_format_row(cells):
             continue
-        if 2 * len(cells) <= shape.width or _is_placeholder_row(cells):
+        if 2 * len(cells) <= shape.width or is_placeholder_row(cells):
             continue
         if shape.count(row, Kind.VALUE) and not is_units_row(cells[1:]):
             return row

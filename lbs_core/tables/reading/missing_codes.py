@@ -7,6 +7,7 @@ import numpy as np
 
 from lbs_core.errors import counted, quoted
 from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import words_in
 from lbs_core.types import Floats
 
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999)
@@ -18,15 +19,36 @@ _CODES = np.array(
         *(-6999, 7999, -32767, -32768, 32766, 32767, 1e20, -1e20, 1e30, -1e30, 9.96921e36),
     ]
 )
+_VISIBILITY = re.compile(r"\b(?:h?vis|vsby|vv|visib\w*|sicht\w*|zicht|sikt)\b")
+
+
+def find_cap(values: Floats, description: str) -> float | None:
+    """In a visibility in metres, 9999 is the reports' way to say 10 km or more."""
+    if not _VISIBILITY.search(" ".join(words_in(description))) or not (values == 9999).any():
+        return None
+    highest = np.fmax.reduce(values[(values != 9999) & (values < 99999)], initial=0)
+    in_metres = highest > 100 or (highest == 0 and "m" in words_in(description))
+    return 9999 if in_metres and highest < 9999 else None
 
 
 def blank_codes(
-    values: Floats, column: str, given: Collection[float] | None, account: Account
+    values: Floats,
+    column: str,
+    given: Collection[float] | None,
+    cap: float | None,
+    account: Account,
 ) -> Floats:
     """Make missing the codes `given`, or else the usual codes where they are implausible."""
     is_code = np.isin(values, _CODES if given is None else list(given))
     if given is None:
         _warn_of_unknown_codes(values[~is_code] if is_code.any() else values, column, account)
+    if cap is not None:
+        is_code &= values != cap
+        account.warn(
+            f"{quoted(column)} holds {cap:g} in {counted(int((values == cap).sum()), 'row')}. "
+            "For visibility that means 10 km or more, so it was kept, and is marked as a limit. "
+            "If it marks a gap, list it as a missing value."
+        )
     if not is_code.any():
         return values
     if given is None and re.match(r"(?i)lon(?:g|gitude?)?\b", column):
@@ -37,7 +59,12 @@ def blank_codes(
         if given is not None or _is_implausible(code, count, rest):
             values = np.where(values == code, np.nan, values)
             what = f"The code {code:.10g} was read as missing"
-            account.change(what, column, count, doubtful=given is None and -99 < code < 1000)
+            # A top code in many rows may be the end of the instrument's scale.
+            may_be_cap = code > 0 and len(rest) > 0 and count > len(values) / 10
+            if given is None and may_be_cap and code >= 1000:
+                what += " (if it means “this much or more”, choose to keep every number)"
+            doubtful = given is None and (-99 < code < 1000 or may_be_cap)
+            account.change(what, column, count, doubtful=doubtful)
         elif _is_suspect(code, count, rest):
             account.warn(
                 f"{quoted(column)} holds {code:.10g} in {counted(count, 'row')}. That could be a "

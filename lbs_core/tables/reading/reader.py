@@ -1,147 +1,113 @@
-"""Read a file as a typed table: unpack, decode, find the layout, cut into cells, give types."""
+"""Read one file as a typed table: decode, find the layout, cut into cells, give types."""
 
-import os
+import copy
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import limits
-from lbs_core.tables.reading import aligned, headings, legends
-from lbs_core.tables.reading.cells import Cells, cut, flags, head_rows
+from lbs_core.tables.reading import aligned, headings, legends, padding, sense, sheet_cells
+from lbs_core.tables.reading.cells import Cells, cut, head_rows, is_filled
 from lbs_core.tables.reading.columns import Typist
 from lbs_core.tables.reading.decoding import to_utf8
 from lbs_core.tables.reading.layout import Layout, Rows, find_layout
 from lbs_core.tables.reading.remarks import keep_data
 from lbs_core.tables.reading.separators import find_separator
+from lbs_core.tables.reading.service_formats import Rewritten, rewrite
 from lbs_core.tables.reading.split_dates import add_joined_date
-from lbs_core.tables.reading.unpacking import unpack
-from lbs_core.tables.reading.workbook import read_sheet
-from lbs_core.tables.table import SEPARATORS, Account, Options, Table
-from lbs_core.types import Progress
+from lbs_core.tables.reading.unpacking import File
+from lbs_core.tables.reading.workbook import Block, Sheet, read_sheet
+from lbs_core.tables.roles import main_date_column
+from lbs_core.tables.table import SEPARATORS, Account, AmbiguityError, Options, Table
+from lbs_core.types import Flags, Progress
 
 _HEAD_LINES = 500
 _RAW_ROWS = 30
 
 
-def read_table(
-    source: str | os.PathLike[str] | bytes,
-    *,
-    name: str | None = None,
-    member: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    header_line: int | None = None,
-    first_line: int | None = None,
-    last_line: int | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    missing: Sequence[str | float] | None = None,
-    column_types: Mapping[str, str] | None = None,
-    flags: str | None = None,
-    progress: Progress | None = None,
+@dataclass(frozen=True)
+class _Text:
+    """A file as lines of UTF-8, with what its format has told besides."""
+
+    text: bytes
+    sheet: Sheet | None = None
+    rewritten: Rewritten | None = None
+
+
+def stage(progress: Progress, first: float, last: float) -> Progress:
+    """Progress within one part of the work, which runs from `first` to `last` percent."""
+    return lambda done, total: progress(int(first + (last - first) * done / total), 100)
+
+
+def read_file(file: File, options: Options, account: Account, progress: Progress) -> Table:
+    """The table in one unpacked file. `account` may already tell how it was unpacked."""
+    if file.is_workbook:
+        sheet = read_sheet(file.data, options.sheet, account, stage(progress, 5, 40))
+        separator = options.separator if sheet.is_one_column else "\t"
+        given = replace(options, separator=separator, sheet=sheet.name, encoding=None)
+        try:
+            return _read_text(_Text(sheet.text, sheet), given, account, progress)
+        except AmbiguityError:
+            raise
+        except LBSError as error:
+            raise sheet.passed_over or error from None
+    text, encoding = to_utf8(file.data, options.encoding, account)
+    given = replace(options, sheet=None, encoding=encoding)
+    if options.separator or options.header_line is not None or not (new := rewrite(text, account)):
+        return _read_text(_Text(text), given, account, progress)
+    given = replace(given, separator=",", header_line=new.header_line)
+    table = _read_text(_Text(new.text, rewritten=new), given, account, progress)
+    return replace(table, raw_lines=_raw(_head(text, options), new.header_line))
+
+
+def _read_text(
+    source: _Text, options: Options, told: Account, progress: Progress, dated: Flags | None = None
 ) -> Table:
-    """Read a text table, workbook, zip or gzip, from a path or from bytes.
-
-    Everything is worked out from the content; `name` only labels error messages. Each guess has
-    an override:
-
-    - `member`, `sheet`: the file in a zip and the sheet of a workbook, by name.
-    - `encoding`; `separator` (",", ";", "|", a tab, or " " for columns set apart by spaces).
-    - `header_line` (0 for none), `first_line` and `last_line` of the data, counted from 1.
-    - `decimal` ("." or ",") settles numbers such as 1,234; `date_order` is "dmy", "mdy" or "ymd".
-    - `missing`: numbers and words that mark a gap. They replace the automatic numeric codes.
-    - `column_types`: "number", "text" or "date" by column name.
-
-    An ambiguous decimal mark raises `AmbiguityError`. Ambiguous dates stay text, with an entry in
-    `Table.questions`.
-    """
-    options = Options(
-        member=member,
-        sheet=sheet,
-        encoding=encoding,
-        separator=separator,
-        header_line=header_line,
-        first_line=first_line,
-        last_line=last_line,
-        decimal=decimal,
-        date_order=date_order,
-        missing=missing,
-        column_types=column_types,
-        flags=flags,
-    )
-    try:
-        return _read(_load(source), options, progress or (lambda done, total: None))
-    except MemoryError as error:
-        raise LBSError(
-            "There is not enough memory to read this file. Close other programs, or export a "
-            "shorter period."
-        ) from error
-    except LBSError as error:
-        if name and type(error) is LBSError:
-            raise LBSError(f"{quoted(name)} could not be read. {error}") from error
-        raise
-
-
-def _load(source: str | os.PathLike[str] | bytes) -> bytes:
-    if isinstance(source, bytes | bytearray | memoryview):
-        limits.check_bytes(len(source))
-        return bytes(source)
-    if not isinstance(source, str | os.PathLike):
-        raise LBSError("Give a file's path, or its bytes, as in read_table(file.read()).")
-    try:
-        limits.check_bytes(Path(source).stat().st_size)
-        return Path(source).read_bytes()
-    except OSError as error:
-        raise LBSError(f"{quoted(source)} cannot be opened: {error.strerror}.") from error
-
-
-def _read(data: bytes, options: Options, progress: Progress) -> Table:
-    account = Account()
-
-    def stage(first: int, last: int) -> Progress:
-        return lambda done, total: progress(first + (last - first) * done // total, 100)
-
-    progress(0, 100)
-    unpacked = unpack(data, options.member, account)
-    sheet = encoding = None
-    separator = options.separator
-    if unpacked.is_workbook:
-        sheet = read_sheet(unpacked.data, options.sheet, account, stage(5, 40))
-        text = sheet.text
-        separator = separator if sheet.is_one_column else "\t"
-    else:
-        text, encoding = to_utf8(unpacked.data, options.encoding, account)
-    lines = _head(text, options)
-    separator = separator or find_separator(lines)
-    cells, rows, layout = _find_cells(text, lines, separator, options, account)
-    if not sheet and len(cells.columns) > 1:
+    """`dated` says which rows to keep, once a first reading has found impossible dates."""
+    account, sheet, known = copy.deepcopy(told), source.sheet, source.rewritten
+    lines = _head(source.text, options)
+    separator = options.separator or find_separator(lines)
+    cells, rows, layout = _find_cells(source.text, lines, separator, options, account)
+    if not sheet and not known and len(cells.columns) > 1:
         account.note(f"Columns are separated by {SEPARATORS[separator]}.")
-    columns = _name_columns(cells, rows, lines, layout, account)
+    origin = "sheet" if sheet and separator == "\t" else separator
+    if origin not in ("sheet", " "):
+        cells, rows = padding.line_up(cells, rows, layout, separator, account)
+    merged = sheet.merged if sheet and origin == "sheet" else []
+    cells, names = _name_columns(cells, rows, lines, layout, merged, account)
     last_line = int(cells.lines[-1])
+    hidden = sheet.hidden if sheet else []
+    shown = sheet_cells.shown_rows(cells.lines, hidden, options.hidden_rows, account)
+    for kept in (shown, dated):
+        cells = cells if kept is None else cells.keep(kept)
+    columns, row_lines = dict(zip(names, cells.columns, strict=True)), cells.lines
     del cells
     if unknown := [name for name in options.column_types or {} if name not in columns]:
         account.warn(f"A type was given for {listed(map(quoted, unknown))}, which the file lacks.")
-    legend = legends.read_legend(lines[: layout.header or 0], list(columns))
-    origin = "sheet" if sheet and separator == "\t" else separator
-    typist = Typist(options, legend, origin if len(columns) > 1 or sheet else ",", account)
-    frame = typist.type_all(columns, stage(50, 100))
-    if not len(frame.select_dtypes(["number", "datetime"]).columns) and not options.column_types:
-        account.warn("No column holds numbers. Check the separator and the line of column names.")
+    legend = legends.read_legend(lines[: layout.header or 0], names)
+    legend |= {name: known.legend[name] for name in names if known and name in known.legend}
+    origin = origin if len(columns) > 1 or sheet else ","
+    typist = Typist(options, legend, known.codes if known else {}, origin, account)
+    frame = typist.type_all(columns, stage(progress, 50, 100))
+    sense.check_columns(frame, typist.unread, options, account)
     for name in frame.columns:
         if unit := legends.find_unit(name, legend.get(name, "")):
             account.units.setdefault(name, unit)
-    add_joined_date(frame, account)
+    time = main_date_column(frame)
+    impossible = typist.impossible.get(time or "", add_joined_date(frame, account))
+    if dated is None and options.impossible_dates != "keep" and 0 < impossible.mean() < 1:
+        del frame
+        _tell_of_impossible(row_lines[impossible], told)
+        told.strays += [s for s in account.strays if s.column == time and impossible[s.row - 1]]
+        options = replace(options, impossible_dates="skip")
+        return _read_text(source, options, told, progress, ~impossible)
     account.close()
     pa.default_memory_pool().release_unused()
-    progress(100, 100)
     numeric = set(frame.select_dtypes("number").columns)
-    labels = {name: legends.find_label(explanation) for name, explanation in legend.items()}
+    labels = {name: legends.find_label(legend[name]) for name in legend if name in numeric}
     return Table(
         frame=frame,
         notes=tuple(account.notes),
@@ -151,9 +117,6 @@ def _read(data: bytes, options: Options, progress: Progress) -> Table:
         strays=tuple(account.strays),
         used=replace(
             options,
-            member=unpacked.member,
-            sheet=sheet.name if sheet else None,
-            encoding=encoding,
             separator=separator,
             header_line=0 if layout.header is None else layout.header + 1,
             first_line=layout.start + 1,
@@ -161,14 +124,25 @@ def _read(data: bytes, options: Options, progress: Progress) -> Table:
             decimal=typist.decimal,
             date_order=typist.date_order,
             flags=typist.flags,
+            hidden_rows=None if shown is None else options.hidden_rows or "keep",
         ),
-        raw_lines=tuple(line[:1000] for line in lines[: layout.start + _RAW_ROWS]),
+        raw_lines=_raw(lines, layout.start),
         sheets=sheet.names if sheet else (),
-        members=unpacked.members,
         marks=typist.marks,
         legend=legend,
-        labels={name: label for name, label in labels.items() if label and name in numeric},
+        labels={name: label for name, label in labels.items() if label},
     )
+
+
+def _tell_of_impossible(lines: np.ndarray, account: Account) -> None:
+    account.warn(
+        f"{counted(len(lines), 'row')} on a day that does not exist, such as 30 February, "
+        f"{'was' if len(lines) == 1 else 'were'} left out: line {listed(lines, total=len(lines))}."
+    )
+
+
+def _raw(lines: list[str], start: int) -> tuple[str, ...]:
+    return tuple(line[:1000] for line in lines[: start + _RAW_ROWS])
 
 
 def _head(text: bytes, options: Options) -> list[str]:
@@ -213,33 +187,38 @@ def _find_cells(
         text = aligned.with_tabs(lines[: layout.start], text[offset:], layout, account)
         header_line = 0 if layout.header is None else layout.header + 1
         fixed = replace(options, header_line=header_line)
-        return _find_cells(text, _head(text, fixed), "\t", fixed, account)
-    cells = keep_data(
-        cut(text, offset, separator, layout), rows, layout, options.last_line, account
-    )
+        cells, rows, layout = _find_cells(text, _head(text, fixed), "\t", fixed, account)
+    else:
+        cells = cut(text, offset, separator, layout)
+        cells = keep_data(cells, rows, layout, options.last_line, account)
     if not len(cells.lines):
         raise no_rows
+    sense.check_rows(len(cells.lines), account.lines_left_out, options)
+    if layout.header is not None:
+        sense.check_names(list(filter(None, rows[layout.header])), layout.header + 1, options)
     return cells, rows, layout
 
 
 def _name_columns(
-    cells: Cells, rows: Rows, lines: list[str], layout: Layout, account: Account
-) -> dict[str, pa.ChunkedArray]:
+    cells: Cells,
+    rows: Rows,
+    lines: list[str],
+    layout: Layout,
+    merged: list[Block],
+    account: Account,
+) -> tuple[Cells, list[str]]:
+    """The columns that have a name or a value, and a different name for each."""
     columns = cells.columns
     named = 0 if layout.header is None else len(rows[layout.header])
     width = max(len(columns), named)
     columns = columns + [pa.chunked_array([pa.repeat("", len(cells.lines))])] * (
         width - len(columns)
     )
-    names, units = headings.read_headings(rows, layout, width)
+    names, units = headings.read_headings(rows, layout, width, merged)
     if named == layout.width - 1 and re.match(r'"1"', lines[layout.start]) and cells.row(0)[-1]:
         # R writes row numbers without a name over them.
         names, units, named = ["", *names[:-1]], ["", *units[:-1]], named + 1
-    filled = {
-        i: flags(pc.not_equal(pc.utf8_trim_whitespace(column), ""))
-        for i, column in enumerate(columns)
-        if not names[i]
-    }
+    filled = {i: is_filled(column) for i, column in enumerate(columns) if not names[i]}
     kept = [i for i in range(width) if names[i] or filled[i].any()]
     limits.check_shape(len(cells.lines), len(kept))
     unique = headings.make_unique(names, account)
@@ -258,4 +237,5 @@ def _name_columns(
                 f"{listed(quoted(unique[i]) for i in extra)}. Check that no value was split in two."
             )
     account.units.update({unique[i]: units[i] for i in kept if units[i]})
-    return {unique[i]: columns[i] for i in kept}
+    cells = sheet_cells.fill_labels(Cells(columns, cells.lines), unique, merged, account)
+    return Cells([cells.columns[i] for i in kept], cells.lines), [unique[i] for i in kept]

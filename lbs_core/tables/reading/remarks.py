@@ -49,6 +49,8 @@ def keep_data(
             keep[position] = False
             left_out.append(position)
     if left_out:
+        # Names repeated above each block, and the totals below it, are no sign of a misreading.
+        account.lines_left_out += sum(not judge.is_routine(cells.row(at)) for at in left_out)
         first = " ".join(filter(None, cells.row(left_out[0])))[:60]
         # Footers are routine. A line lost from among the data may have been one of them.
         last_row = np.flatnonzero(keep)[-1] if keep.any() else 0
@@ -105,6 +107,13 @@ class _Judge:
         rest = range(position + 1, len(self.cells.lines))
         return len(rest) < _FOOTER_LINES and not any(
             kind_of(row[i]) is Kind.VALUE for row in map(self.cells.row, rest) for i in self.values
+        )
+
+    def is_routine(self, row: list[str]) -> bool:
+        words = set(re.findall(r"[^\W\d]+", plain(row[self.key])))
+        is_comment = COMMENT.match(row[0]) or not re.search(r"\d", "".join(row))
+        return bool(
+            is_comment or tuple(_filled(row)) in self.above or words & (SUMMARIES | EXTREMES)
         )
 
     def is_remark(self, row: list[str], position: int) -> bool:

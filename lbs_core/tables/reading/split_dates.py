@@ -6,46 +6,48 @@ import pyarrow as pa
 
 from lbs_core.errors import counted, listed, quoted
 from lbs_core.tables.reading.dates import (
+    FIRST_YEAR,
     Stamps,
     add_seconds,
     compose,
+    from_day_of_year,
     full_year,
+    interval_starts,
+    is_impossible,
     read_clock,
+    settle,
 )
 from lbs_core.tables.reading.headings import free_name
-from lbs_core.tables.roles import JOINED_DATE, main_date_column
+from lbs_core.tables.roles import JOINED_DATE, main_date_column, station_column
 from lbs_core.tables.table import Account
-from lbs_core.tables.vocabulary import DATE_PARTS, MONTHS, bare_name, plain
-from lbs_core.types import Floats
+from lbs_core.tables.vocabulary import DATE_PARTS, MONTHS, bare_name, plain, words_in
+from lbs_core.types import Flags, Floats
 
 
-def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
-    """Add the column at the end, leaving its parts as they are."""
+def add_joined_date(frame: pd.DataFrame, account: Account) -> Flags:
+    """Add the column at the end, leaving its parts as they are.
+
+    Returns which rows have parts that name a day that does not exist.
+    """
     parts = _find_parts(frame)
     dated = main_date_column(frame)
+    impossible = np.zeros(len(frame), dtype=bool)
     if dated:
         dates, used = frame[dated].to_numpy(), [dated]
         if "hour" not in parts or (dates != dates.astype("M8[D]"))[~np.isnat(dates)].any():
-            return
+            return impossible
     elif built := _from_calendar(frame, parts):
-        dates, used = built
+        dates, used, impossible = built
     else:
-        return
+        return impossible
     name = "date"
     has_days = dated or "day" in parts or "day of year" in parts
     seconds = _time_of_day(frame, parts) if has_days and "hour" in parts else None
     if seconds is not None:
         name, used = JOINED_DATE, used + [parts[p] for p in ("hour", "minute") if p in parts]
-        earliest = np.nanmin(seconds)
-        if np.nanmax(seconds) == 86400 and 0 < earliest <= 6 * 3600:
-            seconds = seconds - earliest
-            account.note(
-                "Times run up to 24:00, so they mark the end of each interval. The joined column "
-                "gives its start, which keeps every row in its own day."
-            )
-        dates = add_seconds(dates, seconds)
+        dates = settle(add_seconds(dates, interval_starts(seconds, account)), name, account)
     elif dated:
-        return
+        return impossible
     name = free_name(name, set(frame.columns))
     frame[name] = dates
     lacking = int(np.isnat(dates).sum())
@@ -53,6 +55,7 @@ def add_joined_date(frame: pd.DataFrame, account: Account) -> None:
         f"The column {quoted(name)} was added, from {listed(map(quoted, used))}."
         + (f" It is empty in {counted(lacking, 'row')} with no valid date." if lacking else "")
     )
+    return impossible
 
 
 def _find_parts(frame: pd.DataFrame) -> dict[str, str]:
@@ -89,23 +92,41 @@ def _numbers(column: pd.Series) -> Floats:
     return column.to_numpy(dtype=float, na_value=np.nan)
 
 
-def _from_calendar(frame: pd.DataFrame, parts: dict[str, str]) -> tuple[Stamps, list[str]] | None:
+def _from_calendar(
+    frame: pd.DataFrame, parts: dict[str, str]
+) -> tuple[Stamps, list[str], Flags] | None:
     if "year" not in parts:
         return None
     year = full_year(_numbers(frame[parts["year"]]))
     if "month" in parts:
         used = ["year", "month", "day"] if "day" in parts else ["year", "month"]
         day = _numbers(frame[parts["day"]]) if "day" in parts else 1
-        dates = compose(year, _numbers(frame[parts["month"]]), day)
+        calendar = (year, _numbers(frame[parts["month"]]), day)
+        dates, impossible = compose(*calendar), is_impossible(*calendar)
     elif "day of year" in parts:
         used = ["year", "day of year"]
         day = _numbers(frame[parts["day of year"]])
-        dates = add_seconds(
-            compose(year, 1, 1), np.where(abs(day - 183.5) < 183, day - 1, np.nan) * 86400
-        )
+        dates = from_day_of_year(year, day)
+        impossible = np.isnat(dates) & (day == 366) & ~np.isnan(year)
+    elif _is_yearly(frame, parts["year"]):
+        used, dates, impossible = ["year"], compose(year, 1, 1), np.zeros(len(year), dtype=bool)
     else:
         return None
-    return (dates, [parts[part] for part in used]) if np.isnat(dates).mean() < 0.2 else None
+    is_dated = (np.isnat(dates) & ~impossible).mean() < 0.2
+    return (dates, [parts[part] for part in used], impossible) if is_dated else None
+
+
+def _is_yearly(frame: pd.DataFrame, year: str) -> bool:
+    """A row a year for each station, and no months across the top, which a step can date better."""
+    years = frame[year]
+    if years.dtype.kind not in "if" or years.nunique() < 3 or years.min() < FIRST_YEAR:
+        return False
+    said = [word for name in frame.columns for word in words_in(name)]
+    months = {MONTHS.get(word) or word for word in said if word in MONTHS or word.isdecimal()}
+    if len(months) >= 12 or sum(word in MONTHS for word in said) >= 3:
+        return False
+    station = station_column(frame.assign(**{JOINED_DATE: compose(_numbers(years), 1, 1)}))
+    return not frame.duplicated([year, station] if station else [year]).any()
 
 
 def _time_of_day(frame: pd.DataFrame, parts: dict[str, str]) -> Floats | None:
@@ -115,6 +136,9 @@ def _time_of_day(frame: pd.DataFrame, parts: dict[str, str]) -> Floats | None:
         minute = _numbers(frame[parts["minute"]]) if "minute" in parts else np.zeros(len(hour))
         if (hour > 24).any():
             hour, minute = hour // 100, hour % 100
+        elif np.fmax.reduce(minute) == 60 and np.fmin.reduce(hour) >= 1:
+            # Minutes up to 60 count within the hour that ends at the one given.
+            hour, minute = hour - 1 + minute // 60, minute % 60
         valid = (hour >= 0) & (hour <= 24) & (hour % 1 == 0) & (minute >= 0) & (minute < 60)
         seconds = np.where(valid, hour * 3600 + minute * 60, np.nan)
     else:

@@ -1,11 +1,14 @@
-"""Take a file out of its zip or gzip, and turn away what is plainly not a table."""
+"""Take files out of their zip or gzip, and turn away what is plainly not a table."""
 
+import bz2
+import copy
 import gzip
 import io
 import lzma
 import re
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lbs_core.errors import LBSError, listed, quoted
@@ -23,6 +26,7 @@ ARCHIVE_ERRORS = (
     ValueError,
 )
 _MAX_NESTING = 3
+_MOST_ENTRIES = 20_000
 _LEGACY_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _NOT_TABLES = {
     rb"%PDF-": "a PDF document",
@@ -39,36 +43,80 @@ _CLUTTER = re.compile(r"(?i)(^|/)(__MACOSX/|\.[^/.])|\.(html?|pdf|xml|json|png|j
 
 
 @dataclass(frozen=True)
-class Unpacked:
+class File:
+    name: str  # within its archive
     data: bytes
     is_workbook: bool
-    member: str | None
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    files: list[File]  # the largest first
     members: tuple[str, ...]
+    others: dict[str, LBSError]  # what an archive holds besides text and workbooks
+
+
+def pack(files: Sequence[tuple[str, bytes]]) -> bytes:
+    """Several files as one zip, which `read_table` reads together. Its bytes never vary.
+
+    >>> from lbs_core import read_table
+    >>> rain, wind = b"date,rain\\n2020-01-01,5\\n", b"date,wind\\n2020-01-01,2\\n"
+    >>> list(read_table(pack([("rain.csv", rain), ("wind.csv", wind)])).frame)
+    ['date', 'rain', 'wind']
+    """
+    limits.check_files(len(files))
+    limits.check_bytes(sum(len(content) for _, content in files))
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for number, (name, content) in enumerate(sorted(files), 1):
+            unique = f"{number}/{name}" if name in archive.namelist() else name
+            archive.writestr(zipfile.ZipInfo(unique), content, zipfile.ZIP_DEFLATED, 1)
+    return packed.getvalue()
+
+
+def open_zip(data: bytes) -> zipfile.ZipFile:
+    """Listing millions of empty entries would itself take gigabytes."""
+    if data.count(b"PK\x01\x02") > _MOST_ENTRIES:
+        limits.check_files(_MOST_ENTRIES)
+    return zipfile.ZipFile(io.BytesIO(data))
 
 
 def unpack(data: bytes, member: str | None, account: Account) -> Unpacked:
-    """Unwrap archives until text or a workbook is left."""
-    members: tuple[str, ...] = ()
-    for _ in range(_MAX_NESTING + 1):
+    """Unwrap archives until text and workbooks are left."""
+    unpacker = _Unpacker(member, account)
+    unpacker.add("", data, _MAX_NESTING)
+    if not unpacker.files:
+        raise next(
+            iter(unpacker.others.values()),
+            LBSError("The zip archive holds no table. It should hold a CSV, text or Excel file."),
+        )
+    files = sorted(unpacker.files, key=lambda file: -len(file.data))
+    if len(files) == 1 and files[0].name:
+        account.note(f"{quoted(files[0].name)} was unpacked from the zip archive.")
+    return Unpacked(files, unpacker.members, unpacker.others)
+
+
+class _Unpacker:
+    """The limits hold for all the files together, however they are nested."""
+
+    def __init__(self, member: str | None, account: Account) -> None:
+        self.member, self.account = member, account
+        self.files: list[File] = []
+        self.others: dict[str, LBSError] = {}
+        self.members: tuple[str, ...] = ()
+        self.size = self.count = 0
+
+    def add(self, name: str, data: bytes, depth: int) -> None:
         try:
-            if data.startswith(b"\x1f\x8b"):
-                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
-                limits.check_bytes(len(data), unpacked=True)
-                account.note("The file was unpacked from gzip.")
-            elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                archive = zipfile.ZipFile(io.BytesIO(data))
-                if _is_workbook(archive):
-                    return Unpacked(data, True, member, members)
-                names = _largest_first(archive)
-                chosen = _choose(names, None if members else member, account)
-                if not members:
-                    member, members = chosen, names
-                size = archive.getinfo(chosen).file_size
-                limits.check_bytes(size, unpacked=True)
-                data = archive.open(chosen).read(size + 1)
+            if data.startswith(b"\x1f\x8b") and depth:
+                self.size -= len(data) * bool(name)
+                self.account.note("The file was unpacked from gzip.")
+                self.add(name.removesuffix(".gz"), self._from_gzip(data), depth - 1)
+            elif data.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
+                self._add_zip(name, data, depth)
             else:
                 _refuse_other_formats(data)
-                return Unpacked(data, data.startswith(_LEGACY_WORKBOOK), member, members)
+                self.files.append(File(name, data, data.startswith(_LEGACY_WORKBOOK)))
         except LBSError:
             raise
         except ARCHIVE_ERRORS as error:
@@ -76,7 +124,71 @@ def unpack(data: bytes, member: str | None, account: Account) -> Unpacked:
                 "The archive or workbook is damaged, cut short or protected by a password. "
                 "Download or save it again, without a password."
             ) from error
-    raise LBSError("The file is an archive of archives. Unpack it, and open the table inside.")
+
+    def _from_gzip(self, data: bytes) -> bytes:
+        if data.count(b"\x1f\x8b\x08") > _MOST_ENTRIES:  # one gzip can hold many, end to end
+            limits.check_files(_MOST_ENTRIES)
+        room = limits.MAX_BYTES - self.size
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(room + 1)
+        self.size += len(data)
+        limits.check_bytes(self.size, unpacked=True)
+        return data
+
+    def _add_zip(self, name: str, data: bytes, depth: int) -> None:
+        archive = open_zip(data) if data.startswith(b"PK") else None
+        if archive and _is_workbook(archive):
+            self.files.append(File(name, data, True))
+            return
+        if not archive or not depth:
+            raise LBSError(
+                "The file is an archive of archives. Unpack it, and open the table inside."
+            )
+        # Services pack the data beside smaller files of metadata.
+        entries = [f for f in archive.infolist() if f.file_size and not _CLUTTER.search(f.filename)]
+        entries.sort(key=lambda entry: -entry.file_size)
+        if not self.members:
+            self.members = tuple(entry.filename for entry in entries)
+            if self.member is not None and entries:
+                entries = [entry for entry in entries if entry.filename == self.member][:1]
+                if not entries:
+                    raise LBSError(
+                        f"The archive has no file {quoted(self.member)}. "
+                        f"It holds {listed(map(quoted, self.members))}."
+                    )
+        self.count += len(entries)
+        self.size += sum(entry.file_size for entry in entries) - len(data) * bool(name)
+        limits.check_files(self.count)
+        limits.check_bytes(self.size, unpacked=True)
+        for entry in entries:
+            content = _extract(archive, entry)
+            path = f"{name}/{entry.filename}" if name else entry.filename
+            try:
+                self.add(path, content, depth - 1)
+            except limits.TooLargeError:
+                raise
+            except LBSError as error:
+                self.others[path] = error
+
+
+def _extract(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    """Never unpack more than the size that the entry declares."""
+    if entry.compress_type not in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA):
+        return archive.open(entry).read(entry.file_size + 1)
+    # For these two, zipfile unpacks all that there is before it counts.
+    stored = copy.copy(entry)
+    stored.compress_type, stored.file_size = zipfile.ZIP_STORED, entry.compress_size
+    del stored.CRC
+    raw = archive.open(stored).read()
+    if entry.compress_type == zipfile.ZIP_BZIP2:
+        data = bz2.BZ2Decompressor().decompress(raw, entry.file_size)
+    else:
+        # The same stream as a file of its own: five bytes of settings, and a size left unknown.
+        alone = raw[4:9] + b"\xff" * 8 + raw[9:]
+        unpacker = lzma.LZMADecompressor(lzma.FORMAT_ALONE, memlimit=2 * limits.MAX_BYTES)
+        data = unpacker.decompress(alone, entry.file_size)
+    if zlib.crc32(data) != entry.CRC:
+        raise zipfile.BadZipFile(entry.filename)
+    return data
 
 
 def _is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -84,29 +196,6 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
     if "[Content_Types].xml" in names and "xl/workbook.xml" not in names:
         raise _not_a_table("an Office document other than xlsx or xls")
     return "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= names
-
-
-def _largest_first(archive: zipfile.ZipFile) -> tuple[str, ...]:
-    """Services pack the data beside smaller files of metadata."""
-    files = [f for f in archive.infolist() if f.file_size and not _CLUTTER.search(f.filename)]
-    return tuple(f.filename for f in sorted(files, key=lambda f: -f.file_size))
-
-
-def _choose(names: tuple[str, ...], member: str | None, account: Account) -> str:
-    if not names:
-        raise LBSError("The zip archive holds no table. It should hold a CSV, text or Excel file.")
-    if member is not None and member not in names:
-        raise LBSError(
-            f"The archive has no file {quoted(member)}. It holds {listed(map(quoted, names))}."
-        )
-    if member is None and len(names) > 1:
-        account.warn(
-            f"The archive holds {len(names):,} files. Only the largest, {quoted(names[0])}, "
-            "was read."
-        )
-    else:
-        account.note(f"{quoted(member or names[0])} was unpacked from the zip archive.")
-    return member or names[0]
 
 
 def _refuse_other_formats(data: bytes) -> None:

@@ -275,3 +275,14 @@ def test_the_day_that_a_reading_stands_for_dates_the_row():
 def test_a_unit_of_tenths_of_a_degree_is_found_in_the_legend():
     content = b"TG = Mean temperature in (0.1 degrees Celsius)\n\nid,TG\n1,50\n2,61\n"
     assert read_table(content).units == {"TG": "0.1 degrees Celsius"}
+
+
+def test_9999_in_a_visibility_is_a_cap_and_no_gap(small_inputs):
+    table = read_table(small_inputs / "visibility_metar_9999_fog.csv")
+    assert (table.frame["vis_m"].count(), table.marks["vis_m"].sum()) == (60, 54)
+    assert "10 km or more" in table.warnings[0]
+    assert read(["9999", "2.5", "12", "9999"], name="visibility (km)").frame.iloc[:, 1].count() == 2
+
+
+def test_a_top_code_in_many_rows_of_any_column_is_pointed_out():
+    assert "this much or more" in read(["9999", "9999", "800", "1500"]).warnings[0]

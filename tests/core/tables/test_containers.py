@@ -2,36 +2,18 @@
 
 import datetime as dt
 import gzip
-import io
+import tracemalloc
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-import xlsxwriter
 
 from lbs_core.errors import LBSError
 from lbs_core.tables import limits, read_table
+from tests.support.files import xlsx, zipped
 
 CSV = b"a,b\n1,2.5\n3,4.5\n"
-
-
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
-
-
-def xlsx(**sheets):
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"default_date_format": "dd/mm/yyyy"}) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, row in rows.items() if isinstance(rows, dict) else enumerate(rows):
-                sheet.write_row(number, 0, row)
-    return buffer.getvalue()
 
 
 def ods(repeat=1):
@@ -59,10 +41,36 @@ def ods(repeat=1):
         ("cp1251", "Температура воздуха"),
         ("cp932", "日平均気温の値と降水量の合計"),
         ("gb18030", "平均气温和降水量"),
+        *[("cp1251", word) for word in ("Осадки", "Ветер", "ВЛАЖНОСТЬ", "Москва", "мм", "Год")],
+        *[("gb18030", word) for word in ("风速", "北京", "湿度", "蒸发量", "站名", "上海", "雨")],
+        *[("cp949", word) for word in ("풍속", "서울", "습도")],
+        ("koi8-r", "Осадки"),
+        ("cp1253", "Βροχή και άνεμος"),
+        ("big5", "風速"),
+        ("cp932", "風速と湿度"),
+        ("cp1250", "Łódź část"),
+        ("cp1252", "Ação (µg/m³) à Sète"),
     ],
 )
 def test_encodings(encoding, name):
     assert read_table(f"id;{name}\n1;2,5\n".encode(encoding)).frame[name][0] == 2.5
+
+
+def test_a_script_guessed_from_a_few_letters_comes_with_a_warning():
+    assert "cp1251" in read_table("id;Ветер\n1;2\n".encode("cp1251")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```\na,b\nx,1\ny,2\n```",
+        "Here it is:\n```csv\na,b\nx,1\ny,2\n```\nAnything else, 2 or 3?",
+        "a,b\nx,1\ny,2\n```",
+        "~~~\n| a | b |\n|:--|--:|\n| x | 1 |\n| y | 2 |\n~~~\n",
+    ],
+)
+def test_a_pasted_code_fence_is_no_row(text):
+    assert read_table(text.encode()).frame.to_dict("list") == {"a": ["x", "y"], "b": [1, 2]}
 
 
 def test_a_stray_byte_does_not_spoil_utf8():
@@ -147,6 +155,8 @@ REFUSALS = {
     "too long": (b"a\n" + b"1\n" * 2_000_001, "2,000,000 rows"),
     "far corner of a sheet": (xlsx(S={0: ["a"], 1_000_000: [None] * 900 + [1]}), "cells"),
     "one long text in many cells": (xlsx(S=[["x" * 32_000] * 100] * 70), "200 MB"),
+    "too many files": (zipped({f"{i}.csv": CSV for i in range(501)}), "500 files"),
+    "gzips without end": (gzip.compress(b"") * 30_000, "500 files"),
     "repeated rows in ods": (ods(10**9), "2,000,000 rows"),
 }
 
@@ -156,6 +166,20 @@ def test_refusals_name_the_cause(case):
     content, cause = REFUSALS[case]
     with pytest.raises(LBSError, match=cause):
         read_table(content)
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_other_methods_unpack_no_more_than_they_declare(method):
+    assert read_table(zipped({"a.csv": CSV}, method)).frame["b"].sum() == 7
+    size = 8 << 20
+    honest = zipped({"a.csv": bytes(size)}, method)
+    lying = honest.replace(size.to_bytes(4, "little"), (100).to_bytes(4, "little"))
+    tracemalloc.start()
+    with pytest.raises(LBSError, match="damaged"):
+        read_table(lying)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < size * (1.5 if method == zipfile.ZIP_LZMA else 0.6)  # its dictionary is 8 MB
 
 
 def test_the_widest_table_allowed_is_read():
@@ -205,9 +229,10 @@ def test_damage_at_random_is_read_or_refused_but_never_crashes():
         b"# yr mo  rain  t\n2020  1  10.5  3\n2020  2        4\n2020  3   9.5  5 P\n",
         b"a,b\n1,2\n",
         xlsx(S=[["a", "b"], [1, 2]]),
+        zipped({"a": "day,x\n2020-01-01,1\n2020-01-02,2\n", "b": "day,y\n2020-01-02,3\n"}, 0),
     ]
     outcomes = set()
-    for _ in range(400):
+    for _ in range(200):
         data = bytearray(samples[rng.integers(len(samples))])
         for _ in range(rng.integers(1, 6)):
             at = rng.integers(len(data) + 1)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lbs_core.errors import LBSError
 from lbs_core.tables import read_table
 
 _ = np.nan
@@ -244,6 +245,54 @@ LAYOUTS = {
         "02/01/1980  12.5   Nulo   21.5\n13/01/1980  0      2      20\n" + "-" * 30,
         {"PRECIP": [12.5, 0], "EVAP": [_, 2], "FECHA": ["1980-01-02", "1980-01-13"]},
     ),
+    "doubled tabs among the names": (
+        "DAY\t\tRAIN\tEVAP\tTMAX\n\t\t(mm)\t(mm)\t(°C)\n2020-01-01\t0\t\t20.5\n2020-01-02\t3\t\t21\n",
+        {"RAIN": [0, 3], "EVAP": [_, _], "TMAX": [20.5, 21]},
+    ),
+    "doubled separators among the names, and one after each row": (
+        "day;;a;b\n2020-01-01;1;2;\n2020-01-02;3;4;\n",
+        {"a": [1, 3], "b": [2, 4]},
+    ),
+    "indented names": ("\ta\tb\tc\n1\t2\t3\n4\t5\t6\n", {"a": [1, 4], "c": [3, 6]}),
+    "indented values": ("a\tb\tc\n\t1\t2\t3\n\t4\t5\t6\n", {"a": [1, 4], "c": [3, 6]}),
+    "doubled tabs among the values": (
+        "rainfall\ttemperature\twind\n1\t\t20\t\t3\n2\t\t21\t\t4\n",
+        {"rainfall": [1, 2], "temperature": [20, 21], "wind": [3, 4]},
+    ),
+    "as many tabs as it takes": (
+        "site\t\train\twind\nBay\t\t1.5\t3\nLong Beach\t2.5\t4\nRio\t\t0.5\t5\n",
+        {"rain": [1.5, 2.5, 0.5], "wind": [3, 4, 5]},
+    ),
+    "row numbers beside an empty column": (",a,b\n0,5,\n1,6,\n", {"a": [5, 6], "b": [_, _]}),
+    "a remark beside an empty column": (
+        "a,b,c\n1,2,\n3,4,\n5,6,,late\n",
+        {"b": [2, 4, 6], "c": [_, _, _]},
+    ),
+    "names split over two rows": (
+        "\tTemp\tDew\t\tWind\nDate\tOut\tPt.\tBar\tRun\n2020-01-01\t1\t2\t3\t4\n",
+        {"Temp Out": [1], "Dew Pt.": [2], "Bar": [3], "Wind Run": [4]},
+    ),
+    "names split over two aligned rows": (
+        "                   Temp    Dew           Wind\n"
+        "  Date      Time    Out    Pt.    Bar   Speed\n"
+        + "-"
+        * 45
+        + "\n2020-01-13  0:10   10.8    9.5   1014     1.6\n"
+        "2020-01-13  0:20   10.9    9.6   1013     0.0\n",
+        {"Temp Out": [10.8, 10.9], "Bar": [1014, 1013], "Wind Speed": [1.6, 0]},
+    ),
+    "a group over names that are not repeated": (
+        "Date,Temp,,Rain\n,max,min,\n2020-01-01,20,10,7\n2020-01-02,21,11,8\n",
+        {"Temp max": [20, 21], "Temp min": [10, 11], "Rain": [7, 8]},
+    ),
+    "a year written once for its months": (
+        "station,year,month,x\nBay,2019,11,1\n,,12,2\n,2020,1,3\n,,2,\n",
+        {
+            "station": ["Bay"] * 4,
+            "x": [1, 2, 3, _],
+            "date": ["2019-11-01", "2019-12-01", "2020-01-01", "2020-02-01"],
+        },
+    ),
     "short rows": ("a,b,c,d\n1,2\n3,4,5,6\n7,8,9\n", {"b": [2, 4, 8], "d": [_, 6, _]}),
     "names that look like units or gaps": ("t,m,h\n1,2,3\n4,5,6\n", {"m": [2, 5]}),
     "x and y": ("x,y\n1,2\n4,5\n", {"x": [1, 4]}),
@@ -305,6 +354,26 @@ def test_a_gap_among_unaligned_words_is_not_guessed():
     table = read_table(b"a b c\n1 22 3\n444 5\n66 7 888\n9 1 2\n")
     assert list(table.frame["a"]) == [1, 66, 9]
     assert "line 3" in table.warnings[0]
+
+
+def test_a_name_too_many_is_pointed_out():
+    assert "names for 4 columns" in read_table(b"day,Rain, daily,t\n1,2,3\n2,4,5\n").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Design,1.5,-20,16.6,0.4\n" + "1,2,3,4,5\n" * 5, "would give columns the names"),
+        (
+            "a b c d\n" + "1 22 3 4\n55 6 777 8\n" * 3 + "1 2 33\n44 5\n6 7\n8 999 1\n" * 2,
+            "6 of its 14",
+        ),
+    ],
+)
+def test_a_reading_that_makes_no_sense_is_refused_unless_its_lines_are_given(text, cause):
+    with pytest.raises(LBSError, match=cause):
+        read_table(text.encode())
+    assert len(read_table(text.encode(), header_line=1).frame) >= 5
 
 
 def test_lines_can_be_given():

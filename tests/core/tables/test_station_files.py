@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from lbs_core.tables import Aggregate, KeepDates, apply_steps, read_table
+from lbs_core.tables.roles import compass_degrees, main_date_column
 
 
 def test_every_file_gives_its_rows_count_and_mean_with_no_option(station_files):
@@ -33,3 +34,32 @@ def test_a_day_split_over_two_rows_is_not_half_missing(station_files, time):
     daily = apply_steps(frame, [Aggregate(time, "day", ("Evaporacao Piche",))])
     assert daily["Evaporacao Piche"].count() == frame["Evaporacao Piche"].count()
     assert daily["Evaporacao Piche"].sum() == pytest.approx(frame["Evaporacao Piche"].sum())
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "count", "mean"),
+    [
+        ("conagua_daily_01001.txt", "TMAX", 5, 19.98),
+        ("conagua_daily_01001.txt", "EVAP", 0, float("nan")),
+        ("ghcn_USC00411885.dly", "TMAX", 727, 242.4801),
+        ("epw_chicago.epw", "Wind speed (m/s)", 3180, 4.954),
+    ],
+)
+def test_files_that_need_more_than_a_plain_read(station_files, file, column, count, mean):
+    """The answers are those of the folder's README."""
+    table = read_table(station_files / file)
+    assert table.frame[column].count() == count
+    assert table.frame[column].mean() == pytest.approx(mean, abs=5e-4, nan_ok=True)
+    dates = table.frame[main_date_column(table.frame)]
+    assert dates.notna().all() and dates.is_unique and not table.strays
+
+
+def test_flags_that_say_a_zero_is_no_measurement_can_be_seen(station_files):
+    frame = read_table(station_files / "gsod_637900_1995.op.gz").frame
+    assert list(frame.loc[frame["PRCP flag"].isin(["H", "I"]), "PRCP"]) == [0] * 8
+
+
+def test_a_loggers_two_rows_of_names_and_its_compass_points(station_files):
+    frame = read_table(station_files / "davis_weatherlink_kompoti.txt").frame
+    assert {"Temp Out", "Dew Pt.", "Bar", "Rain", "Rain Rate"} <= set(frame)
+    assert list(compass_degrees(frame["Wind Dir"])[:3]) == [337.5, 337.5, 45]

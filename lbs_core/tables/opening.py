@@ -1,0 +1,118 @@
+"""The way in: from a path or bytes to a table, with the steps that it calls for."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from lbs_core.errors import LBSError, quoted
+from lbs_core.tables import limits
+from lbs_core.tables.reading.several import read_files
+from lbs_core.tables.reading.unpacking import pack, unpack
+from lbs_core.tables.steps.suggestions import suggest_steps
+from lbs_core.tables.table import Account, AmbiguityError, Options, Table
+from lbs_core.types import Progress
+
+Source = str | os.PathLike[str] | bytes
+
+
+def read_table(
+    source: Source | Sequence[str | os.PathLike[str]],
+    *,
+    name: str | None = None,
+    member: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    header_line: int | None = None,
+    first_line: int | None = None,
+    last_line: int | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    missing: Sequence[str | float] | None = None,
+    column_types: Mapping[str, str] | None = None,
+    flags: str | None = None,
+    hidden_rows: str | None = None,
+    impossible_dates: str | None = None,
+    combine: str | None = None,
+    progress: Progress | None = None,
+) -> Table:
+    """Read a text table, workbook, zip or gzip: from a path, a list of paths, or bytes.
+
+    Several files, or a zip of them, make one table. Those with the same columns go end to end,
+    and others are joined on the date.
+
+    Everything is worked out from the content; `name` only labels error messages. Each guess has
+    an override:
+
+    - `member`, `sheet`: one file of a zip, and the sheet of a workbook, by name.
+    - `encoding`; `separator` (",", ";", "|", a tab, or " " for columns set apart by spaces).
+    - `header_line` (0 for none), `first_line` and `last_line` of the data, counted from 1.
+    - `decimal` ("." or ",") settles numbers such as 1,234; `date_order` is "dmy", "mdy" or "ymd".
+    - `missing`: numbers and words that mark a gap. They replace the automatic numeric codes.
+    - `column_types`: "number", "text" or "date" by column name.
+    - "keep" or "skip": `flags` beside numbers, as columns of their own; a sheet's `hidden_rows`;
+      and rows on `impossible_dates`, such as 30 February.
+    - `combine`: "stack" or "join", for files that could go end to end or side by side.
+
+    Returns a `Table`: its `frame`, with the `notes` and `warnings` of what was guessed or changed,
+    and the `suggested_steps` that make a dated series of months or days across the top.
+    An ambiguous decimal mark raises `AmbiguityError`. Ambiguous dates stay text, with an entry in
+    `Table.questions`.
+
+    >>> table = read_table(b"day;rain (mm)\\n13/01/2020;1,5\\n14/01/2020;-9999\\n")
+    >>> table.frame["rain (mm)"].tolist(), table.units
+    ([1.5, nan], {'rain (mm)': 'mm'})
+    """
+    options = Options(
+        member=member,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        header_line=header_line,
+        first_line=first_line,
+        last_line=last_line,
+        decimal=decimal,
+        date_order=date_order,
+        missing=missing,
+        column_types=column_types,
+        flags=flags,
+        hidden_rows=hidden_rows,
+        impossible_dates=impossible_dates,
+        combine=combine,
+    )
+    try:
+        return _read(_load(source), options, progress or (lambda done, total: None))
+    except MemoryError as error:
+        raise LBSError(
+            "There is not enough memory to read this file. Close other programs, or export a "
+            "shorter period."
+        ) from error
+    except LBSError as error:
+        if name and not isinstance(error, AmbiguityError):
+            raise type(error)(f"{quoted(name)} could not be read. {error}") from error
+        raise
+
+
+def _read(data: bytes, options: Options, progress: Progress) -> Table:
+    account = Account()
+    progress(0, 100)
+    unpacked = unpack(data, options.member, account)
+    table = read_files(unpacked, options, account, progress)
+    progress(100, 100)
+    return replace(table, members=unpacked.members, suggested_steps=suggest_steps(table.frame))
+
+
+def _load(source: object) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        limits.check_bytes(len(source))
+        return bytes(source)
+    given = source if isinstance(source, list | tuple) else [source]
+    if not given or not all(isinstance(path, str | os.PathLike) for path in given):
+        raise LBSError("Give a file's path, or its bytes, as in read_table(file.read()).")
+    try:
+        limits.check_bytes(sum(Path(path).stat().st_size for path in given))
+        files = [(Path(path).name, Path(path).read_bytes()) for path in given]
+    except OSError as error:
+        raise LBSError(f"{quoted(error.filename)} cannot be opened: {error.strerror}.") from error
+    return files[0][1] if len(files) == 1 else pack(files)

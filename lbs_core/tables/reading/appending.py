@@ -1,0 +1,106 @@
+"""Tables with the same columns, put end to end: a file a year, or a file a station."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.tables import limits
+from lbs_core.tables.reading.headings import free_name
+from lbs_core.tables.reading.parts import Part, gathered, telling_names
+from lbs_core.tables.roles import has_station_name, offset_name
+from lbs_core.tables.table import Account
+from lbs_core.types import Flags, Indices
+
+
+@dataclass(frozen=True)
+class _Overlap:
+    """The rows whose date and station an earlier file has too."""
+
+    same: Flags
+    different: Flags
+
+    def is_another_series(self, source: Indices) -> bool:
+        """Two downloads of one record share a little, or agree. Two stations do neither."""
+        shared = np.bincount(source, self.same | self.different) / np.bincount(source)
+        differing = self.different.sum()
+        return bool(
+            (differing > self.same.sum() / 20 and shared.max() > 0.5)
+            or differing > max(self.same.sum(), 10)
+        )
+
+
+def append(parts: Sequence[Part], account: Account) -> Part:
+    """Shared rows count once. Files of different stations get a column that says which."""
+    if len(parts) == 1:
+        return parts[0]
+    time = parts[0].time
+    if time:
+        parts = [part.renamed({part.time: time}) if part.time else part for part in parts]
+        starts = {part: part.frame[time].min() for part in parts}
+        parts = sorted(parts, key=lambda part: (starts[part], part.files))
+    else:
+        parts = sorted(parts, key=lambda part: part.files)
+    names = list(dict.fromkeys(name for part in parts for name in part.frame.columns))
+    sizes = [len(part.frame) for part in parts]
+    limits.check_shape(sum(sizes), len(names))
+    frame = pd.DataFrame({name: _end_to_end(parts, name) for name in names}, copy=False)
+    source = np.repeat(np.arange(len(parts)), sizes)
+    keep = np.ones(len(frame), dtype=bool)
+    told = f"{listed((part.title for part in parts), most=3)} were put end to end."
+    overlap = _overlap(frame, time, source) if time else None
+    if overlap is None or overlap.is_another_series(source):
+        label = free_name("file", set(names))
+        frame[label] = pd.array(telling_names([part.files[0] for part in parts]), "str").take(
+            source
+        )
+        told += f" The column {quoted(label)} tells their rows apart."
+    else:
+        keep = ~overlap.same
+        if overlap.same.any():
+            told += f" {counted(int(overlap.same.sum()), 'row')} that two files share count once."
+        if overlap.different.any():
+            days = frame.loc[overlap.different, time].dt.strftime("%Y-%m-%d").unique()
+            account.warn(
+                f"The files disagree on {counted(int(overlap.different.sum()), 'row')}, on "
+                f"{listed(days, most=3)}. Both versions were kept: drop repeated dates to choose."
+            )
+    account.summarize(told)
+    if partial := [name for name in names if any(name not in part.frame for part in parts)]:
+        account.note(f"Only some of the files have {listed(map(quoted, partial))}.")
+    marks = {}
+    for name in dict.fromkeys(name for part in parts for name in part.table.marks):
+        sides = [part.table.marks.get(name, np.zeros(len(part.frame))) for part in parts]
+        marks[name] = pd.Series(np.concatenate(sides)[keep], dtype=np.int8)
+    return gathered(parts, frame if keep.all() else frame[keep].reset_index(drop=True), marks)
+
+
+def _end_to_end(parts: Sequence[Part], name: str) -> pd.Series:
+    """A column that is empty or absent in one file takes its type from the others."""
+    columns = [part.frame.get(name) for part in parts]
+    columns = [None if own is None or own.isna().all() else own for own in columns]
+    filled = [own for own in columns if own is not None] or [pd.Series(dtype=float)]
+    is_mixed = len({own.dtype.kind.replace("i", "f") for own in filled}) > 1
+    blank = pd.Series(dtype="str") if is_mixed else filled[0].iloc[:0]
+    pieces = [
+        blank.reindex(part.frame.index) if own is None else own.astype("str") if is_mixed else own
+        for part, own in zip(parts, columns, strict=True)
+    ]
+    return pd.concat(pieces, ignore_index=True)
+
+
+def _overlap(frame: pd.DataFrame, time: str, source: Indices) -> _Overlap:
+    keys = [name for name in frame if name in (time, offset_name(time)) or has_station_name(name)]
+
+    def seen_earlier(rows: pd.DataFrame, files: Indices) -> Flags:
+        prints = pd.util.hash_pandas_object(rows, index=False).to_numpy()
+        earlier: Flags = pd.Series(files).groupby(prints).transform("first").to_numpy() < files
+        return earlier
+
+    shared = seen_earlier(frame[keys], source) & frame[time].notna().to_numpy()
+    same = np.zeros(len(frame), dtype=bool)
+    if shared.any():
+        same = shared & seen_earlier(frame, source)
+    return _Overlap(same, shared & ~same)

@@ -1,0 +1,200 @@
+"""Tables of different variables, set side by side on their dates, with no value counted twice."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.tables import limits
+from lbs_core.tables.reading.headings import free_name
+from lbs_core.tables.reading.parts import NAMELESS, Part, gathered, telling_names
+from lbs_core.tables.roles import offset_name
+from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import plain, words_in
+from lbs_core.types import Indices
+
+_PERIODS = {"day": "M8[D]", "month": "M8[M]", "year": "M8[Y]"}
+
+
+def obstacle(base: Part, other: Part) -> str | None:
+    """Why `other` cannot stand beside `base`, in words that follow its name."""
+    if not other.time:
+        return "it has no dates to join on"
+    if not base.time:
+        return f"{base.title} has no dates to join it on"
+    if base.step and other.step and base.step != other.step:
+        return f"it has a row per {other.step}, and {base.title} a row per {base.step}"
+    if base.step and not other.step:
+        return "it holds no series"
+    if not _dates(other, base.step).dropna().isin(_dates(base, base.step)).any():
+        return f"it shares no date with {base.title}"
+    if base.station and other.station and not _stations(other).isin(_stations(base)).any():
+        return f"it shares no station with {base.title}"
+    return None
+
+
+def _dates(part: Part, step: str | None) -> pd.Series:
+    """Two daily series match whatever hour they are stamped with, and monthly ones whatever day."""
+    dates = part.frame[part.time].to_numpy()
+    return pd.Series(dates.astype(_PERIODS.get(step or "", dates.dtype)).astype("M8[us]"))
+
+
+def _stations(part: Part) -> pd.Series:
+    return part.frame[part.station].astype("str").str.removesuffix(".0")
+
+
+def join(parts: Sequence[Part], account: Account) -> Part:
+    """Every date of every part gets a row. A part without stations is repeated for each station."""
+    if len(parts) == 1:
+        return parts[0]
+    parts = sorted(parts, key=lambda part: part.station is None)
+    base = parts[0]
+    parts = [_checked_only(part, account) for part in parts]
+    keys = [_keys(part, base, account) for part in parts]
+    alike = [own for own in keys if list(own) == list(keys[0])]
+    every = pd.concat(alike, ignore_index=True)
+    place = every.groupby(list(every), dropna=False).ngroup().to_numpy()
+    count = int(place.max()) + 1
+    limits.check_shape(count, len({name for part in parts for name in part.frame}))
+    rows: list[Indices] = []
+    for own in np.split(place, np.cumsum([len(own) for own in alike])[:-1]):
+        rows.append(np.full(count, -1))
+        rows[-1][own] = np.arange(len(own))
+    union = every.iloc[np.unique(place, return_index=True)[1]]
+    for own in keys[len(alike) :]:
+        wanted = pd.MultiIndex.from_frame(union[list(own)])
+        rows.append(pd.MultiIndex.from_frame(own).get_indexer(wanted))
+    parts = _named_apart(parts, rows)
+    limits.check_shape(count, len({name for part in parts for name in part.frame}))
+    _tell(parts, rows, account)
+
+    columns: dict[str, pd.Series] = {}
+    marks = {}
+    for part, own in zip(parts, rows, strict=True):
+        for name, column in part.frame.reindex(own).reset_index(drop=True).items():
+            earlier = columns.get(str(name))
+            columns[str(name)] = column if earlier is None else _filled_from(earlier, column)
+        for name, sides in part.table.marks.items():
+            marks[name] = sides.reindex(own, fill_value=0).reset_index(drop=True)
+    return gathered(parts, pd.DataFrame(columns, copy=False), marks)
+
+
+def _checked_only(part: Part, account: Account) -> Part:
+    """ANA gives a month twice, raw and checked, and only one can stand beside another variable."""
+    numbers = part.frame.select_dtypes("number")
+    level = next((name for name in numbers if "consistencia" in words_in(name)), None)
+    if level is None:
+        return part
+    keys = [name for name in (part.time, part.station) if name]
+    best = (part.frame[level] == part.frame.groupby(keys)[level].transform("max")).to_numpy()
+    if best.all():
+        return part
+    account.warn(
+        f"{part.title} has {counted(int((~best).sum()), 'row')} in both a raw and a checked "
+        f"version. The one with the higher {quoted(level)} was joined."
+    )
+    marks = {name: own[best].reset_index(drop=True) for name, own in part.table.marks.items()}
+    frame = part.frame[best].reset_index(drop=True)
+    return Part(part.files, replace(part.table, frame=frame, marks=marks))
+
+
+def _keys(part: Part, base: Part, account: Account) -> pd.DataFrame:
+    keys = pd.DataFrame({"station": _stations(part)} if part.station else {}, part.frame.index)
+    keys["date"] = _dates(part, base.step)
+    undated = keys["date"].isna()
+    repeat = keys.groupby(list(keys), dropna=False).cumcount()
+    if (again := int((repeat[~undated] > 0).sum())) and offset_name(
+        part.time or ""
+    ) not in part.frame:
+        account.warn(
+            f"{part.title} repeats a date in {counted(again, 'row')}. Rows of one date were paired "
+            "with those of the other files in the order in which they stand."
+        )
+    # A row with no date matches nothing.
+    keys["repeat"] = repeat
+    keys["undated in"] = np.where(undated, part.files[0], "")
+    return keys
+
+
+def _named_apart(parts: Sequence[Part], rows: list[Indices]) -> list[Part]:
+    """Columns of one name become one if they only repeat each other, as the year does."""
+    base = parts[0]
+    parts = [
+        part.renamed(
+            {
+                old: new
+                for old, new in ((part.time, base.time), (part.station, base.station))
+                if old and new
+            }
+        )
+        for part in parts
+    ]
+    counts = Counter(name for part in parts for name in part.frame)
+    keys = (base.time, base.station)
+    clashes = {
+        name
+        for name in counts
+        if counts[name] > 1 and name not in keys and not _agree(parts, rows, name)
+    }
+    taken, apart = set(counts), []
+    for part, label in zip(parts, telling_names([part.files[0] for part in parts]), strict=True):
+        names = {}
+        for name in part.frame:
+            if name in clashes:
+                names[name] = free_name(
+                    label if plain(name) in NAMELESS else f"{label} {name}", taken
+                )
+                taken.add(names[name])
+        apart.append(part.renamed(names))
+    return apart
+
+
+def _agree(parts: Sequence[Part], rows: list[Indices], name: str) -> bool:
+    having = [(part, own) for part, own in zip(parts, rows, strict=True) if name in part.frame]
+    if any(part.roles.get(name) in ("measurement", "flag", "empty") for part, _ in having):
+        return False
+    known: pd.Series | None = None
+    for part, own in having:
+        column = part.frame[name].reindex(own).reset_index(drop=True)
+        if known is not None and (column.ne(known) & column.notna() & known.notna()).any():
+            return False
+        known = column if known is None else _filled_from(known, column)
+    return True
+
+
+def _filled_from(column: pd.Series, other: pd.Series) -> pd.Series:
+    if column.notna().all():
+        return column
+    if (column.dtype.kind == "O") != (other.dtype.kind == "O"):
+        column, other = (own.astype("str").str.removesuffix(".0") for own in (column, other))
+    filled = column.fillna(other)
+    is_whole = filled.dtype.kind == "f" and (filled % 1 == 0).all()
+    return filled.astype(np.int64) if is_whole else filled
+
+
+def _tell(parts: Sequence[Part], rows: list[Indices], account: Account) -> None:
+    present = np.array([own >= 0 for own in rows])
+    matched = present.all(axis=0)
+    on = "station and date" if parts[1].station else "date"
+    told = (
+        f"{listed((part.title for part in parts), most=3)} were joined on the {on}: "
+        f"{int(matched.sum()):,} of the {counted(len(matched), 'row')} are in "
+        f"{'both' if len(parts) == 2 else 'all'}."
+    )
+    if lacking := [
+        f"{part.title} lacks {int((~own).sum()):,}"
+        for part, own in zip(parts, present, strict=True)
+        if not own.all()
+    ]:
+        told += f" {listed(lacking, most=3)}, which are gaps in its columns."
+    account.summarize(told)
+    for part, own in zip(parts, rows, strict=True):
+        if parts[0].station and not part.station:
+            unused = len(part.frame) - len(np.unique(own[own >= 0]))
+            account.note(
+                f"{part.title} has one series, which was repeated for every station."
+                + (f" {counted(unused, 'row')} on other dates were left out." if unused else "")
+            )

@@ -1,0 +1,107 @@
+"""One of several tables on its way into a single one."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import takewhile
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from lbs_core.errors import listed, quoted
+from lbs_core.tables.roles import Role, main_date_column, offset_name, roles, station_column
+from lbs_core.tables.table import Table
+from lbs_core.tables.vocabulary import words
+
+# Names that say nothing of what a column holds.
+NAMELESS = words("value values valor valeur wert waarde val")
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    files: tuple[str, ...]
+    table: Table
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return self.table.frame
+
+    @property
+    def title(self) -> str:
+        return listed(map(quoted, self.files), most=2)
+
+    @cached_property
+    def time(self) -> str | None:
+        return main_date_column(self.frame)
+
+    @cached_property
+    def station(self) -> str | None:
+        return station_column(self.frame)
+
+    @cached_property
+    def roles(self) -> dict[str, Role]:
+        return roles(self.frame.iloc[:10_000], self.table.labels)
+
+    @cached_property
+    def measurements(self) -> set[str]:
+        return {name for name, role in self.roles.items() if role == "measurement"}
+
+    @cached_property
+    def step(self) -> str | None:
+        """What a row stands for: "moment", "day", "month" or "year". One date cannot tell."""
+        dates = pd.DatetimeIndex(self.frame[self.time].dropna().unique() if self.time else [])
+        if len(dates) < 2:
+            return None
+        usual = dates.sort_values().to_series().diff().median() / pd.Timedelta(days=1)
+        if usual < 0.8:
+            return "moment"
+        if usual < 28 or not (dates.day.nunique() == 1 or dates.is_month_end.all()):
+            return "day"
+        return "year" if dates.month.nunique() == 1 else "month"
+
+    def renamed(self, names: Mapping[str, str]) -> "Part":
+        names = {
+            **{offset_name(old): offset_name(new) for old, new in names.items()},
+            **{f"{old} flag": f"{new} flag" for old, new in names.items()},
+            **names,
+        }
+        by_column = {
+            field: {names.get(name, name): own for name, own in getattr(self.table, field).items()}
+            for field in ("units", "marks", "legend", "labels")
+        }
+        table = replace(self.table, frame=self.frame.rename(columns=names), **by_column)  # type: ignore[arg-type]
+        return Part(self.files, table)
+
+
+def gathered(parts: Sequence[Part], frame: pd.DataFrame, marks: Mapping[str, pd.Series]) -> Part:
+    """The `frame` made of `parts`, with all that they say of its columns. The first prevails."""
+    by_column = {
+        field: {
+            name: own
+            for part in reversed(parts)
+            for name, own in getattr(part.table, field).items()
+            if name in frame.columns
+        }
+        for field in ("units", "legend", "labels")
+    }
+    table = replace(parts[0].table, frame=frame, marks=marks, **by_column)  # type: ignore[arg-type]
+    return Part(tuple(file for part in parts for file in part.files), table)
+
+
+def _shared_start(pieces: Sequence[list[str]]) -> int:
+    return len(list(takewhile(lambda each: len(set(each)) == 1, zip(*pieces, strict=False))))
+
+
+def telling_names(files: Sequence[str]) -> list[str]:
+    """What sets each file's name apart: "TG" and "RR" for TG_162.txt and RR_162.txt."""
+    stems = [PurePosixPath(file).stem for file in files]
+    for whole in (stems, files):
+        pieces = [re.split(r"([-_ ./]+)", name) for name in whole]
+        start = _shared_start(pieces)
+        end = _shared_start([own[start:][::-1] for own in pieces])
+        names = ["".join(own[start : len(own) - end]).strip("-_ ./") for own in pieces]
+        for choice in (names, list(whole)):
+            if all(choice) and len(set(choice)) == len(files):
+                return choice
+    return [f"{file} {number}" for number, file in enumerate(files, 1)]

@@ -1,0 +1,191 @@
+"""Read all the files of an archive, and make one table of those that belong together."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lbs_core.errors import LBSError, counted, listed, quoted
+from lbs_core.tables import limits
+from lbs_core.tables.reading.appending import append
+from lbs_core.tables.reading.joining import join, obstacle
+from lbs_core.tables.reading.parts import NAMELESS, Part
+from lbs_core.tables.reading.reader import read_file, stage
+from lbs_core.tables.reading.unpacking import File, Unpacked
+from lbs_core.tables.table import Account, AmbiguityError, Options, Question, Table
+from lbs_core.tables.vocabulary import plain
+from lbs_core.types import Progress
+
+
+def read_files(unpacked: Unpacked, options: Options, account: Account, progress: Progress) -> Table:
+    """Files with the same columns go end to end, and the results side by side on the date."""
+    if len(unpacked.files) == 1 and not unpacked.others:
+        member = options.member or next(iter(unpacked.members), None)
+        return read_file(unpacked.files[0], replace(options, member=member), account, progress)
+    _check_rows(unpacked.files)
+    faults = dict(unpacked.others)
+    parts = _read_each(unpacked.files, options, faults, progress)
+    left = {quoted(name): _first_sentence(error) for name, error in faults.items()}
+
+    series: dict[Part, Account] = {}
+    for group in _groups(parts, options.combine):
+        told = Account()
+        series[appended := append(group, told)] = told
+        if not options.combine and len(group) > 1 and _may_be_variables(appended, group):
+            told.questions.append(_STATIONS_OR_VARIABLES)
+    base = max(series, key=lambda part: (bool(part.measurements), part.frame.size))
+    for part in list(series):
+        if part is not base and (reason := obstacle(base, part)):
+            left[part.title] = reason
+            del series[part]
+    for told in series.values():
+        account.include(told)
+    whole = join(sorted(series, key=lambda part: (part is not base, part.files)), account)
+    if left:
+        read = f"only {whole.title} was" if len(whole.files) == 1 else f"{len(whole.files):,} were"
+        reasons = listed((f"{name} ({reason})" for name, reason in left.items()), most=3)
+        count = counted(len(unpacked.files) + len(unpacked.others), "file")
+        account.warn(f"Of {count}, {read} used. Left out: {reasons}.")
+    used = [part for part in parts if part.files[0] in whole.files]
+    return _with_accounts(whole.table, used, account, options)
+
+
+_STATIONS_OR_VARIABLES = Question(
+    "combine",
+    "The files have the same columns and the same dates. So far they are taken as stations.",
+    {"stack": "stations, end to end", "join": "variables, side by side"},
+)
+
+
+def _may_be_variables(appended: Part, group: Sequence[Part]) -> bool:
+    """With one measurement each, and nothing inside them that names a station."""
+    by_file = bool(appended.time) and not any(appended.station in part.frame for part in group)
+    return by_file and bool(appended.station) and len(appended.measurements) == 1
+
+
+def _first_sentence(error: LBSError) -> str:
+    sentence = str(error).split(". ")[0].removesuffix(".")
+    return sentence[0].lower() + sentence[1:]
+
+
+def _check_rows(files: Sequence[File]) -> None:
+    """Before any is parsed. Files that start alike will go end to end."""
+    lines: Counter[bytes] = Counter()
+    for file in files:
+        if not file.is_workbook:
+            blank = file.data.count(b"\n\n") + file.data.count(b"\n\r\n")
+            start = file.data[:1000].partition(b"\n")[0]
+            is_names = b"," in start or b";" in start or b"\t" in start
+            lines[start if is_names else file.name.encode()] += file.data.count(b"\n") - blank - 100
+    limits.check_shape(max(lines.values(), default=0), 1)
+
+
+def _read_each(
+    files: Sequence[File], options: Options, faults: dict[str, LBSError], progress: Progress
+) -> list[Part]:
+    """What one file leaves open, such as the order of day and month, another may settle."""
+    tables: dict[str, Table] = {}
+    total, done, cells = sum(len(file.data) for file in files), 0, 0
+
+    def read(file: File, given: Options, tell: Progress) -> None:
+        faults.pop(file.name, None)
+        try:
+            tables[file.name] = read_file(file, given, Account(), tell)
+        except limits.TooLargeError:
+            raise
+        except LBSError as error:
+            faults[file.name] = error
+
+    for file in files:
+        share = stage(progress, 90 * done / total, 90 * (done := done + len(file.data)) / total)
+        read(file, options, share)
+        cells += tables[file.name].frame.size if file.name in tables else 0
+        limits.check_cells(cells)
+    orders = {table.used.date_order for table in tables.values()} - {None}
+    settled = replace(
+        options,
+        date_order=orders.pop() if len(orders) == 1 else options.date_order,
+        decimal="," if any(t.used.decimal == "," for t in tables.values()) else options.decimal,
+    )
+    for file in files:
+        asks = file.name in tables and tables[file.name].questions
+        if settled != options and (asks or isinstance(faults.get(file.name), AmbiguityError)):
+            read(file, settled, stage(progress, 90, 90))
+        # A question about a small file of metadata must not hold up the data.
+        error = faults.get(file.name)
+        if isinstance(error, AmbiguityError) and len(file.data) > len(files[0].data) / 10:
+            raise error
+    if not tables:
+        raise faults[files[0].name]
+    return [Part((name,), table) for name, table in tables.items()]
+
+
+def _groups(parts: Sequence[Part], combine: str | None) -> list[list[Part]]:
+    groups: list[list[Part]] = []
+    for part in parts:
+        home = (group for group in groups if _continues(group, part, combine))
+        if group := next(home, None):
+            group.append(part)
+        else:
+            groups.append([part])
+    return groups
+
+
+def _continues(group: Sequence[Part], part: Part, combine: str | None) -> bool:
+    """Whether `part` holds more rows of the same variables."""
+    first = group[0]
+    if bool(first.time) != bool(part.time) or len({first.step, part.step} - {None}) > 1:
+        return False
+    if combine == "stack":
+        return True
+    units, own_units = first.table.units, part.table.units
+    if any(plain(units[name]) != plain(own_units[name]) for name in units.keys() & own_units):
+        return False
+    names, own = (
+        {n for n, role in p.roles.items() if role != "flag" and n != p.time} for p in (first, part)
+    )
+    meets = bool(part.time) and part.frame[part.time].isin(first.frame[first.time]).mean() > 0.5
+    if meets and (combine == "join" or _only_values(first, part)):
+        return False
+    shared = first.measurements & part.measurements
+    smaller = min(len(first.measurements), len(part.measurements))
+    # A sensor may have been added or taken away between one file and the next.
+    return names == own or (bool(part.time) and 2 * len(shared) > smaller)
+
+
+def _only_values(first: Part, part: Part) -> bool:
+    """Each holds a column called just "value", and nothing in them differs but the file's name."""
+    labelled = any(role in ("constant", "category", "identifier") for role in first.roles.values())
+    return (
+        not labelled
+        and {plain(name) for name in first.measurements | part.measurements} <= NAMELESS
+    )
+
+
+def _with_accounts(
+    table: Table, parts: Sequence[Part], account: Account, options: Options
+) -> Table:
+    """Add what the reading of each file had to tell. What holds for all is said once."""
+    files: defaultdict[str, list[str]] = defaultdict(list)
+    for part in parts:
+        for note in part.table.notes:
+            files[note].append(quoted(part.files[0]))
+    warnings = {warning for part in parts for warning in part.table.warnings}
+    for note, names in files.items():
+        sentence = note if len(names) == len(parts) else f"In {listed(names, most=3)}: {note}"
+        (account.warn if note in warnings else account.note)(sentence)
+    asked = [*account.questions, *(question for part in parts for question in part.table.questions)]
+    relevant = {
+        name: next(filter(None, (getattr(part.table.used, name) for part in parts)), None)
+        for name in ("flags", "hidden_rows", "impossible_dates")
+    }
+    alone = len(parts) == 1
+    member = options.member or (parts[0].files[0] if alone else None)
+    return replace(
+        table,
+        notes=tuple(account.notes),
+        warnings=tuple(account.warnings),
+        summary=" ".join(account.summary),
+        questions=tuple({question.option: question for question in asked}.values()),
+        strays=table.strays if alone else (),  # their rows are those of their own files
+        used=replace(table.used, member=member, **relevant),  # type: ignore[arg-type]
+    )

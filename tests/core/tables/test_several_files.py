@@ -1,0 +1,157 @@
+"""Several files as one table. The expected values are read off each text."""
+
+import gzip
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lbs_core.errors import LBSError
+from lbs_core.tables import limits, read_table
+from lbs_core.tables.roles import station_column
+from tests.support.files import zipped
+
+_ = np.nan
+
+
+def daily(first, name="rain", values=(1, 2, 3), pattern="%Y-%m-%d", step="D"):
+    days = pd.date_range(first, periods=len(values), freq=step).strftime(pattern)
+    return f"date,{name}\n" + "".join(f"{d},{v}\n" for d, v in zip(days, values, strict=True))
+
+
+def read(files, **overrides):
+    return read_table(zipped(files), **overrides)
+
+
+def assert_holds(table, **columns):
+    for name, values in columns.items():
+        np.testing.assert_array_equal(table.frame[name], values)
+
+
+def test_a_file_a_year_goes_end_to_end_in_order_of_time():
+    table = read(
+        {"b.csv": daily("2020", values=("<1", 2, 3)), "a.csv": daily("2021", values=(4, 5))}
+    )
+    assert list(table.frame) == ["date", "rain"]
+    assert_holds(table, rain=[1, 2, 3, 4, 5])
+    assert list(table.marks["rain"]) == [-1, 0, 0, 0, 0]
+    assert table.summary == "“b.csv” and “a.csv” were put end to end."
+    assert not table.warnings
+
+
+def test_rows_that_two_downloads_share_count_once_and_disagreements_are_named():
+    table = read({"a": daily("2020-01-01"), "b": daily("2020-01-03", values=(3, 4, 5))})
+    assert_holds(table, rain=[1, 2, 3, 4, 5])
+    assert "1 row that two files share" in table.summary
+    revised = read({"a": daily("2020-01-01"), "b": daily("2020-01-03", values=(9, 4, 5))})
+    assert_holds(revised, rain=[1, 2, 3, 9, 4, 5])
+    assert "disagree on 1 row, on 2020-01-03" in revised.warnings[0]
+
+
+def test_a_file_a_station_keeps_every_row_even_where_two_agree():
+    files = {
+        "rain_bay.csv": daily("2020", values=(0, 0, 3)),
+        "rain_hill.csv": daily("2020", values=(0, 0, 7)),
+    }
+    table = read(files)
+    assert_holds(table, rain=[0, 0, 3, 0, 0, 7], file=["bay"] * 3 + ["hill"] * 3)
+    assert station_column(table.frame) == "file"
+    assert table.questions[0].option == "combine"
+    assert_holds(read(files, combine="join"), **{"bay rain": [0, 0, 3], "hill rain": [0, 0, 7]})
+
+
+def test_a_sensor_added_later_is_a_gap_before():
+    table = read({"a": daily("2020"), "b": daily("2021", "rain,wind", ("4,7", "5,8"))})
+    assert_holds(table, rain=[1, 2, 3, 4, 5], wind=[_, _, _, 7, 8])
+
+
+def test_a_file_a_variable_is_joined_on_the_date():
+    wind = daily("2020-01-02 09:00", "wind", (7, ">8", 9), "%Y-%m-%d %H:%M")
+    table = read({"rain.csv": daily("2020-01-01"), "wind.csv": wind})
+    assert_holds(table, rain=[1, 2, 3, _], wind=[_, 7, 8, 9])
+    assert list(table.frame["date"].dt.day) == [1, 2, 3, 4]
+    assert list(table.marks["wind"]) == [0, 0, 1, 0]
+    assert "2 of the 4 rows are in both" in table.summary
+
+
+def test_columns_called_value_take_the_names_of_their_files():
+    table = read(
+        {"rain.csv": daily("2020", "value"), "wind.csv": daily("2020", "value", (7, 8, 9))}
+    )
+    assert_holds(table, rain=[1, 2, 3], wind=[7, 8, 9])
+
+
+def test_variables_of_several_stations_beside_their_metadata():
+    def series(element, source, values):
+        rows = "".join(f"{source},2020010{d},{v},0\n" for d, v in enumerate(values, 1))
+        legend = f"{element}   : {element} amount in 0.1 mm\n\n"
+        return f"{legend}SOUID,DATE,{element},Q_{element}\n{rows}"
+
+    table = read(
+        {
+            "RR_STAID01.txt": series("RR", 11, (1, 2, 3)),
+            "RR_STAID02.txt": series("RR", 12, (4, 5, 6)),
+            "EV_STAID01.txt": series("EV", 21, (10, 20, 30)),
+            "EV_STAID02.txt": series("EV", 22, (40, 50)),
+            "sources.txt": "STAID,SOUID,START,STOP,HGHT\n1,11,19000101,20200103,5\n"
+            "2,12,19500101,20200102,8\n",
+        }
+    )
+    assert_holds(table, RR=[1, 2, 3, 4, 5, 6], EV=[10, 20, 30, 40, 50, _])
+    assert table.units == {"RR": "0.1 mm", "EV": "0.1 mm"}
+    assert len(table.warnings) == 1 and "Left out: “sources.txt”" in table.warnings[0]
+
+
+def test_one_series_is_repeated_for_every_station():
+    stations = "site,date,rain\nA,2020-01-01,1\nA,2020-01-02,2\nB,2020-01-01,3\nB,2020-01-02,4\n"
+    table = read({"a": stations, "b": daily("2020", "nao", (7, 8, 9))})
+    assert_holds(table, rain=[1, 2, 3, 4], nao=[7, 8, 7, 8])
+
+
+def test_a_repeated_or_absent_date_never_repeats_another_files_value():
+    wind = "date,wind\n2020-01-01,7\n2020-01-01,8\n,9\n2020-01-02,6\n"
+    table = read({"a": daily("2020") + ",4\n", "b": wind})
+    assert (table.frame["rain"].sum(), table.frame["wind"].sum(), len(table.frame)) == (10, 30, 6)
+    assert any("repeats a date in 1 row" in warning for warning in table.warnings)
+
+
+def test_the_checked_version_of_a_month_is_the_one_joined():
+    rain = "NivelConsistencia,date,rain\n1,2020-01-01,5\n2,2020-01-01,6\n1,2020-02-01,7\n"
+    table = read({"a": rain, "b": daily("2020-01-31", "flow", (1, 2), step="ME")})
+    assert_holds(table, rain=[6, 7], flow=[1, 2])
+
+
+@pytest.mark.parametrize(
+    ("other", "reason"),
+    [
+        (daily("2020", "t", (1, 2), "%Y-%m-%d %H:%M", "h"), "a row per moment"),
+        (daily("1990", "t", (1, 2)), "shares no date"),
+        ("t,u\n1,2\n", "no dates"),
+        ("%PDF-1.4", "a PDF document"),
+    ],
+)
+def test_what_does_not_fit_is_left_out_with_the_reason(other, reason):
+    table = read({"a": daily("2020", values=range(9)), "b": other})
+    assert list(table.frame) == ["date", "rain"]
+    assert reason in table.warnings[0]
+
+
+def test_one_file_settles_the_order_of_day_and_month_for_another():
+    files = {
+        n: daily(first, values=(1, 2), pattern="%d/%m/%Y")
+        for n, first in (("a", "2020-01-20"), ("b", "2020-02-03"))
+    }
+    assert read(files).frame["date"].iloc[-1] == pd.Timestamp("2020-02-04")
+
+
+def test_paths_and_nested_archives(tmp_path):
+    (tmp_path / "a.zip").write_bytes(zipped({"rain.csv": daily("2020")}))
+    (tmp_path / "b.gz").write_bytes(gzip.compress(daily("2020", "wind").encode()))
+    assert_holds(read_table(sorted(tmp_path.iterdir())), rain=[1, 2, 3], wind=[1, 2, 3])
+
+
+@pytest.mark.parametrize("second", [daily("2021"), daily("2020-01-03", "wind")])
+def test_the_row_limit_holds_for_the_result(monkeypatch, second):
+    monkeypatch.setattr(limits, "MAX_ROWS", 4)
+    with pytest.raises(LBSError, match="limit of 4 rows"):
+        read({"a": daily("2020"), "b": second})
