@@ -3,17 +3,18 @@
 import streamlit as st
 
 from lbs_ui.display import text
-from lbs_ui.panels.checks import families
 from lbs_ui.panels.common import fitted, widgets
 from lbs_ui.panels.predict import curves, new_rows, scenarios
 from lbs_ui.wording.model import rows_used
+from lbs_ui.wording.prediction import limits_note
 
 st.title("Predict", anchor=False)
 current = fitted.require()
 with st.container():
     st.markdown(text.plain(rows_used(current)))
     widgets.warnings(current.fit.warnings)
-    families.warn_if_wrong(current)
+    if note := limits_note(current):
+        st.caption(text.plain(note))
 
 panels = {
     "Set the conditions": scenarios.show,

@@ -139,6 +139,19 @@ class Law(ABC):
         """The t with half the mass on each side."""
         return self.ppf(0.5)
 
+    def modes(self) -> tuple[Floats, ...]:
+        """The peaks, of which most families have one. It is 0 if the density only falls."""
+        alpha, tail = self.alpha.ravel(), np.full(self.alpha.size, 1e-30)
+        start = low = self.quantile_of_log(tail, 1 - tail, alpha)
+        high = np.log(self.mean_over_theta(alpha)) + alpha
+        for _ in range(100):
+            left, right = low + (high - low) / 3, high - (high - low) / 3
+            rise = self.log_density_of_log(right, alpha) - self.log_density_of_log(left, alpha)
+            climbs = rise > (right - left) * (1 + 1e-9)
+            low, high = np.where(climbs, left, low), np.where(climbs, high, right)
+        mode = np.where(low > start, np.exp(low), 0).reshape(self.alpha.shape)
+        return (as_result(self.theta * mode),)
+
     def std(self) -> Floats:
         """Standard deviation."""
         return as_result(np.sqrt(self.var()))

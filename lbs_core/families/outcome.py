@@ -37,6 +37,10 @@ class Outcome:
         """The least t with P(T ≤ t) ≥ q."""
         return self.amount.quantile(*self.amount_tails(q))
 
+    def isf(self, q: ArrayLike) -> Floats:
+        """The least t with P(T > t) ≤ q."""
+        return self.amount.isf(np.minimum(np.asarray(q) / np.maximum(self._p, 1e-300), 1))
+
     def rvs(self, size: tuple[int, ...], rng: np.random.Generator) -> Floats:
         amounts = self.amount.rvs(size, rng=rng)
         return amounts if self.chance is None else amounts * (rng.random(size) < self.chance)

@@ -1,19 +1,21 @@
 """Predicted distributions, effect curves, and the fit through time."""
 
+import calendar
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lbs_core.families.lbs.law import LBS
-from lbs_core.families.lbs.starts import STAND_IN_ALPHA
+from lbs_core.families.law import Law
+from lbs_core.prediction.conditions import YEAR_START
+from lbs_core.prediction.curves import EffectCurve, Timeline, centre_of
 from lbs_core.prediction.forecast import Forecast
 from lbs_core.types import Floats
 from lbs_ui.display import text, theme
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.conditions import YEAR_START
-from lbs_ui.results.curves import EffectCurve, Timeline
+from lbs_ui.results.conditions import label
+from lbs_ui.wording.prediction import modes_of
 
 _SCENARIO_LINES = ((theme.THETA, "solid"), (theme.PURPLE, "dash"))
 
@@ -21,10 +23,14 @@ _SCENARIO_LINES = ((theme.THETA, "solid"), (theme.PURPLE, "dash"))
 def densities(
     analysis: Analysis, scenarios: Mapping[str, Forecast], threshold: float, level: float
 ) -> go.Figure:
-    """Each scenario's law, shaded above the threshold, over a bar for its prediction interval."""
-    chart = theme.figure(_response(analysis), "Probability density", showlegend=len(scenarios) > 1)
-    laws = [LBS(one.law.alpha[0], one.law.theta[0]) for one in scenarios.values()]
-    grids = [_density_grid(law, threshold) for law in laws]
+    """Each scenario's amount, shaded above the threshold, over its prediction interval."""
+    title = _response(analysis) + ", if there is some" * ("chance" in analysis.fit.designs)
+    chart = theme.figure(title, "Probability density", showlegend=len(scenarios) > 1)
+    laws = [type(one.law)(one.law.alpha[0], one.law.theta[0]) for one in scenarios.values()]
+    grids = [
+        _density_grid(law, modes_of(analysis, one), threshold)
+        for law, one in zip(laws, scenarios.values(), strict=True)
+    ]
     peak = max(law.pdf(t).max() for law, t in zip(laws, grids, strict=True))
     for number, (name, ahead) in enumerate(scenarios.items()):
         law, t, (colour, dash) = laws[number], grids[number], _SCENARIO_LINES[number]
@@ -45,7 +51,7 @@ def densities(
             name=name,
             hovertemplate="%{x:.4~g}<extra></extra>",
         )
-        median, lower, upper = np.ravel(ahead.interval(level))
+        median, lower, upper = np.ravel(ahead.amount.interval(level))
         chart.add_scatter(
             x=[lower, median, upper],
             y=[-0.07 * peak * (number + 1)] * 3,
@@ -65,22 +71,47 @@ def densities(
     return chart.update_yaxes(showticklabels=False, showgrid=False, zeroline=True)
 
 
-def _density_grid(law: LBS, threshold: float) -> Floats:
+def zero_bars(scenarios: Mapping[str, Forecast]) -> go.Figure:
+    """The chance of zero and of some, which no density can show."""
+    chart = theme.figure("", "Chance", showlegend=False, barmode="group")
+    for (name, ahead), (colour, dash) in zip(scenarios.items(), _SCENARIO_LINES, strict=False):
+        some = float(ahead.chance(0.5).value[0])
+        chart.add_bar(
+            x=["Zero", "Some"],
+            y=[1 - some, some],
+            name=name,
+            marker={"color": colour, "pattern_shape": "" if dash == "solid" else "/"},
+            texttemplate="%{y:.0%}",
+            textposition="outside",
+            cliponaxis=False,
+            hovertemplate="%{x}: %{y:.1%}<extra></extra>",
+        )
+    return chart.update_yaxes(range=[0, 1.05], tickformat=".0%")
+
+
+def _density_grid(law: Law, modes: list[float], threshold: float) -> Floats:
     """Even steps for the body, and geometric ones for the thin left peak of a large α."""
-    low, high = law.ppf([1e-4, 0.9995])
-    low = min(low, law.modes()[0] / 4) if 2 < law.alpha <= STAND_IN_ALPHA else low
-    marks = [*(mode for mode in law.modes() if mode > low), min(max(threshold, low), high)]
+    # A density that falls from ∞ at 0 would flatten the rest of the picture.
+    low, high = law.ppf([1e-4, 0.9995] if modes[0] > 0 else [0.1, 0.99])
+    low = min(low, modes[0] / 4) if len(modes) > 1 else low
+    marks = [*(mode for mode in modes if mode > low), min(max(threshold, low), high)]
     return np.unique([*np.linspace(low, high, 200), *np.geomspace(low, high, 200), *marks])
 
 
 def effect_curve(analysis: Analysis, effect: EffectCurve, *, adjusted: bool = True) -> go.Figure:
     """Bands for one condition, over the rows: as observed, or adjusted for the other conditions."""
     condition, curve, points = effect.condition, effect.curve, effect.points
-    chart = theme.figure(text.chart_text(condition.label), _response(analysis), showlegend=False)
+    chart = theme.figure(
+        text.chart_text(label(analysis, condition)), _response(analysis), showlegend=False
+    )
     x, at = curve["x"], points["x"]
     if condition.kind == "day":
         x, at = (YEAR_START + pd.to_timedelta(days, unit="D") for days in (x, at))
         chart.update_xaxes(tickformat="%b", hoverformat="%d %b")
+    if condition.kind == "month":
+        chart.update_xaxes(tickvals=x, ticktext=calendar.month_abbr[1:])
+    if condition.kind == "direction":
+        chart.update_xaxes(tickvals=[0, 90, 180, 270, 360], ticktext=list("NESWN"))
     if condition.kind == "category":
         x = pd.Series(range(len(x)))
         jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(at))
@@ -94,12 +125,14 @@ def effect_curve(analysis: Analysis, effect: EffectCurve, *, adjusted: bool = Tr
         _add_band(chart, where, part["lower"], part["upper"], 0.15)
         _hatch_unusual(chart, where, part)
         _add_band(chart, where, part["inner_lower"], part["inner_upper"], 0.25)
-    chart.add_trace(_markers(analysis, at, points["adjusted" if adjusted else "observed"]))
+    chart.add_trace(
+        _markers(analysis, at, points["adjusted" if adjusted else "observed"], points["censored"])
+    )
     for where, part in pieces:
-        for column in ("median_lower", "median_upper"):
+        for column in ("centre_lower", "centre_upper"):
             line = {"color": theme.THETA, "width": 1, "dash": "dot"}
             chart.add_scatter(x=where, y=part[column], mode="lines", line=line, hoverinfo="skip")
-        chart.add_trace(_median(where, part["median"], 3))
+        chart.add_trace(_centre(analysis, where, part["centre"], 3))
     return chart
 
 
@@ -108,14 +141,15 @@ def through_time(analysis: Analysis, timeline: Timeline) -> go.Figure:
     chart = theme.figure("Date" if timeline.is_dated else "Row", _response(analysis), height=380)
     rows_and_gaps = _with_gaps(rows)
     time, name = rows_and_gaps["time"], f"{text.percent(timeline.level)} prediction interval"
-    stretch = rows_and_gaps["median"].isna().cumsum()
+    stretch = rows_and_gaps["centre"].isna().cumsum()
     parts = [part.dropna() for _, part in rows_and_gaps.groupby(stretch)]
     for number, part in enumerate(parts):
         _add_band(chart, part["time"], part["lower"], part["upper"], 0.25, "" if number else name)
-    chart.add_trace(_median(time, rows_and_gaps["median"], 2 if len(rows) < 400 else 1))
-    inside = rows["observed"].between(rows["lower"], rows["upper"])
-    observed = _markers(analysis, rows["time"][inside], rows["observed"][inside])
-    outside = _markers(analysis, rows["time"][~inside], rows["observed"][~inside])
+    chart.add_trace(_centre(analysis, time, rows_and_gaps["centre"], 2 if len(rows) < 400 else 1))
+    observed, outside = (
+        _markers(analysis, part["time"], part["observed"], part["censored"])
+        for part in (rows[~rows["outside"]], rows[rows["outside"]])
+    )
     outside.update(name="Observed, outside", marker={"color": theme.ALPHA, "symbol": "x"})
     return chart.add_traces([observed, outside])
 
@@ -166,23 +200,30 @@ def _hatch_unusual(chart: go.Figure, x: pd.Series, curve: pd.DataFrame) -> None:
             chart.data[-1].fillpattern = {"shape": "/", "fgcolor": theme.GREY, "solidity": 0.12}
 
 
-def _median(x: pd.Series, y: pd.Series, width: int) -> go.Scatter:
+def _centre(analysis: Analysis, x: pd.Series, y: pd.Series, width: int) -> go.Scatter:
+    name = centre_of(analysis.fit)
     return go.Scatter(
         x=x,
         y=y,
         mode="lines",
         line={"color": theme.THETA, "width": width},
-        name="Fitted median",
-        hovertemplate="Median %{y:.4~g}<extra></extra>",
+        name=f"Fitted {name}",
+        hovertemplate=name.capitalize() + " %{y:.4~g}<extra></extra>",
     )
 
 
-def _markers(analysis: Analysis, x: pd.Series, y: pd.Series) -> go.Scatter:
+def _markers(analysis: Analysis, x: pd.Series, y: pd.Series, censored: pd.Series) -> go.Scatter:
+    """A triangle points the way in which a censored row's true value lies."""
+    symbols = np.array(["triangle-down-open", "circle", "triangle-up-open"])[censored + 1]
     return go.Scatter(
         x=x,
         y=y,
         mode="markers",
-        marker={"color": theme.GREY, "size": 6 if analysis.fit.n_obs < 400 else 4},
+        marker={
+            "color": theme.GREY,
+            "size": 6 if analysis.fit.n_obs < 400 else 4,
+            "symbol": symbols if censored.any() else "circle",
+        },
         name="Observed",
         text=analysis.dataset.row_names(y.index),
         hovertemplate="%{text}<br>%{y:.4~g}<extra></extra>",

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from lbs_core.prediction.conditions import with_derived_columns
 from lbs_core.prediction.tables import predict_where_possible
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.conditions import extrapolation, with_derived_columns
+from lbs_ui.results.conditions import extrapolation
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class PredictedRows:
 
 def predict_rows(analysis: Analysis, frame: pd.DataFrame) -> PredictedRows:
     level = analysis.settings.confidence_level
-    rows = with_derived_columns(analysis, frame)
+    rows = with_derived_columns(analysis.fit, frame, analysis.dataset.steps)
     found, impossible = predict_where_possible(analysis.fit, rows, level)
     incomplete = found["mean"].isna().to_numpy() & ~impossible
     reasons = extrapolation(analysis, rows)
@@ -35,6 +36,7 @@ def predict_rows(analysis: Analysis, frame: pd.DataFrame) -> PredictedRows:
 
     share = text.percent(level)
     added = {
+        **({"Chance of any": found["chance"]} if "chance" in found else {}),
         "Predicted mean": found["mean"],
         "Predicted median": found["median"],
         f"Lower {share} limit": found["lower"],

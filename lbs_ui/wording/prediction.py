@@ -1,18 +1,20 @@
 """Predictions in words, in the response's own unit."""
 
+import calendar
 import math
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from lbs_core.errors import counted, listed
-from lbs_core.families.lbs.starts import STAND_IN_ALPHA
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.prediction.conditions import YEAR_START, Condition
+from lbs_core.prediction.curves import EffectCurve, Timeline, centre_of
 from lbs_core.prediction.forecast import Estimate, Forecast
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.conditions import YEAR_START, Condition, conditions
-from lbs_ui.results.curves import EffectCurve, Timeline
+from lbs_ui.results.conditions import conditions, label
+from lbs_ui.results.curves import stations
 
 
 def _digits(ahead: Forecast) -> int:
@@ -41,11 +43,29 @@ def _chance_with_limits(found: Estimate, lead: str = "") -> str:
 
 def expectation(analysis: Analysis, ahead: Forecast) -> str:
     level, unit = analysis.settings.confidence_level, _unit(analysis)
-    median, lower, upper = (text.number(v[0], _digits(ahead)) for v in ahead.interval(level))
+    median, lower, upper = (text.number(v[0], _digits(ahead)) for v in ahead.amount.interval(level))
     name = analysis.dataset.quantity(analysis.fit.response).name
+    amount = (
+        f"about {median}{unit}, with a {text.percent(level)} chance of {lower} to {upper}{unit}"
+    )
+    if ahead.log_odds is None:
+        return f"Expect {name} of {amount}."
+    odds = _chance_with_limits(ahead.chance(level), "plausibly ")
+    return f"The chance of any {name} is {odds}. If there is some, expect {amount}."
+
+
+def limits_note(analysis: Analysis) -> str:
+    """Empty unless some readings were censored."""
+    fit, ends = analysis.fit, []
+    for side, words in ((-1, "below"), (1, "above")):
+        if (limits := np.unique(fit.observed[fit.censored == side])).size:
+            limit = f"{limits[0]:g}{_unit(analysis)}" if limits.size == 1 else "its limit"
+            ends.append(f"{words} {limit}")
+    if not ends:
+        return ""
     return (
-        f"Expect {name} of about {median}{unit}, with a {text.percent(level)} chance of "
-        f"{lower} to {upper}{unit}."
+        "Predictions are of the true value, not of the reading. The instrument cannot tell values "
+        f"{' or '.join(ends)} apart, so figures there rest on the distribution's shape alone."
     )
 
 
@@ -79,35 +99,40 @@ def summary_table(
 ) -> pd.DataFrame:
     """All cells are text."""
     level, unit = analysis.settings.confidence_level, _unit(analysis)
-    columns = {
-        "Quantity": [
-            f"{text.percent(level)} prediction interval",
-            "Mean",
-            "Median",
-            "Most likely value (mode)",
-            f"Percentile {percentile:g}",
-            f"Chance of more than {threshold:,.10g}{unit}",
-        ]
-    }
+    columns = {}
     for name, ahead in scenarios.items():
         digits = _digits(ahead)
+
+        def figure(found: Estimate, digits: int = digits) -> str:
+            value, lower, upper = (text.number(part[0], digits) for part in found)
+            return f"{value}{unit}" + f" ({lower} to {upper})" * (lower != upper)
+
+        cells, overall = {}, ""
+        if ahead.log_odds is not None:
+            cells["Chance of any"] = _chance_with_limits(ahead.chance(level))
+            cells["Mean amount, if there is some"] = figure(ahead.amount.mean(level))
+            overall = ", zeros included"
         _, lower, upper = (text.number(part[0], digits) for part in ahead.interval(level))
-        estimates = (
-            ahead.mean(level),
-            ahead.quantile(0.5, level),
-            ahead.quantile(percentile / 100, level),
+        cells[f"{text.percent(level)} prediction interval{overall}"] = f"{lower} to {upper}{unit}"
+        cells[f"Mean{overall}"] = figure(ahead.mean(level))
+        cells[f"Median{overall}"] = figure(ahead.quantile(0.5, level))
+        if ahead.log_odds is None:
+            modes = [text.number(mode, digits) for mode in modes_of(analysis, ahead)]
+            twins = " (two equally high peaks)" * (len(modes) > 1)
+            cells["Most likely value (mode)"] = f"{listed(modes)}{unit}{twins}"
+        cells[f"Percentile {percentile:g}{overall}"] = figure(
+            ahead.quantile(percentile / 100, level)
         )
-        mean, median, quantile = (
-            "{}{unit} ({} to {})".format(*(text.number(v[0], digits) for v in one), unit=unit)
-            for one in estimates
-        )
-        modes = [text.number(mode[0], digits) for mode in ahead.law.modes()]
-        # At the gamma limit the left peak holds no probability, and its place is a stand-in.
-        modes = modes[-1:] if ahead.law.alpha[0] > STAND_IN_ALPHA else modes
-        peaks = f"{listed(modes)}{unit}" + " (two equally high peaks)" * (len(modes) > 1)
         odds = _chance_with_limits(ahead.exceedance(threshold, level))
-        columns[name] = [f"{lower} to {upper}{unit}", mean, median, peaks, quantile, odds]
-    return pd.DataFrame(columns)
+        cells[f"Chance of more than {threshold:,.10g}{unit}"] = odds
+        columns[name] = cells
+    return pd.DataFrame(columns).reset_index(names="Quantity")
+
+
+def modes_of(analysis: Analysis, ahead: Forecast) -> list[float]:
+    """At the gamma limit the left peak holds no probability, and its place is a stand-in."""
+    modes = [float(mode[0]) for mode in ahead.law.modes()]
+    return modes[-1:] if ahead.law.alpha[0] > analysis.fit.distribution.stand_in_alpha else modes
 
 
 def summary_note(level: float) -> str:
@@ -115,48 +140,54 @@ def summary_note(level: float) -> str:
         "The prediction interval is for one new observation. It allows for the uncertainty of the "
         "coefficients, so it is wider than the fitted curve alone suggests. Brackets "
         f"are approximate {text.percent(level)} confidence intervals: how well the data pin that "
-        "figure down. All of it assumes that the model is right; see the Checks page."
+        "figure down. All of it is only as good as the verdict above."
     )
 
 
 def _name(analysis: Analysis, condition: Condition) -> str:
-    return (
-        "the day" if condition.kind == "day" else analysis.dataset.quantity(condition.column).name
-    )
+    if condition.kind in ("day", "month", "hour", "year"):
+        return f"the {condition.kind}"
+    return analysis.dataset.quantity(condition.column).name
 
 
 def _value(analysis: Analysis, condition: Condition, value: object) -> str:
-    if condition.kind == "category":
+    if condition.kind in ("category", "year"):
         return str(value)
     number = float(str(value))
     if condition.kind == "day":
         day = YEAR_START + pd.Timedelta(days=number)
         return f"{day.day} {day:%B}"
-    return f"{number:.5g}".replace("-", "−") + _unit(analysis, condition.column)
+    if condition.kind == "month":
+        return calendar.month_name[int(number) + 1]
+    if condition.kind == "hour":
+        return f"{round(number) % 24:02d}:00"
+    unit = "°" if condition.kind == "direction" else _unit(analysis, condition.column)
+    return f"{number:.5g}".replace("-", "−") + unit
 
 
 def effect_sentence(analysis: Analysis, effect: EffectCurve) -> str:
     """Where the curve is lowest and highest."""
     curve, condition = effect.curve.dropna(), effect.condition
     if curve.empty:
-        return f"The model gives no prediction along {condition.label} with the rest typical."
-    ends = curve.iloc[np.array([curve["median"].argmin(), curve["median"].argmax()])]
-    least, most = ends["median"]
+        return f"The model gives no prediction along {label(analysis, condition)}."
+    ends = curve.iloc[np.array([curve["centre"].argmin(), curve["centre"].argmax()])]
+    least, most = ends["centre"]
     digits = next((n for n in range(3, 8) if text.number(least, n) != text.number(most, n)), 3)
     low, high = (f"{text.number(value, digits)}{_unit(analysis)}" for value in (least, most))
     first, second = (_value(analysis, condition, x) for x in ends["x"])
     name = _name(analysis, condition)
     return (
-        f"The median is lowest ({low}) when {name} is {first}, and highest ({high}) when it is "
-        f"{second}."
+        f"The {centre_of(analysis.fit)} is lowest ({low}) when {name} is {first}, and highest "
+        f"({high}) when it is {second}."
     )
 
 
 def effects_note(analysis: Analysis, *, adjusted: bool = True) -> str:
-    level, every = text.percent(analysis.settings.confidence_level), conditions(analysis)
+    level, every = text.percent(analysis.settings.confidence_level), conditions(analysis).each
     words = (
-        f"The solid line is the median, and the dotted lines its {level} confidence interval. The "
-        f"inner band should hold half of all values, and the outer band {level}."
+        f"The solid line is the {centre_of(analysis.fit)}, and the dotted lines its {level} "
+        f"confidence interval. The inner band should hold half of all values, and the outer band "
+        f"{level}{', or more where zeros are common' * ('chance' in analysis.fit.designs)}."
     )
     if len(every) > 1:
         held = listed(
@@ -172,7 +203,7 @@ def effects_note(analysis: Analysis, *, adjusted: bool = True) -> str:
     return words
 
 
-def timeline_sentence(analysis: Analysis, timeline: Timeline) -> str:
+def timeline_sentence(analysis: Analysis, timeline: Timeline, station: str | None = None) -> str:
     rows = analysis.fit.n_obs
     share = 1 - (timeline.above + timeline.below) / rows
     words = (
@@ -180,9 +211,11 @@ def timeline_sentence(analysis: Analysis, timeline: Timeline) -> str:
         f"{counted(rows, 'row')} fitted, with {timeline.above:,} above it and "
         f"{timeline.below:,} below."
     )
-    if len(timeline.shown) < rows:
+    if every := stations(analysis):
+        words += f" The chart is of one station, {quoted(station or every[0])}."
+    if len(timeline.shown) < timeline.rows_chosen:
         words += (
-            f" The chart draws {len(timeline.shown):,} of them: the highest and lowest of each "
+            f" The chart draws {len(timeline.shown):,} rows: the highest and lowest of each "
             "short stretch, so it overstates the share outside."
         )
     return words

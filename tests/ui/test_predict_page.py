@@ -73,9 +73,9 @@ def test_two_scenarios_are_compared(open_app):
 
 
 def test_conditions_are_the_sources_of_the_covariates(prepared):
-    found = {one.column: one.kind for one in conditions(analyse(prepared, DERIVED))}
+    found = {one.column: one.kind for one in conditions(analyse(prepared, DERIVED)).each}
     numbers = dict.fromkeys(["humidity_pct", "insolation_h", "trend"], "number")
-    assert found == {**numbers, "month": "day"}
+    assert found == {**numbers, "month": "month"}
 
 
 def test_a_column_made_a_category_still_drives_its_earlier_square():
@@ -106,7 +106,7 @@ def test_each_doubtful_new_row_carries_a_note():
     found = predict_rows(analyse(examples.ALL_MONTHS.load(), settings), new)
     assert [note.split(" outside")[0] for note in found.table["Note"]] == [
         "",
-        "Extrapolation: “humidity_pct”",
+        "Extrapolation: “humidity”",
         "No prediction: a value is missing",
         "No prediction: too far from the data",
     ]
@@ -133,3 +133,57 @@ def test_sliders_stay_positive_and_within_100_percent():
     assert slider_range(2.0, 98.0, is_whole=False, in_percent=True) == (1, 100, 1)
     assert slider_range(0.0, 1.0, is_whole=True, in_percent=False) == (0, 1, 1)
     assert slider_range(-10.0, 30.0, is_whole=False, in_percent=False) == (-20, 40, 1)
+
+
+@pytest.fixture(scope="module")
+def hourly():
+    """Two stations' showers every 29 hours for three years, with a cap at 6."""
+    rng = np.random.default_rng(0)
+    time = np.tile(pd.date_range("2020-01-01", "2022-12-31", freq="29h"), 2)
+    frame = pd.DataFrame({"time": time, "station": np.repeat(["A", "B"], len(time) // 2)})
+    frame["x"], frame["from"] = rng.normal(size=len(frame)), rng.integers(0, 360, len(frame))
+    amount = rng.weibull(0.9, len(frame)) * np.exp(frame["x"] / 2)
+    frame["rain"] = np.minimum(amount * (rng.random(len(frame)) < 0.5), 6).round(3)
+    return dataset.load("showers.csv", frame.to_csv(index=False).encode())
+
+
+SHAPED = (
+    lbs.Curve("x"),
+    lbs.Direction("from"),
+    lbs.Season("time"),
+    lbs.TimeOfDay("time"),
+    lbs.Years("time"),
+)
+
+
+def showers(family):
+    return Settings("rain", SHAPED, family=family).choose(above=6.0, station="station")
+
+
+@pytest.mark.parametrize("family", ["lbs", "weibull"])
+def test_every_tab_draws_with_zeros_limits_curves_and_stations(open_app, hourly, family):
+    app = open_app("predict", dataset=hourly, settings=showers(family))
+    assert [slider.label for slider in app.slider][2:] == [
+        "Time of year",
+        "Time of day (hour)",
+        "Year",
+    ]
+    assert any("The chance of any rain is" in line.value for line in app.markdown)
+    assert any("true value" in line.value for line in app.caption)
+    for tab in TABS:
+        app.session_state["predict tab"] = tab
+        assert not app.run().error
+
+
+def test_the_parts_of_a_date_make_one_date(hourly):
+    analysis = analyse(hourly, showers("gamma"))
+    parts = {("time", "year"): 2021, ("time", "day"): 31, ("time", "hour"): 13.5}
+    assert rows_under(analysis, parts)["time"].tolist() == [pd.Timestamp("2021-02-01 13:30")]
+
+
+def test_new_rows_get_the_chance_and_a_later_year_is_extrapolation(hourly):
+    analysis = analyse(hourly, showers("gamma"))
+    new = pd.DataFrame({"x": 0.0, "from": 90, "time": pd.to_datetime(["2021-06-01", "2030-06-01"])})
+    table = predict_rows(analysis, new).table
+    assert table["Chance of any"].tolist() == lbs.predict(analysis.fit, new)["chance"].tolist()
+    assert table["Note"].tolist() == ["", "Extrapolation: a year outside 2020 to 2022"]

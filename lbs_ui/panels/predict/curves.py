@@ -34,7 +34,7 @@ def effects(analysis: Analysis) -> None:
             widgets.chart(
                 charts.effect_curve(analysis, effect, adjusted=adjusted),
                 key=f"effect-curve-{number + 1}",
-                alt="The predicted median and its bands along one condition, over the data",
+                alt="The prediction and its bands along one condition, over the data",
             )
     note = wording.effects_note(analysis, adjusted=adjusted)
     if len(found[0].points) < analysis.fit.n_obs:
@@ -43,14 +43,17 @@ def effects(analysis: Analysis) -> None:
 
 
 def through_time(analysis: Analysis) -> None:
-    timeline = jobs.show(curves.timeline(analysis))
+    station = None
+    if every := curves.stations(analysis):
+        station = st.selectbox("Station", every, width=320, help="One record is drawn at a time.")
+    timeline = jobs.show(curves.timeline(analysis, station))
     if timeline is None:
         return
-    st.markdown(wording.timeline_sentence(analysis, timeline))
+    st.markdown(text.plain(wording.timeline_sentence(analysis, timeline, station)))
     widgets.chart(
         charts.through_time(analysis, timeline),
         key="observed-and-fitted",
-        alt="Observed values in order, with the fitted median and the prediction interval",
+        alt="Observed values in order, with the fitted line and the prediction interval",
     )
     order = "" if timeline.is_dated else "The table has no dates, so rows are in their own order. "
     st.caption(

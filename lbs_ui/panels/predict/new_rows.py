@@ -11,7 +11,7 @@ from lbs_core.errors import counted, listed, quoted
 from lbs_core.tables import AmbiguityError, Question
 from lbs_ui.display import text
 from lbs_ui.export.tables import csv_bytes
-from lbs_ui.panels.common import widgets
+from lbs_ui.panels.common import uploads, widgets
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.conditions import needed_columns
 from lbs_ui.results.new_rows import PredictedRows, predict_rows
@@ -21,7 +21,7 @@ from lbs_ui.session import dataset
 
 @dataclass(frozen=True, eq=False)
 class _File:
-    """Kept in the state, since the uploader forgets its file on a change of page."""
+    """Kept in the state, since the uploader keeps nothing."""
 
     name: str
     content: bytes
@@ -36,10 +36,10 @@ def show(analysis: Analysis) -> None:
     needed = needed_columns(analysis)
     columns = f"the columns {listed(map(quoted, needed), most=60)}" if needed else "any columns"
     st.markdown(text.plain(f"Bring a table with {columns}, in the same units as the fitted data."))
-    st.file_uploader(
+    uploads.uploader(
         "New rows: CSV, text, Excel or ODS",
+        lambda name, content: _keep(_File(name, content)),
         key="new rows upload",
-        on_change=_take_upload,
         help="Read like a file on the Data page. It does not replace your data or change the fit.",
     )
     if needed:
@@ -63,16 +63,12 @@ def show(analysis: Analysis) -> None:
     except AmbiguityError as error:
         _ask(file, error.question)
     except LBSError as error:
+        _keep(None)
         st.error(text.plain(f"{quoted(file.name)}: {error}"), icon=":material/error:")
 
 
 def _keep(file: _File | None) -> None:
     st.session_state["new rows"] = file
-
-
-def _take_upload() -> None:
-    upload = st.session_state["new rows upload"]
-    _keep(_File(upload.name, upload.getvalue()) if upload else None)
 
 
 def _ask(file: _File, question: Question) -> None:

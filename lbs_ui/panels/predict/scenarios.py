@@ -1,24 +1,31 @@
 """Sliders for the conditions, and the distribution predicted under them."""
 
+import calendar
 import math
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from lbs_core import LBSError
+from lbs_core.prediction.conditions import YEAR_START, Condition
 from lbs_core.prediction.forecast import Forecast, forecast
 from lbs_ui.charts import prediction as charts
 from lbs_ui.display import text
 from lbs_ui.panels.common import widgets
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.conditions import YEAR_START, Condition, conditions, extrapolation, rows_under
+from lbs_ui.results.conditions import conditions, extrapolation, label, rows_under
 from lbs_ui.runtime import cache
 from lbs_ui.wording import prediction as wording
 
 # Sliders reach this share of the data's range beyond either end.
 _BEYOND = 0.25
 _NAMES = ("Scenario A", "Scenario B")
+_CIRCLES = {
+    "hour": (23, "By the clock that the file uses."),
+    "direction": (360, "In degrees: 0 is north, 90 east, 180 south and 270 west."),
+}
 
 
 def show(analysis: Analysis) -> None:
@@ -41,8 +48,8 @@ def show(analysis: Analysis) -> None:
     st.caption(wording.summary_note(analysis.settings.confidence_level))
 
 
-def _scenarios(analysis: Analysis) -> dict[str, dict[str, Any]]:
-    every = conditions(analysis)
+def _scenarios(analysis: Analysis) -> dict[str, dict[Any, Any]]:
+    every = conditions(analysis).each
     if not every:
         st.markdown("This model has no covariates, so it predicts the same under all conditions.")
         widgets.link("model", "Add covariates")
@@ -54,50 +61,65 @@ def _scenarios(analysis: Analysis) -> dict[str, dict[str, Any]]:
         help="Set a second group of conditions, and see both predictions together.",
     )
     if not compare:
-        return {"Prediction": {one.column: _control(one, _NAMES[0]) for one in every}}
+        return {"Prediction": {one.key: _control(analysis, one, _NAMES[0]) for one in every}}
     chosen = {}
     for name, tab in zip(_NAMES, st.tabs(_NAMES), strict=True):
         with tab:
-            chosen[name] = {one.column: _control(one, name) for one in every}
+            chosen[name] = {one.key: _control(analysis, one, name) for one in every}
     return chosen
 
 
-def _control(condition: Condition, scenario: str) -> Any:
-    label, typical = text.plain(condition.label), condition.typical
+def _control(analysis: Analysis, condition: Condition, scenario: str) -> Any:
+    title, typical = text.plain(label(analysis, condition)), condition.typical
 
     def kept(*range_: object) -> dict[str, Any]:
         """A setting lasts through changes of page and model, while its range stays the same."""
-        name = cache.digest(condition.column, range_)[:16]
+        name = cache.digest(condition.key, range_)[:16]
         return {"key": f"condition {scenario} {name}", "persist_state": "session"}
 
     if condition.kind == "category":
         levels = condition.levels
         explained = "One of the categories that the model was fitted to."
-        return st.selectbox(label, levels, levels.index(typical), help=explained, **kept(levels))
+        return st.selectbox(title, levels, levels.index(typical), help=explained, **kept(levels))
     if condition.kind == "day":
         start = YEAR_START.date()
         day = st.slider(
-            label,
+            title,
             start,
             start + timedelta(days=364),
             start + timedelta(days=typical),
             format="D MMM",
-            help="Sets the yearly wave, and any month or season in the model.",
+            help="The day of the year.",
             **kept(),
         )
         return (day - start).days
+    if condition.kind == "month":
+        return st.select_slider(
+            title,
+            range(12),
+            typical,
+            format_func=lambda month: calendar.month_abbr[month + 1],
+            help="The month of the year.",
+            **kept(),
+        )
+    if condition.kind in _CIRCLES:
+        end, explained = _CIRCLES[condition.kind]
+        return st.slider(title, 0, end, min(round(typical), end), help=explained, **kept())
     low, high = float(condition.observed.min()), float(condition.observed.max())
     is_whole = bool((condition.observed % 1 == 0).all())
-    first, last, step = slider_range(low, high, is_whole=is_whole, in_percent="%" in label)
+    first, last, step = slider_range(low, high, is_whole=is_whole, in_percent="%" in title)
     decimals = max(0, -math.floor(math.log10(step)))
+    ends = (
+        f"{end:.0f}" if condition.kind == "year" else text.number(end, 4) for end in (low, high)
+    )
     return st.slider(
-        label,
+        title,
         first,
         last,
         min(max(round(typical / step) * step, first), last),
         step,
         format=f"%.{decimals}f",
-        help=f"The data run from {text.number(low, 4)} to {text.number(high, 4)}.",
+        help=f"The data run from {' to '.join(ends)}.",
         **kept(first, last, step),
     )
 
@@ -118,7 +140,7 @@ def slider_range(
     return first, max(last, first + step), step
 
 
-def _forecast(analysis: Analysis, values: dict[str, Any], prefix: str) -> Forecast | None:
+def _forecast(analysis: Analysis, values: dict[Any, Any], prefix: str) -> Forecast | None:
     try:
         rows = rows_under(analysis, values)
         ahead = forecast(analysis.fit, rows)
@@ -153,18 +175,28 @@ def _answer(analysis: Analysis, scenarios: dict[str, Forecast]) -> tuple[float, 
         first, second = scenarios.values()
         sentences.markdown(text.plain(wording.contrast(second.mean_ratio(first, level), level)))
     with picture:
+        place = st.container()
+        if "chance" in analysis.fit.designs:
+            bars, place = place.columns([1, 3])
+            with bars:
+                widgets.chart(
+                    charts.zero_bars(scenarios),
+                    key="chance-of-any",
+                    alt="The chance of zero, and of some",
+                )
         figure = charts.densities(analysis, scenarios, threshold, level)
-        is_log = analysis.fit.law.alpha.max() > 1 and st.toggle(
+        is_log = max(one.law.alpha[0] for one in scenarios.values()) > 1 and st.toggle(
             "Logarithmic axis",
             key="predict on a logarithmic axis",
             persist_state="session",
-            help="Spreads out small values, which shows both peaks if there are two.",
+            help="Spreads out the small values, which otherwise crowd together.",
         )
-        widgets.chart(
-            figure.update_xaxes(type="log" if is_log else "linear"),
-            key="predicted-distribution",
-            alt="The predicted distribution, shaded above the threshold",
-        )
+        with place:
+            widgets.chart(
+                figure.update_xaxes(type="log" if is_log else "linear"),
+                key="predicted-distribution",
+                alt="The predicted distribution, shaded above the threshold",
+            )
         st.caption(
             "Shading marks values above the threshold. The bar below the curve is the prediction "
             "interval, with a dot at the median."
@@ -177,9 +209,9 @@ def _questions(analysis: Analysis) -> tuple[float, float]:
     fit = analysis.fit
 
     def round_value() -> tuple[float, float]:
-        values = fit.data[fit.response].astype(float)
+        values = fit.observed[fit.observed > 0]
         step = 10.0 ** math.floor(math.log10(values.std() / 2))
-        return max(float(f"{round(values.median() / step) * step:.12g}"), step), step
+        return max(float(f"{round(np.median(values) / step) * step:.12g}"), step), step
 
     default, step = cache.get(("threshold", analysis.key), round_value)
     unit = analysis.dataset.quantity(fit.response).unit

@@ -102,7 +102,7 @@ def test_failed_replicates_and_extreme_limits_are_reported(simulate):
 def test_a_bootstrap_interval_reaches_zero_at_its_p_value(simulate, method):
     fit = lbs.fit(simulate(), "y", ["x", "w"])
     drawn = resample_fit(fit, 1000, 0)
-    table = bootstrap_table(fit, drawn, method, 1 - bootstrap.p_values(drawn, method)[2])
+    table = bootstrap_table(fit, drawn, method, 1 - bootstrap.p_values(drawn[0], method)[2])
     assert min(abs(table["lower"][2]), abs(table["upper"][2])) < 1e-9
 
 

@@ -39,7 +39,7 @@ def add(**columns):
         (with_cell("group", "d"), ["x"], ["group"], "“d” of “group” has too few rows.*row 7"),
         (add(k=lambda f: 1 * (f.index < 2)), ["x"], ["k"], "category “1” of “k” has too few rows"),
         (add(k=lambda f: "id" + f.index.astype(str)), ["k"], [], "“k” has 50 .* an identifier"),
-        (add(k=pd.date_range("2020", periods=50)), ["k"], [], "“k” holds dates.*Derive a trend"),
+        (add(k=pd.date_range("2020", periods=50)), ["k"], [], "“k” holds dates.*its trend"),
         (add(), ["X"], [], "no column “X”. Choose from “y”, “x”"),
         (lambda f: f.rename(columns={"w": "x"}), ["x"], [], "Several columns are named “x”"),
     ],

@@ -1,0 +1,200 @@
+"""What a user sets to get a prediction: the measurements behind the model's covariates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from lbs_core.errors import LBSError, listed, quoted
+from lbs_core.model.columns import is_number, is_time, numbers, times
+from lbs_core.model.covariates import levels_of, measure
+from lbs_core.model.result import Fit
+from lbs_core.prediction.forecast import covariate_columns
+from lbs_core.tables import (
+    AnnualCycle,
+    CalendarPart,
+    Logarithm,
+    Product,
+    Rescale,
+    Square,
+    Step,
+    Trend,
+    TwoSeasons,
+    derive_columns,
+    input_columns,
+)
+from lbs_core.types import Flags
+
+# Days of the year are days of this year, which has 365 and is never named.
+YEAR_START = pd.Timestamp("2001-01-01")
+
+Kind = Literal["number", "category", "direction", "day", "month", "hour", "year"]
+_OF_A_DATE = ("day", "month", "hour", "year")
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """One thing to set. A date is set in parts: its day or month, its hour, and its year."""
+
+    column: str
+    kind: Kind
+    # On the rows fitted. Days and months count from 0.
+    observed: pd.Series
+    # The median, or the commonest category.
+    typical: Any
+    levels: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> str | tuple[str, str]:
+        """Its name among the values given to `Conditions.rows`."""
+        return (self.column, self.kind) if self.kind in _OF_A_DATE else self.column
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """All that can be set for one fit, and the way from those settings to rows."""
+
+    each: tuple[Condition, ...]
+    steps: tuple[Step, ...]
+    wanted: tuple[str, ...]
+
+    @classmethod
+    def of(cls, fit: Fit, frame: pd.DataFrame, steps: Sequence[Step] = ()) -> "Conditions":
+        """`frame` has the fit's rows in order, with the sources of columns that `steps` made."""
+        followed, wanted = _followed_steps(fit, steps), covariate_columns(fit)
+        kinds = {(c.column, c.kind) for design in fit.designs.values() for c in design.covariates}
+        kinds |= {(step.sources[0], "season") for step in followed if _is_yearly(step)}
+        each = [
+            condition
+            for column in input_columns(wanted, followed)
+            for condition in _conditions(
+                column, frame[column], {k for c, k in kinds if c == column}
+            )
+        ]
+        return cls(tuple(each), tuple(followed), wanted)
+
+    def rows(self, values: Mapping[Any, Any], count: int = 1) -> pd.DataFrame:
+        """Rows that the model can read. A condition that `values` omits is held at its typical."""
+        frame = pd.DataFrame(index=pd.RangeIndex(count))
+        arithmetic = Logarithm | Product | Rescale | Square
+        in_arithmetic = {
+            name for s in self.steps if isinstance(s, arithmetic) for name in s.sources
+        }
+        dates: dict[str, dict[str, Any]] = {}
+        for condition in self.each:
+            column, value = condition.column, values.get(condition.key, condition.typical)
+            if condition.kind in _OF_A_DATE:
+                dates.setdefault(column, {})[condition.kind] = np.broadcast_to(value, count)
+                continue
+            frame[column] = value
+            # A column that was squared, say, and only then made a category.
+            if condition.kind == "category" and column in in_arithmetic:
+                frame[column] = numbers(column, frame[column])
+        for column, parts in dates.items():
+            frame[column] = _date(count, **parts)
+        return derive_columns(frame, self.steps, self.wanted)
+
+
+def with_derived_columns(fit: Fit, frame: pd.DataFrame, steps: Sequence[Step]) -> pd.DataFrame:
+    """New rows with the model's covariates. A derived column follows its source, if given."""
+    wanted = covariate_columns(fit)
+    stale = [
+        column
+        for column in frame.columns
+        if column not in (sources := input_columns([column], steps))
+        and set(sources) <= set(frame.columns)
+    ]
+    derived = derive_columns(frame.drop(columns=stale), steps, wanted)
+    absent = [column for column in wanted if column not in derived.columns]
+    if absent:
+        lacking = [name for name in input_columns(absent, steps) if name not in frame.columns]
+        raise LBSError(
+            f"The new rows have no column {listed(map(quoted, lacking), most=12)}. Name the "
+            f"columns exactly as in the fitted table. The file has "
+            f"{listed(map(quoted, frame.columns), most=12)}."
+        )
+    return derived
+
+
+def outside_the_data(
+    fit: Fit, frame: pd.DataFrame, steps: Sequence[Step] = ()
+) -> dict[str, tuple[float, float, Flags]]:
+    """For each numeric covariate and trend, its fitted range and the rows beyond it.
+
+    The range of a trend is in whole years. A cycle has no outside.
+    """
+    waves = [column for step in steps if isinstance(step, AnnualCycle) for column in step.outputs]
+    found = {}
+    for covariate in (c for design in fit.designs.values() for c in design.covariates):
+        column = covariate.column
+        if covariate.kind in ("number", "curve", "years") and column not in waves:
+            fitted, new = (measure(covariate.term, rows[column]) for rows in (fit.data, frame))
+            if covariate.kind == "years":
+                fitted, new = _year(fitted), _year(new)
+            low, high = float(fitted.min()), float(fitted.max())
+            slack = 1e-9 * (high - low)
+            found[column] = low, high, (new < low - slack) | (new > high + slack)
+    return found
+
+
+def _followed_steps(fit: Fit, steps: Sequence[Step]) -> list[Step]:
+    """The steps that turn conditions into covariates.
+
+    A trend, a year or a lone season is set directly, which is clearer than through a date.
+    """
+    on_dates = AnnualCycle | CalendarPart | TwoSeasons | Trend
+    used = set(
+        input_columns(covariate_columns(fit), [s for s in steps if not isinstance(s, on_dates)])
+    )
+    yearly = [step for step in steps if _is_yearly(step) and used & set(step.outputs)]
+    through_day = len(yearly) > 1 or any(isinstance(step, AnnualCycle) for step in yearly)
+    return [s for s in steps if not isinstance(s, on_dates) or (through_day and s in yearly)]
+
+
+def _is_yearly(step: Step) -> bool:
+    if isinstance(step, CalendarPart):
+        return step.part in ("month", "season")
+    return isinstance(step, AnnualCycle | TwoSeasons)
+
+
+def _conditions(column: str, values: pd.Series, kinds: set[str]) -> list[Condition]:
+    def numeric(kind: Kind, observed: Any) -> Condition:
+        series = pd.Series(np.asarray(observed), index=values.index)
+        return Condition(column, kind, series, series.quantile(0.5, "lower").item())
+
+    if is_number(values):
+        if "direction" in kinds:
+            return [numeric("direction", (values % 360).where(values.abs() <= 360))]
+        return [numeric("number", values.astype(float))]
+    if not is_time(values) and not kinds & {"season", "time_of_day", "years"}:
+        words = values.astype(str)
+        return [Condition(column, "category", words, words.mode().iloc[0], levels_of(values))]
+    when, found = times(column, values), []
+    if "season" in kinds:
+        # A monthly record is dated on the first, and knows nothing of the days between.
+        is_monthly = (when.day == 1).all()
+        days = np.minimum(when.day_of_year - 1, 364)
+        found.append(numeric("month", when.month - 1) if is_monthly else numeric("day", days))
+    if "time_of_day" in kinds:
+        found.append(numeric("hour", when.hour + when.minute / 60))
+    if "years" in kinds:
+        found.append(numeric("year", when.year))
+    return found
+
+
+def _date(
+    count: int, *, year: Any = YEAR_START.year, month: Any = None, day: Any = None, hour: Any = 0
+) -> pd.DatetimeIndex:
+    """With no time of year given, the middle of the year."""
+    if month is None:
+        month = 6 if day is None else 0
+    months = np.broadcast_to((year - 1970) * 12 + month, count).astype("int64")
+    seconds = (0 if day is None else day) * 86400 + hour * 3600
+    start = months.astype("datetime64[M]").astype("datetime64[s]")
+    return pd.DatetimeIndex(start + np.rint(seconds).astype("int64").astype("timedelta64[s]"))
+
+
+def _year(decades: Any) -> Any:
+    return np.floor(2000 + 10 * decades + 1e-9)
