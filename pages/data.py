@@ -25,6 +25,7 @@ if dataset is None:
 with st.container():
     table_view.overview(dataset)
     widgets.way_back()
+    steps.offers(dataset)
 
 table, reading, prepare, description = st.tabs(
     ["Table", "How it was read", "Prepare", "Describe"], key="data tab", on_change="rerun"

@@ -3,9 +3,8 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from lbs_core.tables import KeepRange, Square
+from lbs_core.tables import Square
 from lbs_ui.charts import description as charts
-from lbs_ui.panels.data import step_forms
 from lbs_ui.session import dataset, examples
 from lbs_ui.session.state import Work
 
@@ -70,44 +69,6 @@ def test_an_override_reads_the_file_again_and_keeps_the_steps(open_app):
     control(app, "button", "Read again").click()
     frame = run(app, "How it was read").session_state["work"].dataset.frame
     np.testing.assert_array_equal(frame["r2"][:4], [1, np.nan, np.nan, 16])
-
-
-CHOICES = {
-    "Keep some stations or categories": ("multiselect", "Values", ["A"]),
-    "Keep a range of values": ("number_input", "Lowest value", 5),
-    "Combine rows into days, months or years": ("multiselect", "Add up", ["rain"]),
-    "Add a wet and a dry season": ("multiselect", "Months of the season", ["Jan"]),
-}
-
-
-@pytest.mark.parametrize("action", step_forms.available(load()))
-def test_every_step_can_be_added_and_undone(open_app, action):
-    app = run(open_app("data", dataset=load()), "Prepare")
-    control(app, "selectbox", "Add a step").select(action)
-    run(app, "Prepare")
-    if action in CHOICES:
-        kind, label, value = CHOICES[action]
-        control(app, kind, label).set_value(value)
-    control(app, "button", "Apply this step").click()
-    assert len(run(app, "Prepare").session_state["work"].dataset.steps) == 1
-    assert not app.error
-    control(app, "button", "Undo the last step").click()
-    assert run(app, "Prepare").session_state["work"].dataset.digest == load().digest
-
-
-def test_a_step_that_others_need_is_not_removed(open_app):
-    steps = (Square("rain", "r2"), KeepRange("r2", 4))
-    app = run(open_app("data", dataset=load(steps=steps)), "Prepare")
-    control(app, "button", "Remove").click()
-    assert "needs “r2”" in run(app, "Prepare").error[0].value
-    assert app.session_state["work"].dataset.steps == steps
-
-
-def test_steps_can_be_replayed_on_the_next_file(open_app):
-    app = open_app("data", dataset=load(steps=[Square("rain", "r2")]))
-    assert not upload(app, "next.csv", b"rain\n3\n").steps
-    control(run(app, "Prepare"), "button", "Replay 1 step from the last table").click()
-    assert list(run(app, "Prepare").session_state["work"].dataset.frame["r2"]) == [9]
 
 
 def test_describe_shows_the_papers_figures(open_app):

@@ -80,7 +80,7 @@ def test_a_lag_sees_the_dry_days(station):
 )
 def test_rows_stay_set_aside_while_they_keep_their_numbers(open_app, station, step, kept):
     app = open_app("data", dataset=station, settings=Settings("wind", excluded_rows=(1, 2)))
-    app.session_state["earlier steps"] = (step,)
+    app.session_state["work"].kept["earlier steps"] = (step,)
     app.session_state["data tab"] = "Prepare"
     next(button for button in app.run().button if button.label.startswith("Replay")).click()
     app.session_state["data tab"] = "Prepare"

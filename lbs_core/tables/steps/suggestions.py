@@ -27,7 +27,7 @@ _LEVEL_OF_CHECKING = re.compile(r"consisten")
 _PLACE = re.compile(r"lat|lon|alt|elev")
 
 
-def suggest_steps(frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> tuple[Step, ...]:
+def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
     """The steps that make a dated series of a table with months, days or hours across the top.
 
     Empty for any other table. Where a month has a raw and a checked record, they keep the checked.

@@ -1,6 +1,5 @@
 """One column in depth, and every column in brief."""
 
-import re
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -10,9 +9,11 @@ import streamlit as st
 from lbs_core import LBSError
 from lbs_core.description import description
 from lbs_core.errors import counted
+from lbs_core.tables.steps.directions import looks_like_direction
 from lbs_ui.charts import description as charts
 from lbs_ui.display import text
-from lbs_ui.panels.common import positive_rows, widgets
+from lbs_ui.panels.common import widgets
+from lbs_ui.panels.data import step_fields
 from lbs_ui.runtime import cache
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
@@ -22,10 +23,6 @@ T = TypeVar("T")
 _DRAWN_IN_FULL = 2000
 _ROWS_WITHOUT_SCROLLING = 12
 _SUMMARY_HEADINGS = {"sd": "SD", "cv_percent": "CV (%)", "excess_kurtosis": "Excess kurtosis"}
-_BOOKKEEPING = re.compile(
-    r"(?i)^(?:rownames|record|id|stn|sta\w*|esta\w*|c[oó]d\w*|lat\w*|lon\w*|alt\w*|y+|year|mm|"
-    r"month|day|hora.*|hour|q\w?_.*|dire[cç].*)$"
-)
 
 
 def _cached(dataset: Dataset, key: tuple[str, ...], compute: Callable[[], T]) -> T:
@@ -34,25 +31,34 @@ def _cached(dataset: Dataset, key: tuple[str, ...], compute: Callable[[], T]) ->
 
 def show(dataset: Dataset) -> None:
     with st.spinner("Summarising…"):
-        summary = _cached(dataset, ("summary",), lambda: description.summarize(dataset.frame))
-        if names := list(summary.index[summary["n"] > 0]):
-            column = _choose_column(names, summary)
+        if names := step_fields.numeric(dataset):
+            summary = _cached(
+                dataset, ("summary",), lambda: description.summarize(dataset.frame[names])
+            )
+            column = _choose_column(dataset, names)
             _distribution(dataset, column, dict(summary.T[column]))
             _over_time(dataset, column)
             _relations(dataset, column)
-            _summary_table(summary)
+            _summary_table(dataset, summary)
         else:
             st.info("The table has no numbers to describe. See “How it was read”.")
         _missing(dataset)
 
 
-def _choose_column(names: list[str], summary: pd.DataFrame) -> str:
-    measured = (n for n in names if summary["sd"][n] > 0 and not _BOOKKEEPING.match(n))
-    wishes = (st.session_state.get("described"), state.settings().response, *measured, names[0])
+def _choose_column(dataset: Dataset, names: list[str]) -> str:
+    # A histogram of directions says little, and is nobody's first question.
+    amounts = (
+        name
+        for name in names
+        if not looks_like_direction(dataset.frame, name, dataset.quantity(name).name)
+    )
+    first = next(amounts, names[0])
+    wishes = (st.session_state.get("described"), state.settings().response, first)
     return str(
         st.selectbox(
             "Column to describe",
             names,
+            format_func=dataset.column_label,
             help="Usually the quantity that you want to explain.",
             **widgets.mirror(
                 "describe column",
@@ -69,15 +75,18 @@ def _distribution(dataset: Dataset, column: str, summary: dict[str, float]) -> N
     )
     quantity = dataset.quantity(column)
     span = f"{low} to {high} {quantity.after_number}".rstrip()
-    st.markdown(
-        text.plain(
-            f"The values of {quantity.name} run from {span}, and half of them lie at or below "
-            f"{median}."
-        )
-    )
-    if column == state.settings().response:
-        positive_rows.offer(dataset, column)
+    sentences = [
+        f"The values of {quantity.name} run from {span}, and half of them lie at or below {median}."
+    ]
     values = dataset.frame[column]
+    if summary["minimum"] == 0 and (zeros := (values == 0).sum() / summary["n"]) >= 0.01:
+        sentences.append(f"{zeros:.0%} are zero.")
+    if column in dataset.marks:
+        limits = counted(int((dataset.marks[column] != 0).sum()), "value")
+        sentences.append(
+            f"Known only as “at most” or “at least”, and shown at that limit: {limits}."
+        )
+    st.markdown(text.plain(" ".join(sentences)))
     try:
         bars = _cached(dataset, ("histogram", column), lambda: description.histogram(values))
     except LBSError as error:
@@ -116,15 +125,23 @@ def _over_time(dataset: Dataset, column: str) -> None:
 
 
 def _relations(dataset: Dataset, column: str) -> None:
+    names = list(dict.fromkeys([column, *(usable.name for usable in dataset.usable_columns)]))
     table = _cached(
-        dataset, ("correlations", column), lambda: description.correlations(dataset.frame, column)
+        dataset,
+        ("correlations", column),
+        lambda: description.correlations(dataset.frame[names], column),
     )
     if table.empty:
         return
     st.subheader("With the other columns", anchor=False)
     left, right = st.columns(2)
     with right:
-        other = st.selectbox("Plot against", list(table.index), help="The closest link is first.")
+        other = st.selectbox(
+            "Plot against",
+            list(table.index),
+            format_func=dataset.column_label,
+            help="The closest link is first.",
+        )
         figure = _cached(
             dataset, ("scatter", other, column), lambda: charts.scatter(dataset, other, column)
         )
@@ -135,7 +152,11 @@ def _relations(dataset: Dataset, column: str) -> None:
         shown = table[["spearman", "pearson"]].map(
             lambda r: f"{round(r, 2) + 0.0:.2f}".replace("-", "−")
         )
-        _table(shown.set_axis(["Rank", "Linear"], axis=1), alt="Correlations with other columns")
+        _table(
+            dataset,
+            shown.set_axis(["Rank", "Linear"], axis=1),
+            alt="Correlations with other columns",
+        )
         st.caption(
             "Correlations near 1: the two rise together. Near −1: one falls as the other rises. "
             "Rank (Spearman) sees any steady link, linear (Pearson) only a straight line."
@@ -149,22 +170,22 @@ def _figure(value: float) -> str:
     return f"{value:,.2f}".replace("-", "−")
 
 
-def _table(cells: pd.DataFrame, *, alt: str) -> None:
+def _table(dataset: Dataset, cells: pd.DataFrame, *, alt: str) -> None:
     tall = len(cells) > _ROWS_WITHOUT_SCROLLING
     st.table(
-        cells.rename(index=text.plain),
+        cells.rename(index=lambda name: text.plain(dataset.quantity(name).label)),
         border="horizontal",
         height=460 if tall else "content",
         alt=alt,
     )
 
 
-def _summary_table(summary: pd.DataFrame) -> None:
+def _summary_table(dataset: Dataset, summary: pd.DataFrame) -> None:
     st.subheader("Summary of every column", anchor=False)
     shown = summary.drop(columns="n").map(_figure)
     shown = shown.rename(columns=lambda key: _SUMMARY_HEADINGS.get(key, key.capitalize()))
     shown.insert(0, "n", summary["n"].map("{:,}".format))
-    _table(shown, alt="Summary statistics of each column of numbers")
+    _table(dataset, shown, alt="Summary statistics of each column of numbers")
     st.caption(
         "n counts the values that are not missing. SD, the standard deviation, is the typical "
         "distance from the mean, and CV is the SD as a share of the mean. Skewness is positive "

@@ -1,41 +1,109 @@
-"""The list of preparation steps: add, remove, undo, and replay on another file."""
+"""The list of preparation steps: offer, add, remove, undo, and replay on another file."""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 import streamlit as st
 
 from lbs_core import LBSError
 from lbs_core.errors import counted, listed, quoted
-from lbs_core.tables import Aggregate, KeepPositive, Lag, Step
+from lbs_core.tables import Aggregate, KeepPositive, Lag, Stack, Step, UnclearStepError
 from lbs_core.tables.steps.preparation import after_aggregation
+from lbs_core.tables.steps.suggestions import suggest_steps, suggest_whole_units
 from lbs_ui.display import text
 from lbs_ui.panels.data import step_forms
+from lbs_ui.runtime import cache
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
+from lbs_ui.wording.steps import effects
+
+_MORE = "Something else"
+
+
+@dataclass(frozen=True)
+class _Question:
+    """Steps that wait for an answer, with the table and the place where they were asked for."""
+
+    digest: str
+    place: str
+    steps: tuple[Step, ...]
+    unclear: UnclearStepError
 
 
 def remember(steps: Sequence[Step]) -> None:
     """Keep the steps of a table that is being replaced, to offer them for the next."""
-    st.session_state["earlier steps"] = tuple(steps)
+    state.kept()["earlier steps"] = tuple(steps)
+
+
+def offers(dataset: Dataset) -> None:
+    """A button for what the table plainly needs: to be stacked, or to leave its tenths."""
+    wanted = cache.get(("suggested steps", dataset.digest), lambda: suggest_steps(dataset.frame))
+    if wanted and isinstance(stack := wanted[0], Stack):
+        each = "day" if stack.day else stack.across
+        message = f"The {stack.across}s run across the top. A model needs one row per {each}."
+        label = f"Make one row per {each}"
+    elif tenths := suggest_whole_units(dataset.frame, dataset.units):
+        names = listed((quoted(dataset.quantity(name).name) for name in tenths.columns), most=2)
+        message, label = f"The file gives {names} in tenths.", "Use whole units"
+        wanted = (tenths,)
+    else:
+        return
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(text.plain(message), width="stretch")
+            hint = " ".join([*(step.describe() for step in wanted), "Undo it under “Prepare”."])
+            clicked = st.button(label, type="primary", help=text.plain(hint))
+        _settle(dataset, "offer", (*dataset.steps, *wanted) if clicked else None)
 
 
 def show(dataset: Dataset) -> None:
-    add, listing = st.columns(2, gap="large")
+    add, listing = st.columns([3, 2], gap="large")
     with add:
         _add_step(dataset)
     with listing:
         _list_steps(dataset)
 
 
-def _change(dataset: Dataset, steps: Sequence[Step]) -> None:
+def _settle(dataset: Dataset, place: str, steps: Sequence[Step] | None) -> None:
+    """Change to `steps`, if any are given, and ask whatever they leave open."""
+    if steps is not None:
+        _change(dataset, place, tuple(steps))
+    question: _Question | None = st.session_state.get("step question")
+    if question is None or (question.digest, question.place) != (dataset.digest, place):
+        return
+    st.warning(text.plain(question.unclear.question), icon=":material/help:")
+    with st.container(horizontal=True):
+        chosen = [
+            choice
+            for choice in question.unclear.choices
+            if st.button(text.plain(choice.label), help=text.plain(choice.steps[-1].describe()))
+        ]
+        if st.button("Cancel", type="tertiary", help="Leave the table as it is."):
+            del st.session_state["step question"]
+            st.rerun()
+    if chosen:
+        at = question.steps.index(question.unclear.step)
+        answered = (*question.steps[:at], *chosen[0].steps, *question.steps[at + 1 :])
+        if _change(dataset, place, answered):
+            st.rerun()
+
+
+def _change(dataset: Dataset, place: str, steps: tuple[Step, ...]) -> bool:
+    """Apply the steps and draw the page anew. Failing that, say whether a question was raised."""
+    st.session_state.pop("step question", None)
     try:
         with st.spinner("Preparing the table…"):
             state.set_dataset(dataset.with_steps(steps))
+    except UnclearStepError as unclear:
+        # Without its traceback, which holds the table.
+        asked = unclear.with_traceback(None)
+        st.session_state["step question"] = _Question(dataset.digest, place, steps, asked)
+        return True
     except LBSError as error:
         _refuse(error)
-    else:
-        st.rerun()
+        return False
+    st.rerun()
 
 
 def _refuse(error: LBSError) -> None:
@@ -43,27 +111,33 @@ def _refuse(error: LBSError) -> None:
 
 
 def _add_step(dataset: Dataset) -> None:
-    forms = step_forms.available(dataset)
-    action = st.selectbox(
+    forms = step_forms.common(dataset)
+    action = st.pills(
         "Add a step",
-        list(forms),
-        index=None,
-        placeholder="Filter, combine rows, or make a column",
+        [*forms, _MORE],
         key=f"action {dataset.digest}",
         help="Steps never change your file, and can be undone.",
     )
+    if action == _MORE:
+        forms = step_forms.others(dataset)
+        action = st.selectbox(
+            "Other steps", list(forms), None, placeholder="Choose one", help="Type to search."
+        )
+    elif action is None:
+        st.caption(
+            "Most tables need none. Seasons, trends, curves and dry days are on the Model page."
+            if dataset.date_column
+            else "Steps that need dates appear when the table has a column of dates."
+        )
     if action is None:
-        if dataset.date_column is None:
-            st.caption("Steps that need dates appear when the table has a column of dates.")
         return
-    build = forms[action](dataset)
+    build, steps = forms[action](dataset), None
     if st.button("Apply this step", type="primary", help="Add it to the list."):
         try:
             steps = _extended(dataset, build())
         except LBSError as error:
             _refuse(error)
-        else:
-            _change(dataset, steps)
+    _settle(dataset, action, steps)
 
 
 def _extended(dataset: Dataset, step: Step) -> tuple[Step, ...]:
@@ -87,26 +161,15 @@ def _extended(dataset: Dataset, step: Step) -> tuple[Step, ...]:
     return (*steps, step)
 
 
-def _effect(dataset: Dataset, position: int) -> str:
-    """What a step did to this table: the rows left, and the gaps in what it made."""
-    step = dataset.steps[position]
-    before, after = (dataset.with_steps(dataset.steps[:n]).frame for n in (position, position + 1))
-    made = after if isinstance(step, Aggregate) else after[list(step.outputs)]
-    gaps = [f"{n:,} in {quoted(name)}" for name, n in made.isna().sum().items() if n]
-    rows = counted(len(after), "row")
-    sentence = f"{rows}." if len(after) == len(before) else f"{rows}, from {len(before):,}."
-    return f"{sentence} Missing: {listed(gaps)}." if gaps else sentence
-
-
 def _list_steps(dataset: Dataset) -> None:
     steps, wanted = dataset.steps, None
-    earlier = st.session_state.get("earlier steps", ())
+    earlier = state.kept().get("earlier steps", ())
     st.markdown("**Steps so far**")
-    for position, step in enumerate(steps):
+    for position, (step, effect) in enumerate(zip(steps, effects(dataset), strict=True)):
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             with st.container(gap=None):
                 st.markdown(text.plain(f"{position + 1}. {step.describe()}"))
-                st.caption(text.plain(_effect(dataset, position)))
+                st.caption(text.plain(effect))
             if st.button("Remove", key=f"remove step {position}", help="Take this step out."):
                 wanted = steps[:position] + steps[position + 1 :]
     if not steps:
@@ -117,5 +180,4 @@ def _list_steps(dataset: Dataset) -> None:
         label = f"Replay {counted(len(earlier), 'step')} from the last table"
         if st.button(label, help=text.plain(" ".join(step.describe() for step in earlier))):
             wanted = earlier
-    if wanted is not None:
-        _change(dataset, wanted)
+    _settle(dataset, "list", wanted)

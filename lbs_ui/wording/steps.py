@@ -1,0 +1,30 @@
+"""What each preparation step did to this table."""
+
+from functools import partial
+
+from lbs_core.errors import LBSError, counted, listed, quoted
+from lbs_ui.runtime import cache
+from lbs_ui.session.dataset import Dataset
+
+
+def effects(dataset: Dataset) -> list[str]:
+    """For each step: the rows left, the gaps in what it made, and what it met on the way."""
+    return [
+        cache.get(("step effect", dataset.digest, n), partial(_effect, dataset, n))
+        for n in range(len(dataset.steps))
+    ]
+
+
+def _effect(dataset: Dataset, position: int) -> str:
+    step = dataset.steps[position]
+    try:
+        before, after = (dataset.with_steps(dataset.steps[:n]) for n in (position, position + 1))
+    except LBSError:  # a saved table, which this release would not make without asking
+        return "As it was saved."
+    made = after.frame if step.makes_rows else after.frame[list(step.outputs)]
+    gaps = [f"{n:,} in {quoted(name)}" for name, n in made.isna().sum().items() if n]
+    earlier = "" if len(after.frame) == len(before.frame) else f", from {len(before.frame):,}"
+    sentences = [f"{counted(len(after.frame), 'row')}{earlier}."]
+    if gaps:
+        sentences.append(f"Missing: {listed(gaps)}.")
+    return " ".join([*sentences, *step.notes(before.frame, before.marks)])
