@@ -8,8 +8,6 @@ import lbs_core as lbs
 from lbs_ui.display import text
 from tests.support.live_app import choose, go_to, settle, upload
 
-PICHE = "EVAPORACAO DO PICHE, DIARIA(mm)"
-
 
 def click(page, role, name):
     page.get_by_role(role, name=name, exact=True).first.click()
@@ -59,12 +57,16 @@ def test_daily_brasilia_is_filtered_and_summed_to_the_example(visit, station_fil
     upload(page, path.name, path.read_bytes())
     expect(page.get_by_text("22,831 rows and 10 columns")).to_be_visible()
     click(page, "tab", "Prepare")
-    select(page, "Add a step", "Keep a period")
+    page.get_by_text("Keep some rows").click()
     set_day(page, "First day", "2011-01-01")
     set_day(page, "Last day", "2016-12-31")
     click(page, "button", "Apply this step")
-    select(page, "Add a step", "Combine rows into days, months or years")
-    choose(page, "Add up", PICHE)
+    page.get_by_text("Totals and averages").click()
+    page.get_by_role("combobox", name="Add up").click()
+    page.get_by_role("combobox", name="Add up").fill("piche")
+    page.get_by_role("option", name="piche").first.click()
+    page.evaluate("document.activeElement.blur()")
+    settle(page)
     click(page, "button", "Apply this step")
     expect(page.get_by_text("72 rows and 2 columns, from 2011-01 to 2016-12")).to_be_visible()
 

@@ -80,7 +80,7 @@ def _distribution(dataset: Dataset, column: str, summary: dict[str, float]) -> N
     ]
     values = dataset.frame[column]
     if summary["minimum"] == 0 and (zeros := (values == 0).sum() / summary["n"]) >= 0.01:
-        sentences.append(f"{zeros:.0%} are zero.")
+        sentences.append(f"Zeros make up {zeros:.0%}.")
     if column in dataset.marks:
         limits = counted(int((dataset.marks[column] != 0).sum()), "value")
         sentences.append(
@@ -203,7 +203,7 @@ def _missing(dataset: Dataset) -> None:
         return
     st.markdown("The model leaves out each row that lacks a value in a column it uses.")
     st.dataframe(
-        gaps.assign(share=100 * gaps["share"]),
+        gaps.assign(share=100 * gaps["share"]).rename(index=lambda n: dataset.quantity(n).label),
         column_config={
             "missing": st.column_config.NumberColumn("Missing", format="localized"),
             "share": st.column_config.ProgressColumn(

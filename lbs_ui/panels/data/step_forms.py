@@ -96,6 +96,15 @@ def _flags(dataset: Dataset) -> list[str]:
     return [n for n in flags if n != offsets and dataset.frame[n].nunique(dropna=False) > 1]
 
 
+def _meaning(dataset: Dataset, flag: str) -> str | None:
+    """What the file says of a flag's codes: in its legend, or in a line like "Status: 1 = …"."""
+    heads = (line.partition(":") for line in dataset.table.raw_lines)
+    lines = (
+        rest.strip() for head, _, rest in heads if head and flag.endswith(head) and "=" in rest
+    )
+    return dataset.table.legend.get(flag) or next(lines, None)
+
+
 def _blank_flagged(dataset: Dataset) -> Build:
     frame, flags = dataset.frame, _flags(dataset)
     about = {flag: flagged_column(frame, flag) for flag in flags}
@@ -125,8 +134,7 @@ def _blank_flagged(dataset: Dataset) -> Build:
         format_func=lambda code: f"{code} ({counted(counts[code], 'cell')})",
         help="Those values become missing. The rest of each row stays.",
     )
-    legend = dataset.table.legend
-    for meaning in list(dict.fromkeys(legend[flag] for flag in chosen if flag in legend))[:3]:
+    for meaning in list(dict.fromkeys(filter(None, (_meaning(dataset, f) for f in chosen))))[:3]:
         st.caption(text.plain(f"The file says: {meaning}"))
     columns, their_flags = (tuple(pair[side] for pair in pairs) for side in (0, 1))
     return lambda: tables.BlankFlagged(columns, their_flags, tuple(codes))

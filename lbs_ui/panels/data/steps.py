@@ -85,12 +85,11 @@ def _settle(dataset: Dataset, place: str, steps: Sequence[Step] | None) -> None:
     if chosen:
         at = question.steps.index(question.unclear.step)
         answered = (*question.steps[:at], *chosen[0].steps, *question.steps[at + 1 :])
-        if _change(dataset, place, answered):
-            st.rerun()
+        _change(dataset, place, answered)
 
 
-def _change(dataset: Dataset, place: str, steps: tuple[Step, ...]) -> bool:
-    """Apply the steps and draw the page anew. Failing that, say whether a question was raised."""
+def _change(dataset: Dataset, place: str, steps: tuple[Step, ...]) -> None:
+    """Draw the page anew with these steps, or with their question. Or else say why not."""
     st.session_state.pop("step question", None)
     try:
         with st.spinner("Preparing the table…"):
@@ -99,10 +98,9 @@ def _change(dataset: Dataset, place: str, steps: tuple[Step, ...]) -> bool:
         # Without its traceback, which holds the table.
         asked = unclear.with_traceback(None)
         st.session_state["step question"] = _Question(dataset.digest, place, steps, asked)
-        return True
     except LBSError as error:
         _refuse(error)
-        return False
+        return
     st.rerun()
 
 
@@ -115,6 +113,7 @@ def _add_step(dataset: Dataset) -> None:
     action = st.pills(
         "Add a step",
         [*forms, _MORE],
+        wrap=True,
         key=f"action {dataset.digest}",
         help="Steps never change your file, and can be undone.",
     )
