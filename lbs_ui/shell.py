@@ -60,6 +60,7 @@ try:
     turn = nullcontext() if current.url_path in _DRAWN_IN_THE_BROWSER else turns.taken()
     with turn, interruptible(jobs.end_if_superseded):
         current.run()
+    reloading.cover_new_work()
 except LBSError as error:
     st.error(text.plain(str(error)), icon=":material/error:")
 except Exception:

@@ -36,7 +36,7 @@ def carry_over() -> None:
         memory["spent ticket"] = ticket
         memory["work is gone"] = not visits.resume(visit, ticket)
         memory["work"] = visit.work
-    has_work = state.dataset() is not None
+    has_work = memory["has ticket"] = state.dataset() is not None
     st.components.v2.component("lbs_ticket", js=assets.TICKET)(
         key="lbs-ticket",
         data={"ticket": visit.ticket if has_work else None, "spent": memory.get("spent ticket")},
@@ -44,3 +44,9 @@ def carry_over() -> None:
     )
     if memory.get("work is gone") and not has_work:
         st.warning(_GONE, icon=":material/history:")
+
+
+def cover_new_work() -> None:
+    """After the page: if it has just read the first table, run again to issue the ticket."""
+    if state.dataset() is not None and not st.session_state["has ticket"]:
+        st.rerun()

@@ -23,20 +23,21 @@ def expect_connected(page):
 
 
 def test_a_reload_keeps_the_work_and_no_one_else_can_fetch_it(visit):
-    page = visit("/model")
-    open_example(page)
-    choose(page, SPREAD, "humidity_pct")
-    chosen = page.get_by_test_id("stMultiSelect").filter(has_text=SPREAD)
-    before, first = chosen.inner_text(), ticket(page)
+    page = visit("/data")
+    live_app.upload(page, "mine.csv", b"x,y\n1,2.5\n2,3.5\n3,1.5\n")
+    table = page.get_by_text("3 rows and 2 columns")
+    expect(table).to_be_visible()
+    settle(page)
+    first = ticket(page)
     page.reload()
-    expect(chosen).to_have_text(before, use_inner_text=True)
+    expect(table).to_be_visible()
     settle(page)
     assert first and ticket(page) not in (None, first)
     # Cookies reach every port of a host.
     assert [cookie["name"] for cookie in page.context.cookies()] == ["_streamlit_xsrf"]
 
     second = page.context.new_page()
-    second.goto(page.url)
+    second.goto(page.url.replace("/data", "/model"))
     settle(second)
     expect(second.get_by_text("There is no data yet")).to_be_visible()
     expect(second.get_by_text(GONE)).to_have_count(0)
@@ -76,11 +77,13 @@ def test_a_sleep_keeps_the_work_and_a_restart_says_that_it_is_gone(visit):
     with live_app.serve(command, port=port) as server, closing(live_app.Line(server)) as line:
         page = visit("/model", url=line.url)
         open_example(page)
-        before = ticket(page)
+        choose(page, SPREAD, "humidity_pct")
+        chosen = page.get_by_test_id("stMultiSelect").filter(has_text=SPREAD)
+        model, before = chosen.inner_text(), ticket(page)
         line.cut(4)
         page.wait_for_function("old => sessionStorage.getItem('lbs ticket') !== old", arg=before)
         settle(page)
-        choose(page, SPREAD, "humidity_pct")
+        expect(chosen).to_have_text(model, use_inner_text=True)
         go_to(page, "Data")
         expect(page.get_by_text("70 rows").first).to_be_visible()
         expect(page.get_by_text(GONE)).to_have_count(0)
