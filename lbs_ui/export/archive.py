@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Mapping
 
 from lbs_core.tables import limits
-from lbs_core.tables.reading.unpacking import ARCHIVE_ERRORS
+from lbs_core.tables.reading.unpacking import ARCHIVE_ERRORS, open_zip
 from lbs_core.types import Progress
 from lbs_ui.export.plain import damaged
 
@@ -25,7 +25,7 @@ def has_manifest(content: bytes) -> bool:
     if content.startswith(MANIFEST.encode(), _NAME_OFFSET):
         return True
     try:
-        return MANIFEST in zipfile.ZipFile(io.BytesIO(content)).namelist()
+        return MANIFEST in open_zip(content).namelist()
     except ARCHIVE_ERRORS:
         return False
 
@@ -42,7 +42,7 @@ def zipped(members: Mapping[str, bytes], progress: Progress | None = None) -> by
 
 def member(content: bytes, name: str) -> bytes:
     try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
+        archive = open_zip(content)
         entry = archive.getinfo(name)
         # Only these two methods let zipfile stop at the size that it is asked for.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

@@ -58,16 +58,9 @@ def excel(analysis: Analysis, skip: Collection[str]) -> File:
 def csv_files(analysis: Analysis, skip: Collection[str], *, decimal_comma: bool) -> File:
     def work(progress: Progress | None) -> bytes:
         found = findings.gather(analysis, skip, stage(progress, 0, 50), checks=False)
-        tables = {
-            "coefficients.csv": result_tables.coefficients(found),
-            "intervals.csv": result_tables.intervals(found),
-            "fitted-values-and-residuals.csv": result_tables.fitted_rows(analysis),
-            "rows-left-out.csv": result_tables.left_out(analysis),
-        }
         members = {
-            name: csv_bytes(table, decimal_comma=decimal_comma)
-            for name, table in tables.items()
-            if len(table)
+            f"{title.lower().replace(' ', '-')}.csv": csv_bytes(table, decimal_comma=decimal_comma)
+            for title, table in result_tables.tables(found).items()
         }
         about = "".join(f"{label}: {words}\r\n" for label, words in workbook.about(found))
         members["about.txt"] = about.encode("utf-8-sig")
@@ -106,7 +99,7 @@ def _task(
 
 
 def _cells(analysis: Analysis) -> int:
-    return len(analysis.dataset.frame) * (len(analysis.settings.columns) + _ADDED_COLUMNS)
+    return len(analysis.dataset.frame) * (len(analysis.fit.data.columns) + _ADDED_COLUMNS)
 
 
 def _name(dataset: Dataset, ending: str) -> str:

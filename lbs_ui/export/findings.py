@@ -21,11 +21,9 @@ PEAKS = "the number of peaks"
 CURVES = "effect curves"
 TIMELINE = "the fit through time"
 
-_INTERVALS: dict[str, Callable[[Analysis], Task[Any]]] = {
-    "Wald intervals": lambda analysis: lookups.intervals(analysis, "wald"),
-    "profile intervals": lambda analysis: lookups.intervals(analysis, "profile"),
-    BOOTSTRAP: lambda analysis: lookups.intervals(analysis, "bca"),
-}
+# The paper's methods are shown side by side. They presume independent rows, so blocks stand alone.
+_PAPERS_METHODS = {"Wald intervals": "wald", "profile intervals": "profile", BOOTSTRAP: "bca"}
+_BLOCKS = {"block intervals": "blocks"}
 _CHECKS: dict[str, Callable[[Analysis], Task[Any]]] = {
     PEAKS: lookups.bimodality,
     CURVES: curves.effect_curves,
@@ -48,7 +46,8 @@ class Findings:
 
     @property
     def by_method(self) -> dict[str, Intervals]:
-        return {k: v for name in _INTERVALS for k, v in self.found.get(name, {}).items()}
+        names = _PAPERS_METHODS | _BLOCKS
+        return {k: v for name in names for k, v in self.found.get(name, {}).items()}
 
     @property
     def chosen(self) -> Intervals:
@@ -56,8 +55,9 @@ class Findings:
 
 
 def tasks(analysis: Analysis, *, checks: bool = True) -> dict[str, Task[Any]]:
-    makers = _INTERVALS | _CHECKS if checks else _INTERVALS
-    return {name: make(analysis) for name, make in makers.items()}
+    methods = _BLOCKS if analysis.interval_method == "blocks" else _PAPERS_METHODS
+    every = {name: lookups.intervals(analysis, method) for name, method in methods.items()}
+    return every | {name: make(analysis) for name, make in _CHECKS.items() if checks}
 
 
 def slow(analysis: Analysis) -> dict[str, float]:

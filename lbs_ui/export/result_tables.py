@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.errors import quoted
-from lbs_core.families.lbs.starts import STAND_IN_ALPHA
+from lbs_core.model.covariates import Cycle, Spline
+from lbs_ui.export import data_file
 from lbs_ui.export.findings import Findings
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
@@ -12,42 +13,105 @@ from lbs_ui.results.lookups import METHOD_NAMES
 
 NOT_SETTLED = "Not settled: the fit is at the gamma limit, where this has no best value"
 HAS_GAP = "The interval has a gap, which lower and upper span: see its pieces under intervals"
+IS_BASIS = "Part of a curve or cycle, and of no meaning alone: see the test of the whole term"
 SET_ASIDE = "Set aside on the Checks page"
+NOT_POSITIVE = "Not above zero, and only positive rows are modelled"
 
-MEANINGS = {
-    "parameter": "theta is the level (θ), and alpha the spread and shape (α).",
-    "estimate": "On the scale of the link. Empty where the data do not settle it.",
-    "lower, upper": "The confidence interval. ∞ means that the data set no bound on that side.",
-    "piece": "An interval with a gap takes one line for each of its pieces.",
-    "p_value": "From the same method as the interval. Intercepts have none.",
-    "row": "The row's number in the app, counted from 1.",
-    "fitted_mean, fitted_median": "Of the row's fitted distribution, in the response's unit.",
-    "fitted_theta, fitted_alpha": "The row's θ and α. Empty where they are not settled.",
-    "residual_raw": "Observed minus fitted mean.",
-    "residual_quantile": "Standard normal if the model is right. Above 0 is more than expected.",
-    "residual_cox_snell": "Exponential with mean 1 if the model is right.",
-    "residual_u": "The squared distance from θ, in either direction.",
-}
+_LIMITS = {-1: "at most", 0: "", 1: "at least"}
+_TEST_KINDS = {"covariate": "no effect of the whole term", "constant": "α is constant"}
+
+
+def tables(findings: Findings) -> dict[str, pd.DataFrame]:
+    """Those that have a line, by title."""
+    every = {
+        "Coefficients": coefficients(findings),
+        "Intervals": intervals(findings),
+        "Joint tests": joint_tests(findings),
+        "Fitted values and residuals": fitted_rows(findings.analysis),
+        "Rows left out": left_out(findings.analysis),
+    }
+    return {title: table for title, table in every.items() if len(table)}
+
+
+def meanings(analysis: Analysis) -> dict[str, str]:
+    """Of the tables' columns, by name."""
+    fit, family = analysis.fit, analysis.fit.distribution
+    has_zeros, has_limits = "chance" in fit.designs, fit.limits is not None
+    of_amount = ", for values above zero" * has_zeros
+    placed = " A zero or a limit is placed at random within its range." * (has_zeros or has_limits)
+    words = {
+        "parameter": f"theta (θ) is {family.theta_meaning}. alpha (α) is {family.alpha_meaning}."
+        + " chance is the chance of a value above zero, as log odds." * has_zeros,
+        "estimate": "On the scale of the link. Empty where the data do not settle it.",
+        "lower, upper": "The confidence interval. ∞ means that the data set no bound on that side.",
+        "piece": "An interval with a gap takes one line for each of its pieces.",
+        "p_value": "From the same method as the interval. Intercepts have none.",
+        "row": "The row's number in the app, counted from 1.",
+        "censored": "Where the response is only a limit, which side of it the value lies."
+        * has_limits,
+        "fitted_mean, fitted_median": "Of the row's fitted distribution, in the response's unit."
+        + " Zeros are included." * has_zeros
+        + " They are of the true value, not of the reading." * has_limits,
+        "fitted_chance": "Of a value above zero, from 0 to 1." * has_zeros,
+        "fitted_theta, fitted_alpha": f"The row's θ and α{of_amount}. Empty where not settled.",
+        "residual_raw": "Observed minus fitted mean.",
+        "residual_quantile": "Standard normal if the model is right. Above 0 is more than "
+        f"expected.{placed}",
+        "residual_cox_snell": "Exponential with mean 1 if the model is right.",
+        "residual_u": "The squared distance from θ, in either direction."
+        * ("u" in checks.residuals(analysis)),
+    }
+    return {name: meaning for name, meaning in words.items() if meaning}
+
+
+def bases(analysis: Analysis) -> list[str]:
+    """What the coefficients of each curve and cycle multiply, so that they can be used."""
+    lines = []
+    for parameter, design in analysis.fit.designs.items():
+        for covariate in design.covariates:
+            start = f"{quoted(covariate.label)} in {parameter}:"
+            if isinstance(covariate, Spline):
+                knots = ", ".join(f"{knot:.12g}" for knot in covariate.knots)
+                lines.append(
+                    f"{start} the knots are {knots}. With the value x and the K knots k scaled so "
+                    "that the knots run from 0 to 1, curve 1 is x, and curve j + 1 is "
+                    "d(j) − d(K − 1), where d(j) = (max(x − k(j), 0)³ − max(x − 1, 0)³)/(1 − k(j))."
+                )
+            elif isinstance(covariate, Cycle):
+                lines.append(
+                    f"{start} sine j and cosine j are those of 2πj times the share of the year, "
+                    "day or circle that has passed."
+                )
+            elif covariate.kind == "years":
+                lines.append(f"{start} decades since the start of 2000.")
+    return lines
 
 
 def coefficients(findings: Findings) -> pd.DataFrame:
     """One line a coefficient, with the interval and p-value of the user's method."""
-    table, limits = findings.analysis.fit.coefficients, findings.chosen.table
-    unsettled, has_gap = np.isinf(table["std_error"]), limits["pieces"].map(len) > 1
+    table = findings.chosen.table
+    unsettled, has_gap = np.isinf(table["std_error"]), table["pieces"].map(len) > 1
+    is_basis = [slope is not None and slope.is_basis for slope in findings.analysis.fit.slopes]
     notes = [
-        ". ".join([NOT_SETTLED] * own + [HAS_GAP] * gap)
-        for own, gap in zip(unsettled, has_gap, strict=True)
+        ". ".join([NOT_SETTLED] * own + [HAS_GAP] * gap + [IS_BASIS] * basis)
+        for own, gap, basis in zip(unsettled, has_gap, is_basis, strict=True)
     ]
-    return table[["parameter", "term"]].assign(
+    return table.drop(columns="pieces").assign(
         estimate=table["estimate"].mask(unsettled),
         std_error=table["std_error"].mask(unsettled),
-        lower=limits["lower"],
-        upper=limits["upper"],
-        p_value=limits["p_value"],
         method=METHOD_NAMES[findings.chosen.method],
         confidence_level=findings.analysis.settings.confidence_level,
         note=notes,
     )
+
+
+def joint_tests(findings: Findings) -> pd.DataFrame:
+    """Of whole curves, cycles and categories, by the method that goes with the user's intervals."""
+    if (tests := findings.chosen.joint_tests) is None:
+        return pd.DataFrame()
+    return tests.assign(
+        kind=tests["kind"].map(_TEST_KINDS), method=METHOD_NAMES[findings.chosen.method]
+    ).rename(columns={"kind": "hypothesis"})
 
 
 def intervals(findings: Findings) -> pd.DataFrame:
@@ -74,35 +138,41 @@ def intervals(findings: Findings) -> pd.DataFrame:
 def fitted_rows(analysis: Analysis) -> pd.DataFrame:
     """Each row used: its own cells, its fitted values and its residuals."""
     fit, law, residuals = analysis.fit, analysis.fit.law, checks.residuals(analysis)
-    settled = np.where((fit.status == "gamma_limit") & (law.alpha > STAND_IN_ALPHA), np.nan, 1.0)
+    is_stand_in = (fit.status == "gamma_limit") & (law.alpha > fit.distribution.stand_in_alpha)
+    settled = np.where(is_stand_in, np.nan, 1.0)
+    kinds = residuals.columns.drop(["observed", "fitted"])
     added = {
+        "censored": None if fit.limits is None else pd.Series(fit.censored).map(_LIMITS).array,
         "fitted_mean": residuals["fitted"],
-        "fitted_median": law.ppf(0.5),
+        "fitted_median": fit.outcome.ppf(0.5),
+        "fitted_chance": fit.outcome.chance,
         "fitted_theta": law.theta * settled,
         "fitted_alpha": law.alpha * settled,
-        **{f"residual_{kind}": residuals[kind] for kind in ("raw", "quantile", "cox_snell", "u")},
+        **{
+            f"residual_{kind}": residuals[kind]
+            for kind in dict.fromkeys(["raw", "quantile", *kinds])
+        },
     }
-    return _beside_own_cells(analysis, pd.DataFrame(added, index=fit.data.index))
+    present = {name: values for name, values in added.items() if values is not None}
+    return _beside_own_cells(analysis, pd.DataFrame(present, index=fit.data.index))
 
 
 def left_out(analysis: Analysis) -> pd.DataFrame:
     """Each row of the prepared table that the fit did not use, with the reason."""
-    rows = analysis.dataset.frame.index
-    reasons = pd.Series(SET_ASIDE, index=rows.difference(analysis.fit.data.index), dtype="str")
+    rows = analysis.dataset.frame.index.difference(analysis.fit.data.index)
+    reasons = pd.Series(NOT_POSITIVE, index=rows, dtype="str")
+    reasons[rows.isin(analysis.settings.excluded_rows)] = SET_ASIDE
     for column, own in analysis.fit.left_out.items():
         reasons.loc[own] = f"No value for {quoted(column)}"
     return _beside_own_cells(analysis, reasons.to_frame("reason"))
 
 
 def _beside_own_cells(analysis: Analysis, added: pd.DataFrame) -> pd.DataFrame:
-    dataset = analysis.dataset
-    own = [*filter(None, [dataset.date_column]), *analysis.settings.columns]
+    own = data_file.model_cells(analysis)
 
     def free(name: str) -> str:
         """The table may be an earlier download, and none of its columns is renamed."""
         return free(f"{name} (new)") if name in own else name
 
-    table = dataset.frame.loc[added.index, list(dict.fromkeys(own))].join(
-        added.rename(columns=free)
-    )
+    table = own.loc[added.index].join(added.rename(columns=free))
     return table.reset_index(names=free("row"))

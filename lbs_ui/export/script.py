@@ -1,31 +1,28 @@
 """The analysis as a Python script. Whatever it imports or calls is public for ever."""
 
 import json
-import re
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, fields
+from typing import Any
 
 import jinja2
 
-from lbs_core.tables import Step
-from lbs_ui.export import provenance
+from lbs_core import ROW_ORDER
+from lbs_core.inference.intervals import BOOTSTRAP_METHODS
+from lbs_core.model.terms import Shaped
+from lbs_core.tables import Step, limit_names
+from lbs_ui.export import data_file, provenance, stored_table
+from lbs_ui.export.kept import follows_from_file
+from lbs_ui.export.plain import to_plain
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.serial import serial_check
-from lbs_ui.session.dataset import Dataset
 
-_NOT_IN_FILE_NAMES = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]')
-_LONGEST_NAME = 120
-
-
-def data_file_name(dataset: Dataset) -> str:
-    """The user's own name for the file wherever that is a safe one, so that their copy serves."""
-    name = _NOT_IN_FILE_NAMES.sub("_", dataset.name)[-_LONGEST_NAME:].strip(". ") or "data"
-    # Beside the script, a file named like a module would be imported in its place.
-    return name if re.search(r"\.(?!(py[cwd]?|so)$)\w+$", name, re.I) else f"{name}.txt"
+_PANDAS_TYPES = {"integer": "int64", "number": "float64", "time": "datetime64[us]", "text": "str"}
+_LONGEST_LINE = 70
 
 
 def script_text(analysis: Analysis) -> str:
-    dataset, settings = analysis.dataset, analysis.settings
+    dataset, fit = analysis.dataset, analysis.fit
     # Everything that the template prints passes through `_literal`, unless marked as code.
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("lbs_ui.export"),
@@ -36,15 +33,27 @@ def script_text(analysis: Analysis) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["code"] = _Code
+    is_read = follows_from_file(dataset)
+    steps = dataset.steps if is_read else ()
+    marked = set(limit_names(fit.response)) if is_read and fit.response in dataset.marks else set()
+    marked &= set(fit.specification.limit_columns)
+    imports = sorted({type(step).__name__ for step in steps})
+    imports += ["apply_steps"] * bool(steps) + ["marks_after"] * bool(steps and marked)
     serial = serial_check(analysis)
     return environment.get_template("script.py.jinja").render(
         versions=provenance.versions(),
-        file_name=data_file_name(dataset),
+        imports=imports + ["with_limits"] * bool(marked),
+        file_name=data_file.name(analysis),
         overrides=dataset.overrides,
-        step_names=sorted({type(step).__name__ for step in dataset.steps}),
-        steps=[_call(step) for step in dataset.steps],
-        settings=replace(settings, interval_method=analysis.interval_method),
-        log_likelihood=round(analysis.fit.log_likelihood, 6),
+        types=None if is_read else _types(analysis),
+        steps=[_call(step) for step in steps],
+        is_marked=bool(marked),
+        settings=analysis.settings,
+        arguments={k: _argument(k, v, marked) for k, v in fit.specification.arguments.items()},
+        fit=fit,
+        log_likelihood=round(fit.log_likelihood, 6),
+        method=analysis.interval_method,
+        is_bootstrap=analysis.interval_method in BOOTSTRAP_METHODS,
         lags=serial.tests.index.tolist(),
         date_column=dataset.date_column if serial.order == "in date order" else None,
         envelopes_are_quick=checks.envelopes(analysis).is_quick,
@@ -58,8 +67,23 @@ class _Code(str):
 def _literal(value: object) -> str:
     if isinstance(value, _Code):
         return value
-    # The round trip turns NumPy's numbers into Python's, and tuples into lists.
-    return repr(json.loads(json.dumps(value)))
+    if isinstance(value, Shaped):
+        return f"lbs.{value!r}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_literal, value))}]"
+    # The round trip turns NumPy's numbers into Python's.
+    return repr(json.loads(json.dumps(to_plain(value))))
+
+
+def _argument(name: str, value: Any, marked: set[str]) -> _Code:
+    if name == "time" and value == ROW_ORDER:
+        return _Code("lbs.ROW_ORDER")
+    if value in marked:
+        # Another file may have no such cells.
+        return _Code(f"{value!r} if {value!r} in frame else None")
+    if isinstance(value, tuple):
+        return _Code(f"[{_wrapped(list(map(_literal, value)))}]")
+    return _Code(_literal(value))
 
 
 def _call(step: Step) -> _Code:
@@ -68,7 +92,19 @@ def _call(step: Step) -> _Code:
         for field in fields(step)
         if field.default is MISSING or getattr(step, field.name) not in (None, ())
     ]
-    line = ", ".join(arguments)
-    if len(line) > 70:
-        line = "".join(f"\n        {argument}," for argument in arguments) + "\n    "
-    return _Code(f"{type(step).__name__}({line})")
+    return _Code(f"{type(step).__name__}({_wrapped(arguments)})")
+
+
+def _wrapped(items: list[str]) -> str:
+    if len(line := ", ".join(items)) <= _LONGEST_LINE:
+        return line
+    return "".join(f"\n        {item}," for item in items) + "\n    "
+
+
+def _types(analysis: Analysis) -> dict[str, object]:
+    """Of the saved cells, by column, as pandas names them."""
+    return {
+        column["name"]: _PANDAS_TYPES.get(column["type"])
+        or _Code(f"pd.CategoricalDtype({_literal(column['categories'])})")
+        for column in stored_table.describe(data_file.model_cells(analysis))["columns"]
+    }

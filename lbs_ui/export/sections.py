@@ -14,7 +14,7 @@ from lbs_ui.charts import model as model_charts
 from lbs_ui.charts import peaks as peak_charts
 from lbs_ui.charts import prediction as prediction_charts
 from lbs_ui.display import text
-from lbs_ui.export import provenance
+from lbs_ui.export import methods, provenance
 from lbs_ui.export.findings import CURVES, ENVELOPES, FAMILIES, INFLUENCE, PEAKS, TIMELINE, Findings
 from lbs_ui.results import lookups
 from lbs_ui.results.checks import residuals
@@ -69,13 +69,13 @@ def _summary(findings: Findings) -> Blocks:
         yield Block("verdict", families.verdict(analysis, found[FAMILIES]))
     if INFLUENCE in found:
         yield Block("verdict", influence.verdict(analysis, found[INFLUENCE]))
-    for words in (*analysis.fit.warnings, *analysis.dataset.table.warnings, *findings.gaps):
+    for words in (*analysis.fit.warnings, *provenance.cautions(analysis.dataset), *findings.gaps):
         yield Block("warning", words)
 
 
 def _data(findings: Findings) -> Blocks:
     analysis, dataset = findings.analysis, findings.analysis.dataset
-    yield Block("facts", provenance.source(dataset))
+    yield Block("facts", provenance.source(analysis))
     yield Block("heading", "How the file was read")
     yield Block("bullets", dataset.table.notes or ["Nothing had to be guessed or changed."])
     yield Block("heading", "Preparation")
@@ -251,7 +251,7 @@ def _methods(findings: Findings) -> Blocks:
         checked.append("a comparison with other distributions by AIC and cross-validation")
     if INFLUENCE in findings.found:
         checked.append("the generalised Cook's distance")
-    words = f"{provenance.methods(findings.analysis)} The fit was checked by {'; '.join(checked)}."
+    words = methods.paragraph(findings.analysis, [f"The fit was checked by {'; '.join(checked)}."])
     yield Block("paragraph", words)
     yield Block("facts", provenance.record(findings.analysis))
 

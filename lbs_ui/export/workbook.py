@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lbs_core.types import Progress
-from lbs_ui.export import provenance, result_tables
+from lbs_ui.export import methods, provenance, result_tables
 from lbs_ui.export.findings import Findings
 from lbs_ui.export.stages import stage
 from lbs_ui.export.tables import INFINITIES
@@ -25,21 +25,14 @@ _FIRST_DATE = datetime.datetime(1900, 3, 1)
 def workbook_bytes(findings: Findings, progress: Progress | None = None) -> bytes:
     import xlsxwriter
 
-    analysis = findings.analysis
-    sheets = {
-        "Coefficients": result_tables.coefficients(findings),
-        "Intervals": result_tables.intervals(findings),
-        "Fitted values and residuals": result_tables.fitted_rows(analysis),
-        "Rows left out": result_tables.left_out(analysis),
-    }
     written = io.BytesIO()
     book = xlsxwriter.Workbook(written, {"in_memory": True})
     heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8F1F8"})
-    for name, table in sheets.items():
+    for name, table in result_tables.tables(findings).items():
         if table.size > MOST_CELLS:
             note = f"{len(table):,} rows are too many for this workbook. The CSV files hold them."
             _write_text(book.add_worksheet(name), 0, 0, note, None)
-        elif len(table):
+        else:
             own = stage(progress, 0, 70) if name.startswith("Fitted") else None
             _write_table(book, book.add_worksheet(name), table, heading, own)
     _write_about(book, findings)
@@ -53,18 +46,19 @@ def about(findings: Findings) -> list[tuple[str, str]]:
     equations = wording.equations(analysis)
     if analysis.fit.status == "gamma_limit":
         equations = [f"{line} (holds stand-ins for what is not settled)" for line in equations]
-    cautions = (*analysis.fit.warnings, *findings.chosen.warnings, *dataset.table.warnings)
+    cautions = (*analysis.fit.warnings, *findings.chosen.warnings, *provenance.cautions(dataset))
     return [
-        *provenance.source(dataset).items(),
+        *provenance.source(analysis).items(),
         *((f"Step {n}", step.describe()) for n, step in enumerate(dataset.steps, start=1)),
         ("Rows", wording.rows_used(analysis)),
         *(("Equation", line) for line in equations),
+        *(("Term", line) for line in result_tables.bases(analysis)),
         ("Fit", wording.fit_statistics(analysis)),
-        *(("Warning", words) for words in cautions),
+        *(("Warning", words) for words in dict.fromkeys(cautions)),
         *(("Note", words) for words in findings.gaps),
-        ("Methods", provenance.methods(analysis)),
+        ("Methods", methods.paragraph(analysis)),
         *provenance.record(analysis).items(),
-        *((f"Column {name}", words) for name, words in result_tables.MEANINGS.items()),
+        *((f"Column {name}", words) for name, words in result_tables.meanings(analysis).items()),
     ]
 
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from lbs_core.errors import listed, quoted
 from lbs_ui.display import text
-from lbs_ui.export import files, findings, provenance, script
+from lbs_ui.export import data_file, files, findings, methods, provenance
 from lbs_ui.panels.common.file_button import ICON, offer
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import cache
@@ -72,8 +72,7 @@ def tables(analysis: Analysis, skip: Collection[str]) -> None:
 
 
 def python_script(analysis: Analysis) -> None:
-    dataset = analysis.dataset
-    name = script.data_file_name(dataset)
+    name = data_file.name(analysis)
     st.subheader("The same analysis in Python", anchor=False)
     st.markdown(
         text.plain(f"A script that gives the same numbers. Keep {quoted(name)} in its folder.")
@@ -83,18 +82,18 @@ def python_script(analysis: Analysis) -> None:
     )
     st.download_button(
         "Data file",
-        lambda: dataset.content,
+        lambda: data_file.content(analysis),
         name,
         "application/octet-stream",
         icon=ICON,
         on_click="ignore",
-        help="The file that the script reads, exactly as it came in.",
+        help="The file that the script reads.",
     )
 
 
 def listings(analysis: Analysis) -> None:
     with st.expander("Copy the methods paragraph and citation"):
-        words = f"{provenance.methods(analysis)}\n\n{provenance.CITATION}"
+        words = f"{methods.paragraph(analysis)}\n\n{provenance.CITATION}"
         st.code(words, language=None, wrap_lines=True)
     listing = st.expander("Read the script", key="script listing", on_change="rerun")
     if listing.open:

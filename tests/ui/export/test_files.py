@@ -13,7 +13,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import lbs_core as lbs
-from lbs_ui.export import files, findings, saved, script
+from lbs_ui.export import data_file, files, findings, saved
 from lbs_ui.export.tables import csv_bytes
 from lbs_ui.results.analysis import analyse
 from lbs_ui.session import examples
@@ -57,7 +57,7 @@ def sheet(content, name):
 
 
 def run_script(analysis, folder, monkeypatch):
-    (folder / script.data_file_name(analysis.dataset)).write_bytes(analysis.dataset.content)
+    (folder / data_file.name(analysis)).write_bytes(data_file.content(analysis))
     (folder / "analysis.py").write_bytes(files.script(analysis).task.compute())
     monkeypatch.setattr(sys, "argv", ["analysis.py"])
     return runpy.run_path(str(folder / "analysis.py"))
@@ -156,11 +156,11 @@ def test_the_script_gives_the_apps_numbers(case, awkward, at_gamma_limit, tmp_pa
     pd.testing.assert_frame_equal(result["fit"].coefficients, analysis.fit.coefficients)
     pd.testing.assert_frame_equal(result["residuals"], lbs.residuals(analysis.fit))
     shown = findings.gather(analysis, checks=False).chosen.table
-    pd.testing.assert_frame_equal(result["intervals"], shown.drop(columns="p_value"))
+    pd.testing.assert_frame_equal(result["coefficients"], shown)
 
 
 @pytest.mark.parametrize(
     ("name", "safe"), [("../a.csv", "_a.csv"), ("numpy.py", "numpy.py.txt"), ("", "data.txt")]
 )
 def test_the_data_file_gets_a_harmless_name(paper, name, safe):
-    assert script.data_file_name(replace(paper.dataset, name=name)) == safe
+    assert data_file.name(replace(paper, dataset=replace(paper.dataset, name=name))) == safe

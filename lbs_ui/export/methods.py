@@ -1,0 +1,175 @@
+"""The paragraph for a methods section. It follows what was fitted, not what was asked for."""
+
+from collections.abc import Iterator, Sequence
+
+from lbs_core import ROW_ORDER, Fit
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.inference.intervals import BOOTSTRAP_METHODS
+from lbs_core.model.covariates import Covariate, Cycle, Spline
+from lbs_ui.display import text
+from lbs_ui.export.provenance import APP, versions
+from lbs_ui.results.analysis import Analysis
+
+_LINKS = {"log": "logarithm", "sqrt": "square root", "logit": "log odds"}
+_TERMS = {
+    "number": "{} (linear)",
+    "category": "{} (categories)",
+    "curve": "{} (a natural cubic spline with {})",
+    "direction": "the direction {} ({})",
+    "season": "the time of year ({1})",
+    "time_of_day": "the time of day ({1})",
+    "years": "the year (a linear trend)",
+}
+_INTERVALS = {
+    "profile": "profile-likelihood intervals with a small-sample cut-off from Student's t, and "
+    "p-values come from the matching likelihood-ratio tests",
+    "wald": "Wald intervals from the observed information, and p-values come from the z statistic",
+    "percentile": "percentile intervals from a parametric bootstrap",
+    "bca": "bias-corrected and accelerated (BCa) intervals from a parametric bootstrap",
+}
+
+
+def paragraph(analysis: Analysis, checks: Sequence[str] = ()) -> str:
+    """`checks` are sentences on how the fit was checked, for an export that holds those checks."""
+    parts = _law, _terms, _limits, _search, _estimation, _uncertainty
+    sentences = [sentence for part in parts for sentence in part(analysis)]
+    return " ".join([*sentences, *checks, f"Computations used {APP} {versions()[APP]}."])
+
+
+def _law(analysis: Analysis) -> Iterator[str]:
+    fit, family = analysis.fit, analysis.fit.distribution
+    law = f"a {family.full_title} distribution"
+    if family.title != family.full_title:
+        law += f" ({family.title})"
+    name = f"The response, {_name(analysis, fit.response)},"
+    if "chance" in fit.designs:
+        zeros = int((fit.observed == 0).sum())
+        yield (
+            f"{name} was zero in {zeros:,} of {fit.n_obs:,} rows, and was modelled in two parts: "
+            f"the chance of a value above zero by logistic regression, and such values by {law}."
+        )
+    else:
+        yield f"{name} was modelled by {law}."
+    yield f"Its parameter θ is {family.theta_meaning}, and α is {family.alpha_meaning}."
+    yield "Each parameter can follow covariates, as in the regression of Oliveira et al. (2020)."
+
+
+def _terms(analysis: Analysis) -> Iterator[str]:
+    names = {"theta": "θ", "alpha": "α", "chance": "a value above zero"}
+    designs = analysis.fit.designs
+    for parameter, design in designs.items():
+        subject = f"The {_LINKS[design.link]} of {names[parameter]}"
+        if not design.covariates:
+            yield f"{subject} was the same for all rows."
+        elif parameter != "theta" and design.covariates == designs["theta"].covariates:
+            yield f"{subject} depended on the same terms as θ."
+        else:
+            terms = [_term(analysis, covariate) for covariate in design.covariates]
+            yield f"{subject} depended on {listed(terms, most=len(terms))}."
+
+
+def _term(analysis: Analysis, covariate: Covariate) -> str:
+    size = ""
+    if isinstance(covariate, Spline):
+        size = counted(len(covariate.knots), "knot")
+    elif isinstance(covariate, Cycle):
+        size = counted(covariate.waves, "harmonic")
+    return _TERMS[covariate.kind].format(_name(analysis, covariate.column), size)
+
+
+def _limits(analysis: Analysis) -> Iterator[str]:
+    fit, found = analysis.fit, []
+    for side, words in ((-1, "at most"), (1, "at least")):
+        if (limits := fit.observed[fit.censored == side]).size:
+            limit = f"{limits[0]:g}" if (limits == limits[0]).all() else "a limit of its own"
+            found.append(f"{words} {limit} in {counted(limits.size, 'row')}")
+    if found:
+        yield (
+            f"The response was known only to be {listed(found)}. Such a value was treated as "
+            "censored, and entered the likelihood by its probability instead of its density."
+        )
+    elif fit.response in (marks := analysis.dataset.marks):
+        count = int(marks[fit.response].loc[fit.data.index].abs().sum())
+        yield f"In {counted(count, 'row')} the file gives only a limit, which was taken as exact."
+
+
+def _search(analysis: Analysis) -> Iterator[str]:
+    if analysis.settings.search is not None:
+        yield (
+            "The model was chosen by a search over distributions, links and terms, which started "
+            "from the analyst's covariates and kept a change only if it predicted held-out rows "
+            "better. The intervals do not allow for that choice."
+        )
+
+
+def _estimation(analysis: Analysis) -> Iterator[str]:
+    fit, settings = analysis.fit, analysis.settings
+    yield (
+        f"The {len(fit.coefficients)} coefficients were estimated by maximum likelihood from "
+        f"{fit.n_obs:,} complete rows, by a damped Newton method."
+    )
+    if settings.positive_only:
+        yield "Only rows with a response above zero were used."
+    if settings.excluded_rows:
+        yield f"The analyst set aside {counted(len(settings.excluded_rows), 'row')}."
+    if fit.status == "gamma_limit":
+        yield (
+            "The likelihood was highest in the limit of infinite α, where the law is a gamma of "
+            "shape 3/2, so some coefficients are not settled."
+        )
+
+
+def _uncertainty(analysis: Analysis) -> Iterator[str]:
+    fit, settings, method = analysis.fit, analysis.settings, analysis.interval_method
+    subject = f"{text.percent(settings.confidence_level)} confidence intervals"
+    related = fit.relatedness
+    if method == "blocks" and related:
+        left_out = [
+            f"each of {count} {what}"
+            for count, what in (
+                (related.time_blocks, "runs of time"),
+                (related.station_groups, "groups of stations"),
+            )
+            if count
+        ]
+        yield (
+            f"As {_neighbours(fit)} may be alike{_correlation(fit)}, all standard errors, p-values "
+            f"and {subject} come from a block jackknife with Student's t, which refits the model "
+            f"without {listed(left_out)} in turn."
+        )
+        return
+    if related is None:
+        yield "The rows were taken as independent."
+    elif related.needs_blocks:
+        yield (
+            f"The rows were taken as independent, although {_neighbours(fit)} may be "
+            f"alike{_correlation(fit)}."
+        )
+    else:
+        yield f"The rows were taken as independent, with no sign otherwise{_correlation(fit)}."
+    intervals = _INTERVALS[method]
+    if method in BOOTSTRAP_METHODS:
+        intervals += (
+            f" of {settings.replicates:,} replicates (seed {settings.seed}), which also gave the "
+            "p-values"
+        )
+    yield f"The {subject} are {intervals}."
+
+
+def _neighbours(fit: Fit) -> str:
+    time, station = fit.specification.time, fit.specification.station
+    kinds = ["neighbouring rows" if time == ROW_ORDER else "rows close in time"] * (
+        time is not None
+    )
+    return listed(kinds + ["rows of one station"] * (station is not None))
+
+
+def _correlation(fit: Fit) -> str:
+    if fit.relatedness is None or fit.specification.time is None or not fit.relatedness.lag_one:
+        return ""
+    lag_one = f"{fit.relatedness.lag_one:.2f}".replace("-", "−")
+    return f" (the lag-one correlation of the residuals is {lag_one})"
+
+
+def _name(analysis: Analysis, column: str) -> str:
+    return quoted(analysis.dataset.quantity(column).label)
