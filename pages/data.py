@@ -34,6 +34,7 @@ if table.open:
     with table:
         widgets.preview(dataset.frame, alt="The table that the model will use")
         st.caption("A dash is a missing value. Every guess and change is under “How it was read”.")
+        table_view.names_and_units(dataset)
 if reading.open:
     with reading:
         table_view.how_it_was_read(dataset)

@@ -65,9 +65,9 @@ class Dataset:
 
     @cached_property
     def units(self) -> dict[str, str]:
-        return units_after({**self.table.units, **self.given_units}, self.steps) | dict(
-            self.given_units
-        )
+        """A unit that the user gave a column of the file passes through the steps like its own."""
+        made = {c: unit for c, unit in self.given_units.items() if c not in self.table.frame}
+        return units_after({**self.table.units, **self.given_units}, self.steps) | made
 
     @cached_property
     def marks(self) -> Mapping[str, pd.Series]:
@@ -100,7 +100,8 @@ class Dataset:
         found = naming.quantities(self.frame.columns, self.units, self.table.labels)
         return {
             column: naming.Quantity(
-                self.given_labels.get(column, own.name), self.given_units.get(column, own.unit)
+                self.given_labels.get(column, own.name),
+                self.units[column] if column in self.given_units else own.unit,
             )
             for column, own in found.items()
         }

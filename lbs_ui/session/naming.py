@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from lbs_core.tables.vocabulary import words_in
+from lbs_core.tables.vocabulary import is_unit, words_in
 
 _BRACKETED_UNIT = re.compile(r"(.*?\S)\s*[(\[]((?:[^()\[\]]|\([^()]*\)){1,12})[)\]]\s*")
 _SUFFIX_UNITS = {
@@ -56,10 +56,10 @@ def quantity(column: str, unit: str = "", label: str = "") -> Quantity:
     stem, _, suffix = column.rpartition("_")
     if (
         bracketed
-        and unit in ("", bracketed[2])
+        and (unit in ("", bracketed[2]) or is_unit(bracketed[2]))
         and not re.fullmatch(r"log\w*|sin|cos", bracketed[1])
     ):
-        name, unit = bracketed[1], bracketed[2]
+        name, unit = bracketed[1], unit or bracketed[2]
     elif stem and not unit and suffix.lower() in _SUFFIX_UNITS and " " not in column:
         name, unit = stem.replace("_", " "), _SUFFIX_UNITS[suffix.lower()]
     return Quantity(_quiet(label or name), _sign(unit))

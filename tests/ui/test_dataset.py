@@ -1,4 +1,4 @@
-from lbs_core.tables import KeepRange
+from lbs_core.tables import KeepRange, WholeUnits
 from lbs_ui.session import dataset
 from lbs_ui.session.naming import Quantity
 
@@ -29,6 +29,11 @@ def test_the_users_own_names_outlast_steps_and_renew_cached_results():
     assert named.digest != read.digest
     assert named.with_steps(steps).digest != read.with_steps(steps).digest
     assert list(named.frame) == list(read.frame)
+
+
+def test_a_unit_given_in_tenths_can_be_made_whole():
+    tenths = dataset.load("a.csv", CONTENT).with_names({}, {"TMAX": "0.1 °C"})
+    assert tenths.with_steps([WholeUnits(("TMAX",))]).quantity("TMAX").unit == "°C"
 
 
 def test_marks_follow_the_rows():

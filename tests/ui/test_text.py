@@ -44,6 +44,7 @@ def test_markup_is_escaped(words, markdown):
     [
         ("humidity_pct", "", ("humidity", "%")),
         ("Umidade (%)", "", ("Umidade", "%")),
+        ("RR (0.1 mm)", "mm", ("RR", "mm")),
         ("WS_Avg", "m/s", ("WS_Avg", "m/s")),
         ("log(rain)", "", ("log(rain)", "")),
         ("Temp", "", ("Temp", "")),

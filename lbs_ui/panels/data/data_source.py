@@ -1,8 +1,9 @@
 """Ways to bring a table in. The current one stays until another has been read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import PurePath
 from typing import Any, cast
 
 import streamlit as st
@@ -10,14 +11,20 @@ import streamlit as st
 from lbs_core import LBSError
 from lbs_core.errors import quoted
 from lbs_core.tables import AmbiguityError, Question
+from lbs_core.tables.limits import TooLargeError
+from lbs_core.tables.reading.unpacking import pack
+from lbs_core.types import Progress
 from lbs_ui.display import text
 from lbs_ui.export.saved import is_saved_analysis
-from lbs_ui.panels.common import saved_analysis
+from lbs_ui.panels.common import saved_analysis, uploads
 from lbs_ui.panels.data import reading_options, steps
 from lbs_ui.runtime import cache, jobs
 from lbs_ui.session import dataset, examples, state
 from lbs_ui.session.dataset import Dataset
 from lbs_ui.session.settings import Settings
+
+_LONGEST_NAME = 60
+_OBJECTS = {"hidden_rows": "", "combine": "them as "}
 
 
 def _current_digest() -> str | None:
@@ -33,6 +40,7 @@ class _Request:
     content: bytes
     overrides: Mapping[str, Any] = field(default_factory=dict)
     credit: str = ""
+    refusal: str = ""
     replaces: str | None = field(default_factory=_current_digest)
 
     @cached_property
@@ -51,15 +59,14 @@ def read_again(source: Dataset | _Request, overrides: Mapping[str, Any]) -> None
 def choose() -> None:
     """The uploader, with pasting and the examples beside it."""
     upload, others = st.columns([3, 1], vertical_alignment="bottom")
-    # A new key empties the uploader, which would otherwise keep naming a file no longer in use.
-    key = f"upload {st.session_state.get('uploads', 0)}"
-    upload.file_uploader(
-        "Open a file: CSV, text, Excel, ODS, a zip of one, or a saved analysis",
-        key=key,
-        on_change=_take_upload,
-        args=(key,),
-        help="Take it as it came from the weather service. It is kept in memory, never saved.",
-    )
+    with upload:
+        uploads.uploader_of_several(
+            "Open one file or several: CSV, text, Excel, ODS, zip, or a saved analysis",
+            _take_upload,
+            key="upload",
+            help="Take them as they came from the weather service. Choose several at once to put "
+            "years end to end, or to join variables on the date. They stay in memory, never saved.",
+        )
     paste = others.popover("Paste a table", width="stretch", help="Copy cells from a spreadsheet.")
     with paste.form("paste", border=False):
         st.text_area(
@@ -80,14 +87,23 @@ def choose() -> None:
             st.caption(example.summary)
 
 
-def _take_upload(key: str) -> None:
-    if file := st.session_state[key]:
-        content = file.getvalue()
-        if is_saved_analysis(content):
-            saved_analysis.take(file.name, content)
-        else:
-            _ask(_Request(file.name, content))
-        st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+def _take_upload(files: uploads.Files) -> None:
+    if len(files) > 1:
+        name = _name_of_all([name for name, _ in files])
+        try:
+            _ask(_Request(name, pack(files)))
+        except LBSError as error:
+            _ask(_Request(name, b"", refusal=str(error)))
+    elif is_saved_analysis(files[0][1]):
+        _ask(None)
+        saved_analysis.take(*files[0])
+    else:
+        _ask(_Request(*files[0]))
+
+
+def _name_of_all(names: list[str]) -> str:
+    stems = " + ".join(sorted(PurePath(name).stem for name in names))
+    return f"{stems}.zip" if len(stems) <= _LONGEST_NAME else f"{len(names)} files.zip"
 
 
 def _take_paste() -> None:
@@ -100,37 +116,44 @@ def finish_reading() -> None:
     if request is None or request.replaces != _current_digest():
         _ask(None)
         return
+    if request.refusal:
+        _show_refusal(request)
+        return
     try:
-        new = jobs.run(
-            "read",
-            request.key,
-            lambda job: dataset.load(
-                request.name,
-                request.content,
-                credit=request.credit,
-                overrides=request.overrides,
-                progress=job,
-            ),
-            doing="Reading the file",
-        )
+        new = jobs.run("read", request.key, partial(_load, request), doing="Reading the file")
     except AmbiguityError as error:
         ask(error.question, request, key="waiting")
     except LBSError as error:
-        _show_refusal(request, error)
+        # No setting makes a file smaller, so there is no reason to hold on to it.
+        content = b"" if isinstance(error, TooLargeError) else request.content
+        _ask(request := replace(request, content=content, refusal=str(error)))
+        _show_refusal(request)
     else:
         if new is not None:
             _ask(None)
             _adopt(new)
 
 
-def _show_refusal(request: _Request, error: LBSError) -> None:
-    current = state.dataset()
+def _load(request: _Request, progress: Progress) -> Dataset:
+    load = partial(
+        dataset.load, request.name, request.content, credit=request.credit, progress=progress
+    )
+    new = load(overrides=request.overrides)
+    if new.table.used.flags == "skip" and "flags" not in request.overrides:
+        # On the page, flags are always on show, so that a step can act on them.
+        return load(overrides={**request.overrides, "flags": "keep"})
+    return new
+
+
+def _show_refusal(request: _Request) -> None:
+    current, changed = state.dataset(), None
     kept = f" You are still working with {quoted(current.name)}." if current else ""
-    st.error(text.plain(f"{error}{kept}"), icon=":material/error:")
+    st.error(text.plain(request.refusal + kept), icon=":material/error:")
     with st.container(horizontal=True):
         st.button("Dismiss", on_click=_ask, args=(None,), help="Forget this file.")
-        with st.popover("Try other settings", help="Say how the file is laid out."):
-            changed = reading_options.form(request.overrides, None, key=request.key)
+        if request.content:
+            with st.popover("Try other settings", help="Say how the file is laid out."):
+                changed = reading_options.form(request.overrides, None, key=request.key)
     if changed is not None:
         read_again(request, changed)
         st.rerun()
@@ -139,6 +162,8 @@ def _show_refusal(request: _Request, error: LBSError) -> None:
 def _adopt(new: Dataset) -> None:
     old = state.dataset()
     same_file = old is not None and (old.name, old.content) == (new.name, new.content)
+    if old is not None and same_file:
+        new = new.with_names(old.given_labels, old.given_units)
     if old is not None and old.steps:
         steps.remember(old.steps)
         if same_file:
@@ -159,7 +184,7 @@ def ask(question: Question, source: Dataset | _Request, *, key: str) -> None:
     with st.container(horizontal=True):
         for value, meaning in question.answers.items():
             st.button(
-                text.plain(f"Read it as {meaning}"),
+                text.plain(f"Read {_OBJECTS.get(question.option, 'it as ')}{meaning}"),
                 key=f"answer {key} {value}",
                 on_click=read_again,
                 args=(source, {**source.overrides, question.option: value}),

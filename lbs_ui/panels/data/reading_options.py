@@ -7,12 +7,24 @@ import streamlit as st
 
 from lbs_core.tables import Table
 from lbs_core.tables.reading.decoding import ENCODINGS
-from lbs_core.tables.table import COLUMN_TYPES, DATE_ORDERS, DECIMAL_MARKS, SEPARATORS, Options
+from lbs_core.tables.table import (
+    COLUMN_TYPES,
+    COMBINATIONS,
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    SEPARATORS,
+    Options,
+)
 
 _LINES = {
     "header_line": ("Line of column names", 0, "As numbered in the raw lines; 0 if there is none."),
     "first_line": ("First line of data", 1, "Lines above it are not read as data."),
     "last_line": ("Last line of data", 1, "Lines below it are left out."),
+}
+_KEEP_OR_SKIP = {
+    "hidden_rows": ("Hidden rows", "read", "Rows that a filter or the sheet's layout hides."),
+    "impossible_dates": ("Rows on impossible dates", "kept", "Such as 30 February."),
+    "flags": ("Flags beside numbers", "in columns of their own", "Such as the * of 12.5*."),
 }
 
 
@@ -38,7 +50,12 @@ def form(given: Mapping[str, Any], table: Table | None, *, key: str) -> dict[str
     with st.form(f"options {key}", border=False):
         with st.container(horizontal=True):
             if table and len(table.members) > 1:
-                select("member", "File in the archive", _same(table.members), "One is read.")
+                select(
+                    "member", "File to read alone", _same(table.members), "Leave the others out."
+                )
+                select(
+                    "combine", "Put files together", COMBINATIONS, "If they could go either way."
+                )
             if table and len(table.sheets) > 1:
                 select("sheet", "Sheet", _same(table.sheets), "One sheet is read at a time.")
             if not (table and table.sheets):
@@ -46,6 +63,9 @@ def form(given: Mapping[str, Any], table: Table | None, *, key: str) -> dict[str
                 select("encoding", "Encoding", _same(ENCODINGS), "Change it if accents look wrong.")
             select("decimal", "Decimal mark", DECIMAL_MARKS, "Settles numbers such as 1,234.")
             select("date_order", "Order in dates", DATE_ORDERS, "Settles dates such as 01/02/2020.")
+            for option, (label, keep, hint) in _KEEP_OR_SKIP.items():
+                if getattr(used, option):  # only where the file has such rows or flags
+                    select(option, label, {"keep": keep, "skip": "left out"}, hint)
         with st.container(horizontal=True):
             for option, (label, least, hint) in _LINES.items():
                 line = getattr(used, option)

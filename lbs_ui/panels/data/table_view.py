@@ -9,9 +9,20 @@ from lbs_core.errors import counted
 from lbs_ui.display import text
 from lbs_ui.panels.common import widgets
 from lbs_ui.panels.data import data_source, reading_options
+from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
 
 _MOST_WARNINGS = 3
+_ROLES = {
+    "measurement": "numbers",
+    "category": "categories",
+    "calendar": "part of the date",
+    "date": "dates",
+    "flag": "flags",
+    "identifier": "identifiers",
+    "constant": "one value",
+    "empty": "nothing",
+}
 
 
 def overview(dataset: Dataset) -> None:
@@ -24,9 +35,9 @@ def overview(dataset: Dataset) -> None:
     if dataset.steps:
         facts += f", after {counted(len(dataset.steps), 'step')}"
     st.markdown(f"**{text.plain(dataset.name)}**: {facts}.")
-    if dataset.credit:
-        st.caption(text.plain(dataset.credit))
-    for question in table.questions[:1]:  # one answer settles every column
+    if origin := dataset.credit or table.summary:
+        st.caption(text.plain(origin))
+    for question in table.questions[:1]:  # one at a time
         data_source.ask(question, dataset, key="current")
     if table.warnings:
         lines = [text.plain(warning) for warning in table.warnings[:_MOST_WARNINGS]]
@@ -52,8 +63,6 @@ def how_it_was_read(dataset: Dataset) -> None:
         st.markdown("**Cells that could not be read**")
         strays = pd.DataFrame(map(asdict, table.strays)).rename(columns=str.capitalize)
         st.dataframe(strays, hide_index=True, alt="Cells that are now missing, by column and row")
-    with st.expander("Column types and units"):
-        st.dataframe(_column_list(dataset), hide_index=True, alt="Type and unit of each column")
     with st.expander("Change how it is read", expanded=bool(dataset.overrides or table.warnings)):
         changed = reading_options.form(dataset.overrides, table, key=dataset.read_digest)
     if changed is not None:
@@ -61,13 +70,47 @@ def how_it_was_read(dataset: Dataset) -> None:
         st.rerun()
 
 
-def _column_list(dataset: Dataset) -> pd.DataFrame:
-    frame = dataset.table.frame
-    kinds = {"i": "number", "f": "number", "M": "date"}
-    return pd.DataFrame(
+def names_and_units(dataset: Dataset) -> None:
+    """What each column is called in sentences and charts, for the user to correct."""
+    if not (panel := st.expander("Names and units", key="names", on_change="rerun")).open:
+        return
+    quantities = [dataset.quantity(column) for column in dataset.frame]
+    shown = pd.DataFrame(
         {
-            "Column": frame.columns,
-            "Read as": [kinds.get(dtype.kind, "text") for dtype in frame.dtypes],
-            "Unit": [dataset.quantity(name).unit for name in frame.columns],
+            "Column": dataset.frame.columns,
+            "Name": [quantity.name for quantity in quantities],
+            "Unit": [quantity.unit for quantity in quantities],
+            "Holds": [_ROLES[role] for role in dataset.roles.values()],
+            "Complete": (dataset.frame.count() / len(dataset.frame)).to_numpy() * 100 // 1,
         }
     )
+    with panel, st.form(f"names {dataset.digest}", border=False):
+        st.caption(
+            "Sentences and charts use these. Type over a name or a unit to change it; "
+            "no value changes."
+        )
+        edited = st.data_editor(
+            shown,
+            hide_index=True,
+            disabled=["Column", "Holds", "Complete"],
+            column_config={
+                "Name": st.column_config.TextColumn(max_chars=80, width="large"),
+                "Unit": st.column_config.TextColumn(max_chars=20),
+                "Complete": st.column_config.NumberColumn(format="%d%%"),
+            },
+            key=f"edited names {dataset.digest}",
+            alt="The name, unit, kind and completeness of each column",
+        )
+        if st.form_submit_button("Use these names", help="An empty name restores the file's own."):
+            state.set_dataset(with_edits(dataset, shown, edited))
+            st.rerun()
+
+
+def with_edits(dataset: Dataset, shown: pd.DataFrame, edited: pd.DataFrame) -> Dataset:
+    """Only what was typed over becomes the user's own; the rest goes on following the file."""
+    labels, units = dict(dataset.given_labels), dict(dataset.given_units)
+    for given, field in ((labels, "Name"), (units, "Unit")):
+        typed = edited[field].fillna("").str.strip()
+        changed = typed != shown[field]
+        given.update(zip(shown["Column"][changed], typed[changed], strict=True))
+    return dataset.with_names({column: name for column, name in labels.items() if name}, units)

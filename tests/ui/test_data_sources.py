@@ -1,0 +1,37 @@
+"""Bringing files in on the Data page."""
+
+from lbs_core.tables import limits
+
+RAIN = b"date,rain\n2020-01-01,5*\n2020-01-02,0\n"
+WIND = b"date,wind\n2020-01-01,2\n2020-01-02,3\n"
+
+
+def upload(app, **files):
+    given = [(f"{name}.csv", content, "text/csv") for name, content in files.items()]
+    app.file_uploader[0].set_value(given).run()
+    return app.session_state["work"].dataset
+
+
+def test_several_uploads_are_one_zip_with_their_flags_on_show(open_app):
+    app = open_app("data")
+    current = upload(app, wind=WIND, rain=RAIN)
+    assert (current.name, current.overrides) == ("rain + wind.zip", {"flags": "keep"})
+    assert set(current.frame) == {"date", "rain", "rain flag", "wind"}
+    assert "2 of the 2 rows are in both" in app.caption[0].value
+
+
+def test_hidden_rows_are_left_out_in_one_click(open_app, small_inputs):
+    app = open_app("data")
+    upload(app, book=(small_inputs / "filtered_hidden_rows.xlsx").read_bytes())
+    next(b for b in app.button if b.label == "Read only the 10 rows on show").click().run()
+    assert len(app.session_state["work"].dataset.frame) == 10
+    assert not app.warning
+
+
+def test_files_that_are_too_large_are_not_held(open_app, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_BYTES", 1 << 20)
+    app = open_app("data")
+    for files in ({"a": RAIN * 40_000}, {"a": RAIN * 20_000, "b": WIND * 20_000}):
+        assert upload(app, **files) is None
+        assert "limit of 1 MB" in app.error[0].value
+        assert app.session_state["read request"].content == b""
