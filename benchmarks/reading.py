@@ -5,6 +5,7 @@ Run as `python -m benchmarks.reading`. Memory is measured in child processes, on
 
 import gzip
 import io
+import re
 import subprocess
 import sys
 import tempfile
@@ -17,9 +18,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 
 from lbs_core.tables import read_table
+from tests.support import live_app
+from tests.support.files import edited, ods, ods_row, xlsx, zipped
 
 MB = 1024**2
 STATION_OPTIONS: dict[str, Any] = {
@@ -30,19 +32,19 @@ STATION_OPTIONS: dict[str, Any] = {
     "na_values": ["null", "-9999"],
 }
 _CHILD = """
-import resource, sys, time
+import os, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2 * 1024**3,) * 2)
 from lbs_core import LBSError, read_table
 
 def peak():
     return next(int(s.split()[1]) for s in open("/proc/self/status") if "VmHWM" in s) / 1024
 
-before, began = peak(), time.process_time()
+before, began = peak(), sum(os.times()[:4])
 try:
     outcome = f"{len(read_table(sys.argv[1]).frame):,} rows"
 except LBSError as error:
     outcome = str(error).split(". ")[0]
-print(f"{time.process_time() - began:5.2f} s {peak() - before:5.0f} MB  {outcome}")
+print(f"{sum(os.times()[:4]) - began:5.2f} s {peak() - before:5.0f} MB  {outcome}")
 """
 
 
@@ -70,6 +72,23 @@ def station_export(megabytes: float) -> bytes:
     return f"Nome: SÃO LUÍS\r\nLatitude: -2,53\r\n\r\n{body}".encode("cp1252")
 
 
+def variables(rows: int, apart: int = 10) -> bytes:
+    """A zip of two hourly files, a variable each. The second starts `apart` rows later."""
+    times = pd.date_range("1900-01-01", periods=rows + apart, freq="h").astype(str)
+    files = {
+        name: f"time,{name}\n" + "".join(f"{t},{n % 97}.5\n" for n, t in enumerate(own))
+        for name, own in (("rain", times[:rows]), ("wind", times[apart:]))
+    }
+    return zipped(files, zipfile.ZIP_STORED)
+
+
+def years(rows: int) -> bytes:
+    """A zip of ten hourly files that follow one another."""
+    frame, length = _weather(rows).iloc[:, :3], rows // 10
+    parts = {f"{n}.csv": frame[n * length : (n + 1) * length] for n in range(10)}
+    return zipped({name: part.to_csv(index=False) for name, part in parts.items()}, 0)
+
+
 def _over_limit() -> Iterator[tuple[str, bytes]]:
     yield "201 MB of text", b"1,2\n" * (201 * MB // 4)
     yield "50 million short rows", b"a,b\n" + b"1,2\n" * 50_000_000
@@ -85,12 +104,32 @@ def _over_limit() -> Iterator[tuple[str, bytes]]:
             for _ in range(256):
                 part.write(b"1,2\n" * MB)
         yield label, buffer.getvalue()
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", 1)
-        sheet.write("XFD1048576", 1)
-    yield "xlsx with its far corner filled", buffer.getvalue()
+    for label, method in (("bzip2", zipfile.ZIP_BZIP2), ("lzma", zipfile.ZIP_LZMA)):
+        honest = zipped({"a.csv": bytes(256 * MB)}, method)
+        yield f"{label} zip of 256 MB", honest
+        sizes = (size.to_bytes(4, "little") for size in (256 * MB, 100))
+        yield "the same, said to hold 100 bytes", honest.replace(*sizes)
+    yield "zip of 100,000 files", zipped({str(n): "" for n in range(100_000)}, zipfile.ZIP_STORED)
+    yield "zips in a zip, 300 MB in all", zipped({n: zipped({"a": bytes(100 * MB)}) for n in "abc"})
+    yield "3 files of 900,000 rows", zipped(dict.fromkeys("abc", b"a,b\n" + b"1,2\n" * 900000))
+    yield "2 files that join to 2.2 million", variables(1_100_000, apart=1_099_000)
+    month = b"XX%09d202001TMAX" + b"  100  6" * 31 + b"\n"
+    yield "dly of 3 million days", b"".join(month % n for n in range(100_000))
+    far, sheet = xlsx(S={0: [1], 1_048_575: [None] * 16_383 + [1]}), "xl/worksheets/sheet1.xml"
+    yield "xlsx with its far corner filled", far
+    yield "the same, in single quotes", edited(far, sheet, lambda xml: xml.replace(b'"', b"'"))
+    wide = edited(far, sheet, lambda xml: re.sub(rb'<c r="XFD\d+"', b"<c/>" * 35 + b"<c", xml))
+    yield "37 million cells, no reference", wide
+    yield "xlsx with a long text in every cell", xlsx(S=[["x" * 32_000] * 100] * 70)
+    yield (
+        "ods of 1,000 × 1,000,000 cells",
+        ods(
+            S=ods_row(
+                (1, 'table:number-columns-repeated="1000"'),
+                attributes='table:number-rows-repeated="1000000"',
+            )
+        ),
+    )
 
 
 def _best_seconds(*works: Callable[[], object]) -> list[float]:
@@ -107,17 +146,36 @@ def _best_seconds(*works: Callable[[], object]) -> list[float]:
 def _under_cap(label: str, content: bytes, path: Path) -> None:
     path.write_bytes(content)
     child = subprocess.run([sys.executable, "-c", _CHILD, path], capture_output=True, text=True)
-    print(f"  {label:32} {child.stdout.strip() or 'FAILED: ' + child.stderr[-200:]}")
+    print(f"  {label:36} {child.stdout.strip() or 'FAILED: ' + child.stderr[-200:]}")
+
+
+def _to_a_server(files: list[Path]) -> None:
+    """Upload each to one server under the same cap, which must then still read a table."""
+    with (
+        live_app.serve(
+            ("prlimit", f"--as={2 * 1024**3}", *live_app.STREAMLIT_RUN, "app.py")
+        ) as server,
+        live_app.chromium() as browser,
+    ):
+        page = browser.new_page()
+        page.goto(f"{server.url}/data")
+        for file in files:
+            live_app.settle(page)
+            page.locator('input[type="file"]').first.set_input_files(file)
+            page.get_by_text(f"“{file.name}” could not be read").wait_for(timeout=120_000)
+        live_app.upload(page, "small.csv", b"a,b\n1,2\n")
+        page.get_by_text("1 row and 2 columns").wait_for()
+    print(f"One server refused {len(files)} of them in turn, and then read a table.")
 
 
 def main() -> None:
     kinds = {
-        "clean CSV": (clean_csv, {}, 3),
-        "station export": (station_export, STATION_OPTIONS, 5),
+        "clean CSV": (clean_csv, {}),
+        "station export": (station_export, STATION_OPTIONS),
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table"
-        for label, (make, options, target) in kinds.items():
+        for label, (make, options) in kinds.items():
             content = make(50)
             path.write_bytes(content)
             ours, theirs = _best_seconds(
@@ -125,15 +183,21 @@ def main() -> None:
             )
             print(
                 f"{label}, {len(content) / MB:.0f} MB: {ours:.2f} s, pandas {theirs:.2f} s, "
-                f"ratio {ours / theirs:.2f} (target {target})"
+                f"ratio {ours / theirs:.2f}"
             )
             if sys.platform == "linux":
                 for share in (0.25, 0.5, 1, 2):
                     _under_cap(f"{50 * share:g} MB", make(50 * share), path)
         if sys.platform == "linux":
+            for label, make_zip in (("joined", variables), ("end to end", years)):
+                for rows in (475_000, 950_000, 1_900_000):
+                    _under_cap(f"{label}, {rows:,} rows", make_zip(rows), path)
             print("Over the limits, with the address space capped at 2 GB:")
-            for label, content in _over_limit():
-                _under_cap(label, content, path)
+            files = []
+            for number, (label, content) in enumerate(_over_limit()):
+                files.append(Path(folder) / f"{number}.dat")
+                _under_cap(label, content, files[-1])
+            _to_a_server([file for file in files if file.stat().st_size < 200_000_000])
 
 
 if __name__ == "__main__":

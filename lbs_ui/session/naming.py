@@ -85,7 +85,7 @@ def is_spelling_of(name: str, column: str) -> bool:
 def _quiet(name: str) -> str:
     """Lower a phrase in capitals. Abbreviations such as TMAX or "UV AVG" stay."""
     words = re.sub(r"\(.*", "", name)
-    shouts = words.isupper() and re.search(r"[^\W\d_]{7}|[^\W\d_]{5},? [^\W\d_]", words)
+    shouts = words.isupper() and re.search(r"(?!YY)\b[^\W\d_]{7}|[^\W\d_]{5},? [^\W\d_]", words)
     return name.lower() if shouts else name
 
 

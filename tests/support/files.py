@@ -32,3 +32,26 @@ def edited(archive, part, edit):
     source = zipfile.ZipFile(io.BytesIO(archive))
     files = {name: source.read(name) for name in source.namelist()}
     return zipped(files | {part: edit(files[part])})
+
+
+def ods(**sheets):
+    tables = "".join(
+        f'<table:table table:name="{name}">{rows}</table:table>' for name, rows in sheets.items()
+    )
+    content = (
+        "<office:document-content><office:body><office:spreadsheet>"
+        f"{tables}</office:spreadsheet></office:body></office:document-content>"
+    )
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return zipped({"mimetype": kind, "content.xml": content, "META-INF/manifest.xml": "<m/>"})
+
+
+def ods_row(*cells, attributes=""):
+    def spelled(cell):
+        if cell is None:
+            return "<table:covered-table-cell/>"
+        text, extra = cell if isinstance(cell, tuple) else (cell, "")
+        start = f'<table:table-cell office:value-type="string" {extra}>'
+        return f"{start}<text:p>{text}</text:p></table:table-cell>"
+
+    return f"<table:table-row {attributes}>{''.join(map(spelled, cells))}</table:table-row>"

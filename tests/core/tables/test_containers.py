@@ -11,24 +11,16 @@ import pytest
 
 from lbs_core.errors import LBSError
 from lbs_core.tables import limits, read_table
-from tests.support.files import xlsx, zipped
+from tests.support.files import ods, ods_row, xlsx, zipped
 
 CSV = b"a,b\n1,2.5\n3,4.5\n"
 
 
-def ods(repeat=1):
-    row = '<table:table-row table:number-rows-repeated="{}">{}</table:table-row>'
-    name = '<table:table-cell office:value-type="string"><text:p>x</text:p></table:table-cell>'
+def repeated_in_ods(count):
     value = '<table:table-cell office:value-type="float" office:value="1.234"/>'
     blank = '<table:table-cell table:number-columns-repeated="16384"/>'
-    rows = row.format(1, name) + row.format(repeat, value) + row.format(1_000_000, blank)
-    content = (
-        "<office:document-content><office:body><office:spreadsheet>"
-        f'<table:table table:name="S">{rows}</table:table>'
-        "</office:spreadsheet></office:body></office:document-content>"
-    )
-    kind = "application/vnd.oasis.opendocument.spreadsheet"
-    return zipped({"mimetype": kind, "content.xml": content, "META-INF/manifest.xml": "<m/>"})
+    row = '<table:table-row table:number-rows-repeated="{}">{}</table:table-row>'
+    return ods(S=ods_row("x") + row.format(count, value) + row.format(1_000_000, blank))
 
 
 @pytest.mark.parametrize(
@@ -130,7 +122,7 @@ def test_csv_lines_left_in_one_column_of_a_sheet():
 
 
 def test_ods():
-    assert list(read_table(ods(3)).frame["x"]) == [1.234] * 3
+    assert list(read_table(repeated_in_ods(3)).frame["x"]) == [1.234] * 3
 
 
 REFUSALS = {
@@ -157,7 +149,7 @@ REFUSALS = {
     "one long text in many cells": (xlsx(S=[["x" * 32_000] * 100] * 70), "200 MB"),
     "too many files": (zipped({f"{i}.csv": CSV for i in range(501)}), "500 files"),
     "gzips without end": (gzip.compress(b"") * 30_000, "500 files"),
-    "repeated rows in ods": (ods(10**9), "2,000,000 rows"),
+    "repeated rows in ods": (repeated_in_ods(10**9), "2,000,000 rows"),
 }
 
 

@@ -9,34 +9,11 @@ import pytest
 
 from lbs_core.errors import LBSError
 from lbs_core.tables import limits, read_table
-from tests.support.files import edited, xlsx, zipped
+from tests.support.files import edited, ods, ods_row, xlsx
 
 SMALL = [["a", "b"], [1, 2.5], [3, 4.5]]
 FAR = {0: ["a"], 1_048_575: [None] * 16_383 + [1]}
 FIRST_SHEET = "xl/worksheets/sheet1.xml"
-
-
-def ods(**sheets):
-    tables = "".join(
-        f'<table:table table:name="{name}">{rows}</table:table>' for name, rows in sheets.items()
-    )
-    content = (
-        "<office:document-content><office:body><office:spreadsheet>"
-        f"{tables}</office:spreadsheet></office:body></office:document-content>"
-    )
-    kind = "application/vnd.oasis.opendocument.spreadsheet"
-    return zipped({"mimetype": kind, "content.xml": content, "META-INF/manifest.xml": "<m/>"})
-
-
-def ods_row(*cells, attributes=""):
-    def spelled(cell):
-        if cell is None:
-            return "<table:covered-table-cell/>"
-        text, extra = cell if isinstance(cell, tuple) else (cell, "")
-        start = f'<table:table-cell office:value-type="string" {extra}>'
-        return f"{start}<text:p>{text}</text:p></table:table-cell>"
-
-    return f"<table:table-row {attributes}>{''.join(map(spelled, cells))}</table:table-row>"
 
 
 def test_hidden_rows_are_asked_about(small_inputs):
