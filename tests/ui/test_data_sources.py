@@ -17,7 +17,7 @@ def test_several_uploads_are_one_zip_with_their_flags_on_show(open_app):
     current = upload(app, wind=WIND, rain=RAIN)
     assert (current.name, current.overrides) == ("rain + wind.zip", {"flags": "keep"})
     assert set(current.frame) == {"date", "rain", "rain flag", "wind"}
-    assert any("2 of the 2 rows are in both" in caption.value for caption in app.caption)
+    assert any("both have 2 of the 2 rows" in caption.value for caption in app.caption)
 
 
 def test_hidden_rows_are_left_out_in_one_click(open_app, small_inputs):

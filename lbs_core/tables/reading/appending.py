@@ -12,6 +12,7 @@ from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.parts import Part, gathered, telling_names
 from lbs_core.tables.roles import has_station_name, offset_name
 from lbs_core.tables.table import Account
+from lbs_core.tables.vocabulary import date_part
 from lbs_core.types import Flags, Indices
 
 
@@ -50,7 +51,10 @@ def append(parts: Sequence[Part], account: Account) -> Part:
     source = np.repeat(np.arange(len(parts)), sizes)
     keep = np.ones(len(frame), dtype=bool)
     told = f"{listed((part.title for part in parts), most=3)} were put end to end."
-    overlap = _overlap(frame, time, source) if time else None
+    # Months or days across the top leave a row only its year, or its year and month.
+    calendar = [name for name in names if date_part(name) in ("year", "month", "day")]
+    dating = [time] if time else calendar * any(date_part(name) == "year" for name in calendar)
+    overlap = _overlap(frame, dating, source) if dating else None
     if overlap is None or overlap.is_another_series(source):
         label = free_name("file", set(names))
         frame[label] = pd.array(telling_names([part.files[0] for part in parts]), "str").take(
@@ -62,7 +66,7 @@ def append(parts: Sequence[Part], account: Account) -> Part:
         if overlap.same.any():
             told += f" {counted(int(overlap.same.sum()), 'row')} that two files share count once."
         if overlap.different.any():
-            days = frame.loc[overlap.different, time].dt.strftime("%Y-%m-%d").unique()
+            days = frame.loc[overlap.different, dating[0]].astype("str").str[:10].unique()
             account.warn(
                 f"The files disagree on {counted(int(overlap.different.sum()), 'row')}, on "
                 f"{listed(days, most=3)}. Both versions were kept: drop repeated dates to choose."
@@ -91,15 +95,19 @@ def _end_to_end(parts: Sequence[Part], name: str) -> pd.Series:
     return pd.concat(pieces, ignore_index=True)
 
 
-def _overlap(frame: pd.DataFrame, time: str, source: Indices) -> _Overlap:
-    keys = [name for name in frame if name in (time, offset_name(time)) or has_station_name(name)]
+def _overlap(frame: pd.DataFrame, dating: list[str], source: Indices) -> _Overlap:
+    keys = [
+        name
+        for name in frame
+        if name in (*dating, offset_name(dating[0])) or has_station_name(name)
+    ]
 
     def seen_earlier(rows: pd.DataFrame, files: Indices) -> Flags:
         prints = pd.util.hash_pandas_object(rows, index=False).to_numpy()
         earlier: Flags = pd.Series(files).groupby(prints).transform("first").to_numpy() < files
         return earlier
 
-    shared = seen_earlier(frame[keys], source) & frame[time].notna().to_numpy()
+    shared = seen_earlier(frame[keys], source) & frame[dating[0]].notna().to_numpy()
     same = np.zeros(len(frame), dtype=bool)
     if shared.any():
         same = shared & seen_earlier(frame, source)

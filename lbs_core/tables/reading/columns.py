@@ -140,6 +140,8 @@ class Typist:
         if positions is None:
             texts, positions = distinct(column)
         sample = [text for text in texts[:_SAMPLE].to_pylist() if not is_missing(text)]
+        if wanted != "date" and date_reading.spans_years(sample):
+            return self._text(texts, positions)
         if (
             wanted == "date"
             or 2 * sum(kind_of(t) is Kind.VALUE for t in sample) >= len(sample)
@@ -258,15 +260,8 @@ class Typist:
             self.account.warn(
                 f"Two-digit years in {quoted(name)} were read as {first} to {first + 99}."
             )
-        zones = np.unique(dates.offsets[~np.isnan(dates.offsets)])
-        if len(zones) > 1:
+        if date_reading.changes_clock(dates.offsets, name, self.account):
             self._offsets[name] = dates.offsets[column.positions]
-            self.account.note(
-                f"The clock changes in {quoted(name)}. Times were kept as written, and "
-                f"{quoted(offset_name(name))} holds their zone, so that every hour counts once."
-            )
-        elif zones.any():
-            self.account.note(f"Times in {quoted(name)} were kept as written, without their zone.")
         self.impossible[name] = dates.impossible[order][column.positions]
         stamps = dates.readings[order]
         unread = np.isnat(stamps)

@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
+from lbs_core.errors import quoted
 from lbs_core.tables.reading.cells import flags
-from lbs_core.tables.roles import has_station_name
+from lbs_core.tables.roles import has_station_name, offset_name
 from lbs_core.tables.table import DATE_ORDERS, Account
 from lbs_core.tables.vocabulary import MONTHS, has_date_name, plain, words
 from lbs_core.types import Flags, Floats
@@ -168,9 +169,7 @@ def read_dates(texts: pa.Array, account: Account) -> Dates:
         seconds[timed] = _seconds(parts.filter(timed))
         if timed.sum() > 1:
             seconds[timed] = interval_starts(seconds[timed], account)
-        zones = parts.filter(timed).field("zone").dictionary_encode()
-        hours = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()])
-        offsets[timed] = hours[zones.indices.to_numpy()]
+        offsets[timed] = _offsets(parts.filter(timed))
         texts = pc.if_else(timed, parts.field("day"), texts)
     encoded = texts.dictionary_encode()
     split = [_split(text) for text in encoded.dictionary.to_pylist()]
@@ -185,20 +184,45 @@ def read_dates(texts: pa.Array, account: Account) -> Dates:
     return Dates(readings, impossible, short_years, offsets)
 
 
+def _offsets(parts: pa.StructArray) -> Floats:
+    zones = parts.field("zone").dictionary_encode()
+    hours: Floats = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()], dtype=float)
+    return hours[zones.indices.to_numpy()]
+
+
 def _offset(zone: str) -> float:
     if match := re.fullmatch(r"([-+])(\d\d):?(\d\d)?", zone):
         return (int(match[2]) + int(match[3] or 0) / 60) * (1 if match[1] == "+" else -1)
     return _ZONES.get(zone, np.nan)
 
 
-def read_clock(texts: pa.Array) -> Floats:
-    """Seconds since midnight of cells such as 13:30, 1:30 pm or 1330 UTC."""
+def read_clock(texts: pa.Array) -> tuple[Floats, Floats]:
+    """Seconds since midnight of cells such as 13:30, 1:30 pm or 1330 UTC, and their offsets."""
     texts = pc.replace_substring_regex(texts, r"^(\d\d)(\d\d) ?UTC$", r"\1:\2")
     parts = pc.extract_regex(texts, f"^{_CLOCK}$")
     valid = flags(parts.is_valid())
-    seconds = np.full(len(texts), np.nan)
-    seconds[valid] = _seconds(parts.filter(valid))
-    return seconds
+    seconds, offsets = np.full((2, len(texts)), np.nan)
+    seconds[valid], offsets[valid] = _seconds(parts.filter(valid)), _offsets(parts.filter(valid))
+    return seconds, offsets
+
+
+def changes_clock(offsets: Floats, name: str, account: Account) -> bool:
+    """Whether the column's offsets from UTC vary, and so must be kept beside it."""
+    zones = pd.unique(offsets[~np.isnan(offsets)])
+    if len(zones) > 1:
+        account.note(
+            f"The clock changes in {quoted(name)}. Times were kept as written, and "
+            f"{quoted(offset_name(name))} holds their zone, so that every hour counts once."
+        )
+    elif zones.any():
+        account.note(f"Times in {quoted(name)} were kept as written, without their zone.")
+    return len(zones) > 1
+
+
+def spans_years(texts: list[str]) -> bool:
+    """Seasons such as 2001/02 and 2002/03, which are not February and March."""
+    spans = [re.fullmatch(r"(\d{4})[-/](\d\d)", text) for text in texts]
+    return len(spans) > 1 and all(s and (int(s[1]) + 1) % 100 == int(s[2]) for s in spans)
 
 
 def _seconds(parts: pa.StructArray) -> Floats:

@@ -68,7 +68,7 @@ def _are_halves(upper: list[str], lower: list[str]) -> bool:
     groups = set(upper[1:]) - {""}
     is_title = len(groups) < 2 and not any(map(_is_qualifier, parts))
     # The first column has a short name, such as "Date", unless the lower row makes no sense alone.
-    needs_both = not (upper[0] and lower[0]) or len(set(parts)) < len(parts)
+    needs_both = upper[0] in ("", lower[0]) or not lower[0] or len(set(parts)) < len(parts)
     return bool(groups) and len(parts) > 1 and needs_both and not is_title
 
 

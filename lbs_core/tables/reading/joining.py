@@ -181,15 +181,15 @@ def _tell(parts: Sequence[Part], rows: list[Indices], account: Account) -> None:
     on = "station and date" if parts[1].station else "date"
     told = (
         f"{listed((part.title for part in parts), most=3)} were joined on the {on}: "
-        f"{int(matched.sum()):,} of the {counted(len(matched), 'row')} are in "
-        f"{'both' if len(parts) == 2 else 'all'}."
+        f"{'both' if len(parts) == 2 else 'all'} have {int(matched.sum()):,} of the "
+        f"{counted(len(matched), 'row')}."
     )
     if lacking := [
         f"{part.title} lacks {int((~own).sum()):,}"
         for part, own in zip(parts, present, strict=True)
         if not own.all()
     ]:
-        told += f" {listed(lacking, most=3)}, which are gaps in its columns."
+        told += f" {listed(lacking, most=3)}, left as gaps."
     account.summarize(told)
     for part, own in zip(parts, rows, strict=True):
         if parts[0].station and not part.station:

@@ -6,7 +6,7 @@ from lbs_core.tables.vocabulary import is_unit, unit_in
 
 # "RH = Rain", "17-21 TG : mean temperature", "wdsp:  -  Mean Wind Speed", "T2M    Temperature".
 _ENTRY = re.compile(
-    r"[#%\s\"]*(?:\d+-\s?\d+\s+)?([^\s:=,;\"]+)(?:\s*[:=]|\s+[-–]\s|\s\s|\t)[-–\s]*(.+)"
+    r"[#%\s\"]*(?:\d+-\s?\d+\s+)?([^\s:=,;\"]+)(?:\s*[:=]|\s+[-–]\s|\s\s|\t|\"?[,;]\"?)[-–\s]*(.+)"
 )
 _STATED_UNIT = re.compile(
     r"[(\[](?:in )?([^()\[\]]+)[)\]]|\bin ((?:0\.0*1 )?[^\s(),;]+(?: Celsius)?)(?=\s*(?:$|[(,;]))"
@@ -19,10 +19,16 @@ def read_legend(preamble: list[str], names: list[str]) -> dict[str, str]:
     by_spelling = {name.casefold(): name for name in names} | {name: name for name in names}
     legend = {}
     for line in preamble:
-        match = _ENTRY.match(line) if line.strip().count("\t") < 3 else None
+        match = _ENTRY.match(line) if _is_short(line) else None
         if match and (name := by_spelling.get(match[1], by_spelling.get(match[1].casefold()))):
             legend[name] = match[2].strip().rstrip(',;"\t')
     return legend
+
+
+def _is_short(line: str) -> bool:
+    """A row of many cells is part of a table, unless it is set out as an entry."""
+    cells = re.split(r"[\t,;]+", line.strip(" \t,;"))
+    return len(cells) <= 3 or bool(re.search(r"[:=]|\s[-–\s]", cells[0]))
 
 
 def find_unit(name: str, explanation: str) -> str | None:
@@ -39,7 +45,11 @@ def find_label(explanation: str) -> str | None:
         label = label[: unit.start()]
     label = " ".join(label.removesuffix(" in").rstrip(" .,").split())
     # A list of codes, such as "1 = raw, 2 = checked", names nothing.
-    if "=" in label or len(label) > _LONGEST_LABEL or not re.search(r"[^\W\d]{3}", label):
+    if (
+        "=" in label
+        or len(label) > _LONGEST_LABEL
+        or not re.match(r"(?!\d+\b[^-]).*[^\W\d]{3}", label)
+    ):
         return None
     return " ".join(
         word.lower() if word.istitle() and word[1:].islower() else word for word in label.split()

@@ -74,8 +74,8 @@ def _read_text(
     if not sheet and not known and len(cells.columns) > 1:
         account.note(f"Columns are separated by {SEPARATORS[separator]}.")
     origin = "sheet" if sheet and separator == "\t" else separator
-    if origin not in ("sheet", " "):
-        cells, rows = padding.line_up(cells, rows, layout, separator, account)
+    if origin != " ":
+        cells, rows = padding.line_up(cells, rows, layout, origin, account)
     merged = sheet.merged if sheet and origin == "sheet" else []
     cells, names = _name_columns(cells, rows, lines, layout, merged, account)
     last_line = int(cells.lines[-1])

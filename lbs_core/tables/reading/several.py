@@ -1,5 +1,6 @@
 """Read all the files of an archive, and make one table of those that belong together."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,15 +16,22 @@ from lbs_core.tables.table import Account, AmbiguityError, Options, Question, Ta
 from lbs_core.tables.vocabulary import plain
 from lbs_core.types import Progress
 
+_METADATA = re.compile(
+    r"(?i)metadat[ae][^/]*$|read_?me[^/]*$|(?:^|/)(?:sources|stations|elements)\.txt$"
+)
+
 
 def read_files(unpacked: Unpacked, options: Options, account: Account, progress: Progress) -> Table:
     """Files with the same columns go end to end, and the results side by side on the date."""
-    if len(unpacked.files) == 1 and not unpacked.others:
-        member = options.member or next(iter(unpacked.members), None)
-        return read_file(unpacked.files[0], replace(options, member=member), account, progress)
-    _check_rows(unpacked.files)
+    files = [file for file in unpacked.files if not _METADATA.search(file.name)] or unpacked.files
+    if about := [quoted(file.name) for file in unpacked.files if file not in files]:
+        account.note(f"Left out, as describing the data: {listed(about)}.")
+    if len(files) == 1 and not unpacked.others:
+        member = options.member or _member(files[0].name, unpacked)
+        return read_file(files[0], replace(options, member=member), account, progress)
+    _check_rows(files)
     faults = dict(unpacked.others)
-    parts = _read_each(unpacked.files, options, faults, progress)
+    parts = _read_each(files, options, faults, progress)
     left = {quoted(name): _first_sentence(error) for name, error in faults.items()}
 
     series: dict[Part, Account] = {}
@@ -43,10 +51,19 @@ def read_files(unpacked: Unpacked, options: Options, account: Account, progress:
     if left:
         read = f"only {whole.title} was" if len(whole.files) == 1 else f"{len(whole.files):,} were"
         reasons = listed((f"{name} ({reason})" for name, reason in left.items()), most=3)
-        count = counted(len(unpacked.files) + len(unpacked.others), "file")
+        count = counted(len(files) + len(unpacked.others), "file")
         account.warn(f"Of {count}, {read} used. Left out: {reasons}.")
     used = [part for part in parts if part.files[0] in whole.files]
-    return _with_accounts(whole.table, used, account, options)
+    member = options.member or (_member(whole.files[0], unpacked) if len(used) == 1 else None)
+    return _with_accounts(whole.table, used, account, member)
+
+
+def _member(path: str, unpacked: Unpacked) -> str | None:
+    """The entry of the outermost archive that holds this file."""
+    holders = (
+        name for name in unpacked.members if f"{path}/".startswith(f"{name.removesuffix('.gz')}/")
+    )
+    return next(holders, None)
 
 
 _STATIONS_OR_VARIABLES = Question(
@@ -116,7 +133,14 @@ def _read_each(
             raise error
     if not tables:
         raise faults[files[0].name]
-    return [Part((name,), table) for name, table in tables.items()]
+    spellings: dict[str, str] = {}
+    parts = []
+    for name, table in tables.items():
+        # "Rain" in one file is "rain" in the next, but T and t in one file are two columns.
+        counts = Counter(map(plain, table.frame.columns))
+        alike = {c: spellings.setdefault(plain(c), c) for c in table.frame if counts[plain(c)] == 1}
+        parts.append(Part((name,), table).renamed(alike))
+    return parts
 
 
 def _groups(parts: Sequence[Part], combine: str | None) -> list[list[Part]]:
@@ -162,7 +186,7 @@ def _only_values(first: Part, part: Part) -> bool:
 
 
 def _with_accounts(
-    table: Table, parts: Sequence[Part], account: Account, options: Options
+    table: Table, parts: Sequence[Part], account: Account, member: str | None
 ) -> Table:
     """Add what the reading of each file had to tell. What holds for all is said once."""
     files: defaultdict[str, list[str]] = defaultdict(list)
@@ -178,14 +202,12 @@ def _with_accounts(
         name: next(filter(None, (getattr(part.table.used, name) for part in parts)), None)
         for name in ("flags", "hidden_rows", "impossible_dates")
     }
-    alone = len(parts) == 1
-    member = options.member or (parts[0].files[0] if alone else None)
     return replace(
         table,
         notes=tuple(account.notes),
         warnings=tuple(account.warnings),
         summary=" ".join(account.summary),
         questions=tuple({question.option: question for question in asked}.values()),
-        strays=table.strays if alone else (),  # their rows are those of their own files
+        strays=table.strays if len(parts) == 1 else (),  # their rows are those of their own files
         used=replace(table.used, member=member, **relevant),  # type: ignore[arg-type]
     )

@@ -9,6 +9,7 @@ from lbs_core.tables.reading.dates import (
     FIRST_YEAR,
     Stamps,
     add_seconds,
+    changes_clock,
     compose,
     from_day_of_year,
     full_year,
@@ -18,7 +19,7 @@ from lbs_core.tables.reading.dates import (
     settle,
 )
 from lbs_core.tables.reading.headings import free_name
-from lbs_core.tables.roles import JOINED_DATE, main_date_column, station_column
+from lbs_core.tables.roles import JOINED_DATE, main_date_column, offset_name, station_column
 from lbs_core.tables.table import Account
 from lbs_core.tables.vocabulary import DATE_PARTS, MONTHS, bare_name, plain, words_in
 from lbs_core.types import Flags, Floats
@@ -42,13 +43,15 @@ def add_joined_date(frame: pd.DataFrame, account: Account) -> Flags:
         return impossible
     name = "date"
     has_days = dated or "day" in parts or "day of year" in parts
-    seconds = _time_of_day(frame, parts) if has_days and "hour" in parts else None
-    if seconds is not None:
+    clock = _time_of_day(frame, parts) if has_days and "hour" in parts else None
+    if clock:
         name, used = JOINED_DATE, used + [parts[p] for p in ("hour", "minute") if p in parts]
-        dates = settle(add_seconds(dates, interval_starts(seconds, account)), name, account)
+        dates = settle(add_seconds(dates, interval_starts(clock[0], account)), name, account)
     elif dated:
         return impossible
     name = free_name(name, set(frame.columns))
+    if clock and changes_clock(clock[1], name, account):
+        frame[offset_name(name)] = clock[1]
     frame[name] = dates
     lacking = int(np.isnat(dates).sum())
     account.note(
@@ -129,8 +132,9 @@ def _is_yearly(frame: pd.DataFrame, year: str) -> bool:
     return not frame.duplicated([year, station] if station else [year]).any()
 
 
-def _time_of_day(frame: pd.DataFrame, parts: dict[str, str]) -> Floats | None:
-    column = frame[parts["hour"]]
+def _time_of_day(frame: pd.DataFrame, parts: dict[str, str]) -> tuple[Floats, Floats] | None:
+    """Seconds since midnight, and the offsets from UTC."""
+    column, offsets = frame[parts["hour"]], np.zeros(0)
     if pd.api.types.is_numeric_dtype(column):
         hour = _numbers(column)
         minute = _numbers(frame[parts["minute"]]) if "minute" in parts else np.zeros(len(hour))
@@ -143,6 +147,6 @@ def _time_of_day(frame: pd.DataFrame, parts: dict[str, str]) -> Floats | None:
         seconds = np.where(valid, hour * 3600 + minute * 60, np.nan)
     else:
         positions, texts = pd.factorize(column)
-        seconds = np.append(read_clock(pa.array(list(texts), pa.string())), np.nan)[positions]
+        seconds, offsets = (own[positions] for own in read_clock(pa.array([*texts, ""])))
     varies = np.isnan(seconds).mean() < 0.05 and np.nanmax(seconds) > np.nanmin(seconds)
-    return seconds if varies else None
+    return (seconds, offsets) if varies else None

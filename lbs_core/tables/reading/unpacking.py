@@ -42,7 +42,7 @@ _NOT_TABLES = {
 _CLUTTER = re.compile(r"(?i)(^|/)(__MACOSX/|\.[^/.])|\.(html?|pdf|xml|json|png|jpe?g|docx?)$")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class File:
     name: str  # within its archive
     data: bytes

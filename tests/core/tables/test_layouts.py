@@ -253,6 +253,19 @@ LAYOUTS = {
         "day;;a;b\n2020-01-01;1;2;\n2020-01-02;3;4;\n",
         {"a": [1, 3], "b": [2, 4]},
     ),
+    "doubled tabs among the names, and an empty column": (
+        "day\t\train\tevap\tt\n2020-01-01\t1\t\t20\t\n2020-01-02\t2\t\t21\t\n",
+        {"rain": [1, 2], "evap": [_, _], "t": [20, 21]},
+    ),
+    "no name over the dates": ("rain,t\n2020-01-01,1,20\n2020-01-02,2,21\n", {"t": [20, 21]}),
+    "one name over the date and the time": (
+        "date,rain,t\n2020-01-01,10:00,1,20\n2020-01-01,11:00,2,21\n",
+        {"t": [20, 21], "date and time": ["2020-01-01 10:00", "2020-01-01 11:00"]},
+    ),
+    "remarks with no name, and an empty column": (
+        "a,b,c\n1,,2,new\n3,,4,old\n",
+        {"b": [_, _], "c": [2, 4]},
+    ),
     "indented names": ("\ta\tb\tc\n1\t2\t3\n4\t5\t6\n", {"a": [1, 4], "c": [3, 6]}),
     "indented values": ("a\tb\tc\n\t1\t2\t3\n\t4\t5\t6\n", {"a": [1, 4], "c": [3, 6]}),
     "doubled tabs among the values": (

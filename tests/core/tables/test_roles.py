@@ -106,6 +106,7 @@ def test_compass_points(points, expected):
         ("# W = Wind (in 0.1 m/s) / Daily mean wind (in 0.1 m/s)", "daily mean wind", "0.1 m/s"),
         ("17-21 w   : mean temperature in 0.1 °C", "mean temperature", "0.1 °C"),
         ("w     MSL Pressure at 2 Meters [hPa]", "MSL pressure at 2 meters", "hPa"),
+        ("w,Wind speed (m/s)", "wind speed", "m/s"),
         ("w - Rain in the gauge", "rain in the gauge", None),
         ("w: 1 = raw, 2 = checked", None, None),
     ],

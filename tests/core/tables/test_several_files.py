@@ -60,6 +60,11 @@ def test_a_file_a_station_keeps_every_row_even_where_two_agree():
     assert_holds(read(files, combine="join"), **{"bay rain": [0, 0, 3], "hill rain": [0, 0, 7]})
 
 
+def test_names_match_whatever_their_case_and_years_date_wide_rows():
+    table = read({"a": "Year,Jan,Feb\n2001,1,2\n", "b": "YEAR,JAN,FEB\n2002,3,4\n"})
+    assert table.frame.to_dict("list") == {"Year": [2001, 2002], "Jan": [1, 3], "Feb": [2, 4]}
+
+
 def test_a_sensor_added_later_is_a_gap_before():
     table = read({"a": daily("2020"), "b": daily("2021", "rain,wind", ("4,7", "5,8"))})
     assert_holds(table, rain=[1, 2, 3, 4, 5], wind=[_, _, _, 7, 8])
@@ -71,7 +76,7 @@ def test_a_file_a_variable_is_joined_on_the_date():
     assert_holds(table, rain=[1, 2, 3, _], wind=[_, 7, 8, 9])
     assert list(table.frame["date"].dt.day) == [1, 2, 3, 4]
     assert list(table.marks["wind"]) == [0, 0, 1, 0]
-    assert "2 of the 4 rows are in both" in table.summary
+    assert "both have 2 of the 4 rows" in table.summary
 
 
 def test_columns_called_value_take_the_names_of_their_files():
@@ -99,7 +104,7 @@ def test_variables_of_several_stations_beside_their_metadata():
     )
     assert_holds(table, RR=[1, 2, 3, 4, 5, 6], EV=[10, 20, 30, 40, 50, _])
     assert table.units == {"RR": "0.1 mm", "EV": "0.1 mm"}
-    assert len(table.warnings) == 1 and "Left out: “sources.txt”" in table.warnings[0]
+    assert not table.warnings and "describing the data: “sources.txt”" in table.notes[0]
 
 
 def test_one_series_is_repeated_for_every_station():

@@ -42,6 +42,8 @@ def test_a_clock_that_changes_keeps_its_offsets(small_inputs):
     assert list(instants) == list(pd.date_range("2021-10-29 22:00", periods=73, freq="h"))
     named = read(["2021-11-07 01:00 EDT", "2021-11-07 01:00 EST"]).frame
     assert list(named["time UTC offset"]) == [-4, -5]
+    split = read(["2021-10-31,02:00+02:00", "2021-10-31,02:30+01:00"], "date,time").frame
+    assert list(split["date and time UTC offset"]) == [2, 1]
     assert list(read(["2021-11-07 01:00+05:30", "2021-11-07 02:00+05:30"]).frame) == ["time", "x"]
 
 
@@ -97,6 +99,10 @@ def test_seven_digits_under_another_name_are_dates_only_if_they_run_like_them():
     assert read(run, "t").frame["t"].iloc[-1] == pd.Timestamp("2020-02-09")
     assert read(run, "EstacaoCodigo").frame["EstacaoCodigo"].dtype == np.int64
     assert read(run[::9], "n").frame["n"].dtype == np.int64
+
+
+def test_seasons_across_new_year_are_not_months():
+    assert list(read(["2001/02", "2002/03"], "year").frame["year"]) == ["2001/02", "2002/03"]
 
 
 def test_bare_years_date_a_table_with_a_row_a_year(small_inputs):
