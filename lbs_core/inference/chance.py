@@ -61,3 +61,11 @@ def resample(
     drawn = np.sort(np.concatenate(values), axis=0)
     skew = acceleration(np.concatenate(scores), at_estimate.information[0], transform)
     return Replicates(transform @ chance.working, drawn, skew, replicates - len(drawn), 0)
+
+
+def normal_draws(chance: Chance, root: Floats, replicates: int, seed: int) -> Replicates:
+    """Stand-ins for replicates, with the covariance `root @ root.T`."""
+    transform = chance.logistic.predictor.transform
+    errors = np.random.default_rng([seed, 1]).normal(size=(replicates, root.shape[1])) @ root.T
+    drawn = np.sort((chance.working + errors) @ transform.T, axis=0)
+    return Replicates(transform @ chance.working, drawn, np.zeros(len(transform)), 0, 0)

@@ -101,6 +101,9 @@ def resample_fit(fit: Fit, replicates: int, seed: int, progress: Progress | None
         )
     if parts.chance is None:
         return (amount,)
+    if parts.is_separated:
+        root = parts.covariance_root[parts.predictors["chance"][1]]
+        return amount, chance.normal_draws(parts.chance, root, replicates, seed)
     return amount, chance.resample(parts.chance, replicates, seed, stage(progress, 1, stages))
 
 
@@ -109,6 +112,11 @@ def bootstrap_table(fit: Fit, drawn: Drawn, method: str, confidence_level: float
     levels = [levels_of(part, confidence_level) for part in drawn]
     limits = np.vstack(list(map(bootstrap.limits_at, drawn, levels)))
     cautions = [caution for part in drawn for caution in _replicate_warnings(part)]
+    if fit._parts.is_separated:
+        cautions.append(
+            "Simulated samples would repeat the conditions that are always or never zero, so the "
+            "chance's limits come from its standard errors instead. Profile intervals are better."
+        )
     beyond = np.minimum(np.vstack(levels), 1 - np.vstack(levels)) * len(drawn[0].values)
     if (extreme := ((beyond < _FEW_BEYOND) & np.isfinite(limits)).any(axis=1)).any():
         cautions.append(
@@ -120,7 +128,7 @@ def bootstrap_table(fit: Fit, drawn: Drawn, method: str, confidence_level: float
 
 
 def _around(fit: Fit, confidence_level: float) -> list[Pieces]:
-    centre, reach = fit.coefficients["estimate"].to_numpy(), fit._spread.reach(confidence_level)
+    centre, reach = fit._parts.transform @ fit._parts.working, fit._spread.reach(confidence_level)
     return _whole(np.column_stack([centre - reach, centre + reach]))
 
 
@@ -194,9 +202,9 @@ def _table(fit: Fit, method: str, pieces: Sequence[Pieces], cautions: list[str])
             f"An infinite limit, as for {_named(fit, endless)}, means that the data set no bound "
             "on that side.",
         ]
-    table = fit.coefficients[["parameter", "term"]].assign(
-        lower=limits[:, 0], upper=limits[:, 1], pieces=pd.Series(pieces, dtype=object)
-    )
+    names = {name: fit.coefficients[name] for name in ("parameter", "term")}
+    ends = {"lower": limits[:, 0], "upper": limits[:, 1], "pieces": pd.Series(pieces, dtype=object)}
+    table = pd.DataFrame(names | ends)
     table.attrs.update(method=method, warnings=(*_relatedness_warnings(fit, method), *cautions))
     return table
 

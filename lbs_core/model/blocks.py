@@ -6,26 +6,22 @@ It holds when neighbouring rows are alike, and when the family is wrong.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from lbs_core.errors import counted
 from lbs_core.families.outcome import normal_scores
+from lbs_core.model.deletion import design_shares, linear_moves, moves_without
 from lbs_core.model.parts import Parts
 from lbs_core.model.timing import Timing
 from lbs_core.model.uncertainty import STATION_GROUPS, TIME_BLOCKS, Jackknife, Uncertainty
-from lbs_core.solver.predictor import BLOCK
 from lbs_core.types import Floats, Indices
 
 # Up to this many rows, blocks are used only on a sign of related rows, as they cost width.
 SHORT_RECORD = 200
 _SIGN_P_VALUE = 0.2
-# What a left-out row still weighs, so that a coefficient that rests on it alone stays put.
-_LEFT_OUT = 1e-6
 # With fewer times than this, several stations are the better blocks.
 _FEWEST_TIMES = 4
 # A refit that moves log α further has left along the ridge.
 _FURTHEST_ALPHA = 0.5
-_BATCH_VALUES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,13 +102,13 @@ def _jackknives(
 ) -> Uncertainty:
     steady, alpha = parts.with_chance_corrected(), parts.predictors["alpha"][1]
     holds = unsettled
-    moves = {by: _moves(steady, groups, holds) for by, groups in groupings.items()}
+    moves = {by: moves_without(steady, groups, holds) for by, groups in groupings.items()}
     if parts.regression.family.wall and not holds:
         furthest = _FURTHEST_ALPHA * _unit_of_alpha(parts)
         if holds := not all(
             (abs(each[:, alpha.start]) < furthest).all() for each in moves.values()
         ):
-            moves = {by: _moves(steady, groups, holds) for by, groups in groupings.items()}
+            moves = {by: moves_without(steady, groups, holds) for by, groups in groupings.items()}
 
     independent, found = parts.covariance_root, []
     for by, groups in groupings.items():
@@ -120,7 +116,7 @@ def _jackknives(
         # A refit with no maximum, or with part of α gone along the ridge, takes one Newton step.
         astray = ~(np.linalg.norm(move[:, alpha], axis=1) < 4 * _unit_of_alpha(parts))
         if astray.any():
-            step = _newton_steps(parts, groups) * count / (count - 1)
+            step = linear_moves(parts, groups) * count / (count - 1)
             move[astray] = step[astray]
         root = move.T * np.sqrt((count - 1) / count)
         if holds:
@@ -129,73 +125,21 @@ def _jackknives(
                 independent @ independent[alpha.start] / np.linalg.norm(independent[alpha.start])
             )
             root = np.column_stack([root, along * np.sqrt(inflations[by])])
-        shares = _shares(parts, groups)
+        shares = design_shares(parts, groups)
         intercepts = [place.start for _, place in parts.predictors.values()]
         sums = shares[:, :, intercepts].sum(axis=2) if by == "station" else None
         found.append(Jackknife(root, shares, inflations[by], sums))
     shared = None
     if len(groupings) == 2:
-        shared = _newton_steps(parts, groupings["time"] * STATION_GROUPS + groupings["station"]).T
-    return Uncertainty(independent, tuple(found), shared, holds)
+        shared = linear_moves(parts, groupings["time"] * STATION_GROUPS + groupings["station"]).T
+    separated = parts.predictors["chance"][1] if parts.is_separated else None
+    return Uncertainty(independent, tuple(found), shared, holds, separated)
 
 
 def _unit_of_alpha(parts: Parts) -> float:
     """The change in α's working coefficients that moves log α by about 1."""
     predictor, place = parts.predictors["alpha"]
     return float(predictor.link.power * parts.working[place.start]) or 1.0
-
-
-def _moves(parts: Parts, groups: Indices, holds_alpha: bool) -> Floats:
-    """The change without each group: NaN where the refit has no maximum."""
-    size = parts.regression.size
-    held = np.eye(size)[parts.regression.theta.size] if holds_alpha else None
-    numbers, moves = np.arange(groups.max() + 1), []
-    together = max(1, _BATCH_VALUES // groups.size)
-    for first in range(0, numbers.size, together):
-        weights = np.where(groups == numbers[first : first + together, None], _LEFT_OUT, 1.0)
-        working, ended = parts.reweighted(weights, held)
-        moves.append(np.where(ended[:, None], working - parts.working, np.nan))
-    return np.concatenate(moves)
-
-
-def _newton_steps(parts: Parts, groups: Indices) -> Floats:
-    """Minus the covariance times each group's score: to first order, the change without it."""
-    regression, working = parts.regression, parts.estimates.working
-    slopes = {"theta": np.empty(regression.rows), "alpha": np.empty(regression.rows)}
-    for first in range(0, regression.rows, BLOCK):
-        rows = slice(first, first + BLOCK)
-        terms = regression.predictor_terms(parts.responses[:, rows], working, rows)
-        slopes["theta"][rows], slopes["alpha"][rows] = terms.score_theta[0], terms.score_alpha[0]
-    if parts.chance:
-        slopes["chance"] = (parts.readings > 0) - parts.chance.logistic.chances(
-            parts.chance.working
-        )
-    scores = [
-        np.bincount(_own(parts, name, groups), slopes[name] * column, groups.max() + 1)
-        for name, (predictor, _) in parts.predictors.items()
-        for column in predictor.basis.T
-    ]
-    return np.asarray(-np.column_stack(scores) @ parts.covariance_root @ parts.covariance_root.T)
-
-
-def _shares(parts: Parts, groups: Indices) -> Floats:
-    def share(name: str, basis: Floats, number: int) -> Floats:
-        rows = basis[_own(parts, name, groups) == number]
-        return np.asarray(rows.T @ rows / len(basis))
-
-    return np.array(
-        [
-            block_diag(
-                *(share(name, each.basis, number) for name, (each, _) in parts.predictors.items())
-            )
-            for number in range(groups.max() + 1)
-        ]
-    )
-
-
-def _own(parts: Parts, parameter: str, groups: Indices) -> Indices:
-    """The groups of the rows that a parameter was fitted to."""
-    return groups if parameter == "chance" or not parts.chance else groups[parts.positive]
 
 
 def _inflation_in_time(timing: Timing, scores: Floats) -> float:

@@ -47,6 +47,11 @@ class Logistic:
     def corrected(self) -> "Logistic":
         return replace(self, added=leverage(self.predictor.basis) / self.rows)
 
+    def on_rows(self, rows: Indices) -> "Logistic":
+        return Logistic(
+            self.predictor.on_rows(rows), None if self.added is None else self.added[rows]
+        )
+
     def without(self, columns: list[int]) -> "Logistic":
         return replace(self, predictor=self.predictor.without(columns))
 
@@ -98,11 +103,16 @@ class Chance(NamedTuple):
 
 
 def climb(
-    logistic: Logistic, responses: Floats, start: Floats, weights: Floats | None = None
+    logistic: Logistic,
+    responses: Floats,
+    start: Floats,
+    weights: Floats | None = None,
+    *,
+    rough: bool = False,
 ) -> Solution:
     """Fit each sample, with the correction if it is asked for or that sample needs it."""
     start = np.broadcast_to(start, (len(responses), logistic.size))
-    found = solve(logistic, responses, start, weights=weights, most_steps=_MOST_STEPS)
+    found = solve(logistic, responses, start, weights=weights, most_steps=_MOST_STEPS, rough=rough)
     if (again := np.flatnonzero(~found.converged)).size:
         corrected = logistic.corrected()
         more = solve(corrected, responses, start[again], samples=again, weights=weights)

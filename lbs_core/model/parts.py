@@ -11,7 +11,7 @@ from lbs_core.families.estimation import Estimates, estimate
 from lbs_core.families.outcome import Outcome
 from lbs_core.families.regression import Regression
 from lbs_core.model.chance import Chance, climb
-from lbs_core.solver.newton import solve
+from lbs_core.solver.newton import Solution, solve
 from lbs_core.solver.predictor import Predictor
 from lbs_core.types import Flags, Floats, Indices
 
@@ -39,6 +39,11 @@ class Parts:
     @property
     def limits(self) -> Limits | None:
         return self.whole.limits
+
+    @property
+    def is_separated(self) -> bool:
+        """Whether some conditions are always or never zero, so that the chance is corrected."""
+        return self.chance is not None and self.chance.logistic.added is not None
 
     @cached_property
     def working(self) -> Floats:
@@ -81,25 +86,33 @@ class Parts:
         chance = self.chance.logistic.chances(working[..., self.regression.size :])
         return Outcome(self.whole.family.law(alpha, theta), chance)
 
-    def reweighted(self, weights: Floats, held: Floats | None = None) -> tuple[Floats, Flags]:
-        """Working coefficients for each row of `weights`, climbed to from the estimate.
+    def reweighted(
+        self, weights: Floats, held: Floats | None = None, *, near: Floats | None = None
+    ) -> tuple[Floats, Flags]:
+        """Working coefficients for each row of `weights`, and whether each climb ended.
 
-        Also whether each climb ended. `held` is a direction of the amount that may not move.
+        `held` is a direction of the amount that may not move. Climbs start at the estimate, or at
+        the points `near` their ends, which they then reach only roughly.
         """
-        count = len(weights)
-        start = np.repeat(self.estimates.working, count, axis=0)
+        size, rough = self.regression.size, near is not None
+        start = np.tile(self.working, (len(weights), 1)) if near is None else near
         own = weights[:, self.positive] if self.chance else weights
         with np.errstate(all="ignore"):
             found = solve(
                 self.regression,
                 np.broadcast_to(self.responses, own.shape),
-                start,
+                start[:, :size],
                 weights=own,
-                held=None if held is None else np.broadcast_to(held, start.shape),
+                held=None if held is None else np.broadcast_to(held, (len(weights), size)),
                 most_steps=60,
+                rough=rough,
             )
+        if self.chance is None:
+            return found.working, found.converged
         readings = np.broadcast_to(self.readings, weights.shape)
-        return self._with_chance(found.working, found.converged, readings, weights)
+        return _joined(
+            found, climb(self.chance.logistic, readings, start[:, size:], weights, rough=rough)
+        )
 
     def refitted(self, readings: Floats) -> tuple[Floats, Flags, Flags]:
         """Working coefficients for other samples; which were fitted; which are at the limit."""
@@ -117,23 +130,15 @@ class Parts:
                 weights=is_positive.astype(float),
             )
         at_limit = self.whole.wall_cost(found.working) > 1e4 * self.whole.family.wall
-        return *self._with_chance(found.working, found.converged, readings, None), at_limit
+        return *_joined(found, climb(self.chance.logistic, readings, self.chance.working)), at_limit
 
     def with_chance_corrected(self) -> "Parts":
         """The same with a chance that has a maximum whichever rows are left out."""
-        if self.chance is None or self.chance.logistic.added is not None:
+        if self.chance is None or self.is_separated:
             return self
         logistic = self.chance.logistic.corrected()
         working = climb(logistic, self.readings[None], self.chance.working).working[0]
         return replace(self, chance=self.chance._replace(logistic=logistic, working=working))
-
-    def _with_chance(
-        self, amount: Floats, ended: Flags, readings: Floats, weights: Floats | None
-    ) -> tuple[Floats, Flags]:
-        if self.chance is None:
-            return amount, ended
-        found = climb(self.chance.logistic, readings, self.chance.working, weights)
-        return np.hstack([amount, found.working]), ended & found.converged
 
     def _within_reach(self, values: Floats) -> Floats:
         fitted = values[..., self.positive]
@@ -141,6 +146,10 @@ class Parts:
         high = np.nanmax(fitted, axis=-1, keepdims=True) * _FURTHEST
         # A square-root predictor that is not positive gives NaN, which stands for next to 0.
         return np.asarray(np.fmin(np.fmax(values, low), high))
+
+
+def _joined(amount: Solution, chance: Solution) -> tuple[Floats, Flags]:
+    return np.hstack([amount.working, chance.working]), amount.converged & chance.converged
 
 
 def _inverse_root(information: Floats) -> Floats:

@@ -105,11 +105,15 @@ class Fit:
             for label in (INTERCEPT, *(slope.label for slope in design.slopes))
         ]
         value, spread = self._parts.transform @ self._parts.working, self._spread
-        return pd.DataFrame(names, columns=["parameter", "term"]).assign(
-            estimate=value,
-            std_error=spread.error,
-            z=value / spread.error,
-            p_value=spread.p_value(value),
+        return pd.DataFrame(
+            {
+                "parameter": [parameter for parameter, _ in names],
+                "term": [term for _, term in names],
+                "estimate": value,
+                "std_error": spread.error,
+                "z": value / spread.error,
+                "p_value": spread.p_value(value),
+            }
         )
 
     @cached_property

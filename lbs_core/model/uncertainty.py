@@ -81,6 +81,8 @@ class Uncertainty:
     shared_root: Floats | None = None
     # α was held in the refits, as it would have run along the ridge.
     holds_alpha: bool = False
+    # Coefficients of a chance that is 0 or 1 somewhere. No block can move those rows' estimate.
+    separated: slice | None = None
 
     def spread(self, gradients: Floats) -> Spread:
         """Of quantities whose gradients by the working coefficients are the rows given."""
@@ -96,7 +98,12 @@ class Uncertainty:
                 own[smaller] = np.maximum(own[smaller] - _squares(gradients, self.shared_root), 0)
             variance = own.sum(axis=0)
             counts = np.array([[each.groups - 1.0] for each in self.jackknives])
-            parts = np.maximum(own, 1e-300) / np.maximum(variance, 1e-300)
+            parts = np.maximum(own, 1e-300) / np.maximum(own, 1e-300).sum(axis=0)
+            if self.separated:
+                least = _squares(
+                    gradients[:, self.separated], self.independent_root[self.separated]
+                )
+                variance = np.maximum(variance, least)
             # Satterthwaite's degrees of freedom.
             degrees = np.maximum(1 / (parts**2 / counts).sum(axis=0), 1).round(2)
         return Spread(np.sqrt(variance) * scale, degrees)

@@ -35,7 +35,7 @@ def predict(fit: Fit, new_frame: pd.DataFrame, confidence_level: float = 0.95) -
 
     >>> ahead = predict(example, pd.DataFrame({"humidity_pct": [50, 80]}))
     >>> ahead["mean"].round().tolist()
-    [226.0, 91.0]
+    [226.0, 87.0]
     """
     return _refusing(fit, *predict_where_possible(fit, new_frame, confidence_level))
 
@@ -65,7 +65,7 @@ def quantiles(fit: Fit, new_frame: pd.DataFrame, probabilities: Iterable[float])
         A column for each probability, named by it.
 
     >>> quantiles(example, pd.DataFrame({"humidity_pct": [50]}), [0.1, 0.9]).round().to_numpy()
-    array([[194., 259.]])
+    array([[200., 252.]])
     """
     asked = list(probabilities) if isinstance(probabilities, Iterable) else [probabilities]
     if not asked or not all(isinstance(p, Real) and 0 < float(p) < 1 for p in asked):
@@ -87,7 +87,7 @@ def exceedance(
         Columns chance, lower and upper.
 
     >>> exceedance(example, pd.DataFrame({"humidity_pct": [50]}), 250).round(2).to_numpy()
-    array([[0.17, 0.08, 0.31]])
+    array([[0.12, 0.05, 0.22]])
     """
     check_confidence_level(confidence_level)
     if not isinstance(threshold, Real) or not np.isfinite(threshold):

@@ -12,6 +12,8 @@ _LONGEST_STEP = 2.0
 # Finished means little left to gain and a short step: on the ridge the first alone deceives.
 _LEAST_GAIN = 1e-8
 _LAST_STEP = 1e-3
+# What is left after a last step of this length is about its square.
+_ROUGH_STEP = 0.01
 
 
 class Solution(NamedTuple):
@@ -33,11 +35,13 @@ def solve(
     held: Floats | None = None,
     weights: Floats | None = None,
     most_steps: int = 150,
+    rough: bool = False,
 ) -> Solution:
     """Climb from each `start[i]` on `responses[samples[i]]`; by default on `responses[i]`.
 
     `held[i]` is a unit vector, within one predictor's coefficients, along which start i may
     not move. `weights` has the shape of `responses`; a weight of 0 leaves a row out.
+    `rough` stops a step sooner, with coefficients good to about four decimals.
     The score and information returned are from just before the last, negligible, step.
     """
     count = len(start)
@@ -53,7 +57,7 @@ def solve(
     active = moved = np.flatnonzero(np.isfinite(at.log_likelihood))
 
     for _ in range(most_steps):
-        step[moved], finished = _propose(objective, at, held, moved)
+        step[moved], finished = _propose(objective, at, held, moved, rough)
         done = moved[finished]
         at.converged[done] = True
         at.log_likelihood[done] += np.einsum("ij,ij->i", at.score[done], step[done]) / 2
@@ -99,7 +103,7 @@ def newton_step(information: Floats, score: Floats, held: Floats) -> tuple[Float
 
 
 def _propose(
-    objective: Objective, at: Solution, all_held: Floats, which: Indices
+    objective: Objective, at: Solution, all_held: Floats, which: Indices, rough: bool
 ) -> tuple[Floats, Flags]:
     """The next step of the samples `which`, and whether it is their last."""
     working, score, held = at.working[which], at.score[which], all_held[which]
@@ -114,7 +118,8 @@ def _propose(
     step, concave = newton_step(information, score, held)
     length = np.linalg.norm(step / step_units(objective, working), axis=1)
     gain = np.einsum("ij,ij->i", score, step)
-    finished = concave & (gain < _LEAST_GAIN) & (length < _LAST_STEP)
+    least_gain = _ROUGH_STEP**2 * objective.rows if rough else _LEAST_GAIN
+    finished = concave & (gain < least_gain) & (length < (_ROUGH_STEP if rough else _LAST_STEP))
     return step * (_LONGEST_STEP / np.maximum(length, _LONGEST_STEP))[:, None], finished
 
 

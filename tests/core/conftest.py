@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -37,3 +38,10 @@ def at_gamma_limit(simulate):
     """A fit with no interior maximum."""
     fits = (lbs.fit(simulate(seed, alpha=30), "y", ["x"]) for seed in range(300))
     return next(fit for fit in fits if fit.status == "gamma_limit")
+
+
+@pytest.fixture(scope="session")
+def in_r():
+    """A simulated table and R's fits of it; tests/reference/README.md says how."""
+    folder = Path(__file__).parents[1] / "reference"
+    return pd.read_csv(folder / "families.csv"), json.loads((folder / "families.json").read_text())

@@ -1,8 +1,11 @@
 """The model written again from the paper and SciPy alone, to check the real one against."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 Floats = NDArray[np.float64]
 
@@ -31,3 +34,38 @@ def profile_of_constant_alpha(t: Floats, x: Floats, alphas: ArrayLike) -> Floats
         best = optimize.minimize(loss, start, jac=True, method="BFGS")
         heights.append(log_likelihood(t, np.exp(design @ best.x), alpha))
     return np.array(heights)
+
+
+class _LengthBiased:
+    """t times SciPy's Birnbaum-Saunders density, over its mean, with tails by quadrature."""
+
+    def __init__(self, theta: ArrayLike, alpha: ArrayLike) -> None:
+        self.plain = stats.fatiguelife(alpha, scale=theta)
+
+    def logpdf(self, t: Floats) -> Floats:
+        return np.asarray(np.log(t) + self.plain.logpdf(t) - np.log(self.plain.mean()))
+
+    def cdf(self, t: Floats) -> Floats:
+        low = np.log(self.plain.ppf(1e-14))
+        return np.array(
+            [
+                integrate.quad(lambda y: np.exp(y + self.logpdf(np.exp(y))), low, end)[0]
+                for end in np.log(t)
+            ]
+        )
+
+    def mean(self) -> float:
+        return float(self.plain.moment(2) / self.plain.mean())
+
+    def var(self) -> float:
+        return float(self.plain.moment(3) / self.plain.mean() - self.mean() ** 2)
+
+
+# Each family as SciPy has it, from θ and α. A new family needs its line here.
+LAWS: dict[str, Callable[[Any, Any], Any]] = {
+    "lbs": _LengthBiased,
+    "birnbaum_saunders": lambda theta, alpha: stats.fatiguelife(alpha, scale=theta),
+    "gamma": lambda theta, alpha: stats.gamma(alpha**-2, scale=theta * alpha**2),
+    "log_normal": lambda theta, alpha: stats.lognorm(alpha, scale=theta),
+    "weibull": lambda theta, alpha: stats.weibull_min(1 / alpha, scale=theta),
+}

@@ -10,7 +10,7 @@ from scipy import integrate, stats
 from lbs_core import LBS, LBSError, UMixture
 
 # mpmath at 120 digits; see tests/reference/README.md.
-REFERENCE = pd.read_csv(Path(__file__).parents[1] / "reference/distribution.csv")
+REFERENCE = pd.read_csv(Path(__file__).parents[2] / "reference/distribution.csv")
 ALPHAS = [0.01, 0.3, 1, 2, 2.5, 10, 100]
 
 

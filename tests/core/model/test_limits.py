@@ -1,0 +1,89 @@
+"""Censoring. Oracles: R's survreg, and the slopes that the invented inputs were made with."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import lbs_core as lbs
+from lbs_core.tables import with_limits
+
+INPUTS = Path(__file__).parents[2] / "inputs"
+
+
+@pytest.mark.parametrize("family", ["log_normal", "weibull"])
+def test_a_censored_fit_is_survregs(in_r, family):
+    frame, references = in_r
+    fit = lbs.fit(frame, "amount", ["x"], family=family, below=1.2, above=7)
+    expected = references["survreg"][family]
+    assert fit.log_likelihood == pytest.approx(expected["log_likelihood"], abs=1e-7)
+    for column in ("estimate", "std_error"):
+        assert_allclose(fit.coefficients[column], expected[column], rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "response", "covariate", "limit", "count", "slope"),
+    [
+        # One more value was rounded up to the cap.
+        ("visibility_capped_10.csv", "vis", "rh", {"above": 10}, 174, -0.0406),
+        ("visibility_gt10.csv", "vis", "rh", {"above": "vis: at least"}, 173, -0.0406),
+        ("so2_below_limit.csv", "so2", "wind", {"below": "so2: at most"}, 139, -0.314),
+    ],
+)
+def test_the_interval_holds_the_slope_before_censoring(
+    name, response, covariate, limit, count, slope
+):
+    table = lbs.read_table(INPUTS / name)
+    fit = lbs.fit(with_limits(table.frame, table.marks), response, [covariate], **limit)
+    assert (fit.n_obs, np.count_nonzero(fit.censored)) == (300, count)
+    assert lbs.intervals(fit)["lower"][1] < slope < lbs.intervals(fit)["upper"][1]
+
+
+def test_a_limit_stated_only_on_censored_rows_is_the_same_limit_on_all(in_r):
+    frame = in_r[0].assign(limit=lambda rows: np.where(rows["amount"] <= 1.2, 1.2, np.nan))
+    by_column, by_number = (lbs.fit(frame, "amount", ["x"], below=b) for b in ("limit", 1.2))
+    assert by_column.coefficients.equals(by_number.coefficients)
+    # So simulated samples are censored alike.
+    assert lbs.intervals(by_column, "bca", replicates=50).equals(
+        lbs.intervals(by_number, "bca", replicates=50)
+    )
+
+
+def test_a_zero_under_a_limit_is_censored_unless_zeros_are_modelled(in_r):
+    frame = in_r[0]
+    zeros, traces = (frame["rain"] == 0).sum(), frame["rain"].between(1e-9, 1.2).sum()
+    assert (lbs.fit(frame, "rain", ["x"], below=1.2).censored < 0).sum() == zeros + traces
+    both = lbs.fit(frame, "rain", ["x"], below=1.2, chance=[])
+    assert ((both.censored < 0).sum(), (both.observed == 0).sum()) == (traces, zeros)
+    alone = lbs.fit(frame[frame["rain"] > 0], "rain", ["x"], below=1.2)
+    assert both.coefficients[:3].equals(alone.coefficients)
+
+
+def test_a_censored_fit_at_the_gamma_limit_has_the_gammas_likelihood(at_gamma_limit):
+    t = at_gamma_limit.observed
+    cap = np.quantile(t, 0.9)
+    fit = lbs.fit(at_gamma_limit.data, "y", ["x"], above=cap)
+    gamma = stats.gamma(1.5, scale=fit.law.mean() / 1.5)
+    assert fit.status == "gamma_limit"
+    expected = np.where(t < cap, gamma.logpdf(t), gamma.logsf(cap)).sum()
+    assert fit.log_likelihood == pytest.approx(expected, abs=1e-3)
+    assert np.isfinite(lbs.intervals(fit)[["lower", "upper"]].loc[1]).all()
+
+
+@pytest.mark.parametrize(
+    ("limits", "message"),
+    [
+        ({"below": 5, "above": 2}, "lower limit is not below the upper"),
+        ({"above": -1}, "above zero"),
+        ({"below": float("nan")}, "above zero"),
+        ({"above": "x"}, "“x” must be above zero"),
+        ({"below": "group"}, "must hold numbers"),
+        ({"below": "absent"}, "no column “absent”"),
+        ({"below": 1000}, "constant"),
+    ],
+)
+def test_impossible_limits_are_refused(in_r, limits, message):
+    with pytest.raises(lbs.LBSError, match=message):
+        lbs.fit(in_r[0], "amount", **limits)
