@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 Files = list[tuple[str, bytes]]
 
@@ -29,17 +30,17 @@ def _uploader(
     widget = f"{key} {st.session_state.get(counter, 0)}"
 
     def hand_over() -> None:
-        if not (given := st.session_state[widget]):
+        given = st.session_state[widget]
+        # A click that follows at once still names the files, which have been taken.
+        files = [file for file in (given if several else [given]) if isinstance(file, UploadedFile)]
+        if not files:
             return
+        take([(file.name, file.getvalue()) for file in files])
         st.session_state[counter] = st.session_state.get(counter, 0) + 1
-        files = []
-        for file in given if several else [given]:
-            # Streamlit would hold every upload until the visit ends.
-            if context := get_script_run_ctx():
+        # Streamlit would hold every upload until the visit ends.
+        if context := get_script_run_ctx():
+            for file in files:
                 context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
-            files.append((file.name, file.getvalue()))
-            file.close()
-        take(files)
 
     st.file_uploader(
         label, accept_multiple_files=several, key=widget, on_change=hand_over, help=help
