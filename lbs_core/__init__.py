@@ -4,9 +4,12 @@ The names exported here are the public interface, described in docs/python.md. S
 `lbs_core.tables`. Other submodules, and names that start with an underscore, may change.
 """
 
+from lbs_core.checks.assessment import assess
 from lbs_core.checks.bimodality import bimodality
+from lbs_core.checks.comparison import compare_families
 from lbs_core.checks.envelopes import envelopes
 from lbs_core.checks.residuals import residuals
+from lbs_core.checks.search import improve
 from lbs_core.checks.serial import autocorrelation, ljung_box
 from lbs_core.errors import LBSError
 from lbs_core.families.lbs.law import LBS
@@ -38,12 +41,15 @@ __all__ = [
     "TimeOfDay",
     "UMixture",
     "Years",
+    "assess",
     "autocorrelation",
     "bimodality",
     "coefficient_table",
+    "compare_families",
     "envelopes",
     "exceedance",
     "fit",
+    "improve",
     "intervals",
     "likelihood_ratio_tests",
     "ljung_box",

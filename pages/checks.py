@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lbs_ui.display import text
-from lbs_ui.panels.checks import families, influence, models_tried, residual_checks
+from lbs_ui.panels.checks import families, influence, residual_checks
 from lbs_ui.panels.common import fitted, widgets
 from lbs_ui.wording.model import rows_used
 
@@ -17,7 +17,6 @@ panels = {
     "Residuals": residual_checks.show,
     "Other distributions": families.show,
     "Influential rows": influence.show,
-    "Other models": models_tried.show,
 }
 widgets.lazy_tabs(panels, current, key="checks tab")
 

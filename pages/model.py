@@ -3,8 +3,7 @@
 import streamlit as st
 
 from lbs_ui.display import text
-from lbs_ui.panels.checks import models_tried
-from lbs_ui.panels.common import fitted, positive_rows, widgets
+from lbs_ui.panels.common import fitted, positive_rows, verdict, widgets
 from lbs_ui.panels.model import model_choices, model_results, peaks
 from lbs_ui.results import lookups
 from lbs_ui.runtime import jobs
@@ -21,7 +20,7 @@ if not is_complete or positive_rows.offer(dataset, str(state.settings().response
 current = fitted.analyse_on_page(dataset)
 if current is None:
     st.stop()
-models_tried.remember(current)
+verdict.show(current)
 
 with st.container():
     st.markdown(text.plain(rows_used(current)))

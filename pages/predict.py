@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lbs_ui.display import text
-from lbs_ui.panels.common import fitted, widgets
+from lbs_ui.panels.common import fitted, verdict, widgets
 from lbs_ui.panels.predict import curves, new_rows, scenarios
 from lbs_ui.wording.model import rows_used
 from lbs_ui.wording.prediction import limits_note
@@ -15,6 +15,7 @@ with st.container():
     widgets.warnings(current.fit.warnings)
     if note := limits_note(current):
         st.caption(text.plain(note))
+verdict.show(current, improve=False)
 
 panels = {
     "Set the conditions": scenarios.show,

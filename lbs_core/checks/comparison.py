@@ -1,137 +1,99 @@
-"""The same rows, covariates and links under other families, in the fit and out of it."""
+"""The same rows, terms and links under every family, in the fit and out of it."""
 
-import math
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from lbs_core.checks.sampling import MOST_ROWS, sample_rows
-from lbs_core.families.estimation import estimate
-from lbs_core.families.family import Family
-from lbs_core.families.quantile_table import tabulated
-from lbs_core.families.registry import FAMILIES
-from lbs_core.families.regression import Regression
+from lbs_core.checks.folds import Folds
+from lbs_core.checks.held_out import HeldOut, Trial
+from lbs_core.errors import LBSError
+from lbs_core.families.registry import DEFAULT_FAMILY, FAMILIES
+from lbs_core.model.fitting import fit_specification
 from lbs_core.model.result import Fit
-from lbs_core.solver.predictor import Predictor
-from lbs_core.types import Flags, Floats, Indices, Progress
+from lbs_core.types import Progress, stage
 
-FOLDS = 10
-SCORES = ("log_score", "crps", "coverage")
-# CRPS is twice the quantile loss integrated over probability, here on an even grid of probits.
-_PROBITS = np.linspace(-4.5, 4.5, 73)
-_WEIGHTS = np.exp(-(_PROBITS**2) / 2) / np.exp(-(_PROBITS**2) / 2).sum()
-_PROBABILITIES = np.concatenate([[0.025, 0.975], ndtr(_PROBITS)])
+# Families have equally many coefficients, so no cost of fitting more holds back a lucky one.
+FAMILY_ERRORS = 2.0
+_COLUMNS = ["log_likelihood", "aic", "bic", "log_score", "crps", "gain", "margin"]
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`table` has a row for each family, LBS first, and NaN for one that could not be fitted.
+    """`table` has a row for each family, by name, with NaN for one that could not be fitted.
 
-    Its columns are log_likelihood, aic and bic on all rows; then, on held-out rows, log_score
-    (minus the mean log density) and crps, where lower is better, and the coverage of each
-    family's central 95%.
+    Its columns are log_likelihood, aic and bic on all rows. Then, on held-out rows: log_score
+    (minus the mean log density) and crps, where lower is better; gain, the share by which the
+    family forecasts better than the fit's own; and margin, within which a gain is a tie.
     """
 
     table: pd.DataFrame
-    folds: int
-    in_time_blocks: bool
-    # Rows that took part in cross-validation, and those of them that every family could score.
-    rows_sampled: int
+    # The fit's own family, and the one to switch to, if any is better beyond a tie.
+    family: str
+    better: str | None
+    folds: Folds
     rows_scored: int
 
 
-def compare_families(
-    fit: Fit, *, times: pd.Series | None = None, seed: int = 0, progress: Progress | None = None
-) -> Comparison:
-    """With `times`, one for each row fitted, folds are blocks of time; otherwise random."""
-    theta, alpha, t = (
-        fit._parts.regression.theta,
-        fit._parts.regression.alpha,
-        fit._parts.responses[0],
-    )
-    steps, weight = count(), math.ceil(fit.n_obs / MOST_ROWS)
-    total = len(FAMILIES) * (weight + FOLDS)
+def compare_families(fit: Fit, *, seed: int = 0, progress: Progress | None = None) -> Comparison:
+    """Fit the same model in every family, and forecast held-out rows with each.
 
-    def advance(units: int = 1) -> None:
-        for _ in range(units):
-            if progress:
-                progress(next(steps), total)
+    The held-out rows decide, as AIC would count related rows many times over.
 
-    heights = {}
-    for family in FAMILIES.values():
-        found = fit_family(family, theta, alpha, t)
-        heights[family] = found[1] if found else np.nan
-        advance(weight)
+    Args:
+        fit, seed, progress: As for `assess`.
 
-    rows = sample_rows(fit.n_obs, seed)
-    fold_of, in_time = assign_folds(len(rows), None if times is None else times.iloc[rows], seed)
-    # Each family's log θ and log α on every row, from the fit that did not see it.
-    held_out = {f: np.full((2, len(rows)), np.nan) for f, h in heights.items() if np.isfinite(h)}
-    for fold in np.unique(fold_of):
-        test = fold_of == fold
-        (level, new_level), (spread, new_spread) = (_split(p, rows, test) for p in (theta, alpha))
-        for family, logs in held_out.items():
-            advance()
-            enough = (~test).sum() > level.size + spread.size
-            if enough and (found := fit_family(family, level, spread, t[rows[~test]])):
-                logs[0, test] = level.link.log_parameter(new_level @ found[0][: level.size])
-                logs[1, test] = spread.link.log_parameter(new_spread @ found[0][level.size :])
+    Returns:
+        A `Comparison`, with a `table` of scores and the name of a `better` family, or None.
 
-    scored = np.all([(abs(logs) < [[500], [30]]).all(axis=0) for logs in held_out.values()], axis=0)
-    table = pd.DataFrame({"log_likelihood": {f.title: height for f, height in heights.items()}})
-    size = len(fit.coefficients)
-    table["aic"] = 2 * size - 2 * table["log_likelihood"]
-    table["bic"] = math.log(fit.n_obs) * size - 2 * table["log_likelihood"]
-    table[list(SCORES)] = np.nan
-    if scored.any():
-        for family, logs in held_out.items():
-            each = score_rows(family, t[rows[scored]], *logs[:, scored])
-            table.loc[family.title, list(SCORES)] = each.mean(axis=1)
-    return Comparison(table, len(np.unique(fold_of)), in_time, len(rows), int(scored.sum()))
+    Raises:
+        LBSError: If the rows are too few to hold any out.
 
-
-def fit_family(
-    family: Family, theta: Predictor, alpha: Predictor, t: Floats
-) -> tuple[Floats, float] | None:
-    """Working coefficients and the log-likelihood, or None if no maximum is found."""
-    found = estimate(Regression(theta, alpha, family), t[None])
-    return None if found.failed[0] else (found.working[0], float(found.log_likelihood[0]))
-
-
-def assign_folds(rows: int, times: pd.Series | None, seed: int) -> tuple[Indices, bool]:
-    """Each row's fold, and whether these are blocks of time. Rows of one date stay together."""
-    if times is not None and times.nunique() >= FOLDS:
-        before = times.rank(method="min", na_option="bottom").to_numpy(dtype=np.intp) - 1
-        blocks = (before * FOLDS // rows).astype(np.intp)
-        if np.bincount(blocks).max() <= rows / 2:
-            return blocks, True
-    return np.random.default_rng(seed).permutation(rows) % FOLDS, False
-
-
-def score_rows(family: Family, t: Floats, log_theta: Floats, log_alpha: Floats) -> Floats:
-    """The three `SCORES`, by rows."""
-    with np.errstate(all="ignore"):
-        density = family.terms(t, log_theta, log_alpha).log_density
-        logs = tabulated(lambda alpha: np.log(family.law(alpha).ppf(_PROBABILITIES)), log_alpha)[0]
-        above = np.exp(logs + log_theta[:, None]) - t[:, None]
-        loss = above * ((above > 0) - _PROBABILITIES)
-        inside = (above[:, 0] <= 0) & (above[:, 1] >= 0)
-        return np.array([-density, 2 * loss[:, 2:] @ _WEIGHTS, inside])
-
-
-def _split(predictor: Predictor, rows: Indices, test: Flags) -> tuple[Predictor, Floats]:
-    """The predictor on the training rows, and the test rows in its coordinates.
-
-    A category found only among the test rows cannot be learnt, so its rows become NaN.
+    >>> compare_families(example).table.index.tolist()
+    ['lbs', 'birnbaum_saunders', 'gamma', 'log_normal', 'weibull']
     """
-    columns = predictor.basis[rows, 1:]
-    columns = columns - columns[~test].mean(axis=0)
-    variances, axes = np.linalg.eigh(columns[~test].T @ columns[~test] / (~test).sum())
-    known = variances > 1e-10
-    trained = Predictor.of(columns[~test] @ axes[:, known], predictor.link)
-    new = trained.basis_of(columns[test] @ axes[:, known])
-    new[(abs(columns[test] @ axes[:, ~known]) > 1e-3).any(axis=1)] = np.nan
-    return trained, new
+    held = HeldOut(fit, seed)
+    trials = family_trials(held, stage(progress, 0, 2))
+    table = pd.DataFrame(np.nan, pd.Index(FAMILIES, name="family"), _COLUMNS)
+    is_exact = (held.readings > 0) & (fit.censored[held.folds.rows] == 0)
+    log_readings = np.log(np.where(is_exact, held.readings, 1))
+    for done, (name, trial) in enumerate(trials.items()):
+        if progress:
+            progress(len(trials) + done, 2 * len(trials))
+        with suppress(LBSError):
+            whole = fit if name == fit.family else fit_specification(fit.data, trial.specification)
+            each, gain = trial.forecasts, trial.forecasts.gain_over(held.own.forecasts)
+            table.loc[name] = [
+                whole.log_likelihood, whole.aic, whole.bic,
+                each.mean(each.loss + log_readings), each.mean(each.crps),
+                gain.share, gain.needed(FAMILY_ERRORS),
+            ]  # fmt: skip
+    fitted = {name: trials[name] for name in table.dropna(subset="aic").index}
+    better = better_family(held.own, fitted)
+    return Comparison(table, fit.family, better, held.folds, int(held.scored.sum()))
+
+
+def family_trials(held: HeldOut, progress: Progress | None = None) -> dict[str, Trial]:
+    """The fit's model in each family that can be fitted."""
+    trials = {}
+    for done, name in enumerate(FAMILIES):
+        if progress:
+            progress(done, len(FAMILIES))
+        with suppress(LBSError):
+            trials[name] = held.trial(replace(held.fit.specification, family=name))
+    return trials
+
+
+def better_family(own: Trial, trials: Mapping[str, Trial]) -> str | None:
+    """The best of those that beat `own`, or the default family if it is one of them and ties."""
+    gains = {name: trial.forecasts.gain_over(own.forecasts) for name, trial in trials.items()}
+    shares = {name: gain.share for name, gain in gains.items() if gain.counts(FAMILY_ERRORS)}
+    if not shares:
+        return None
+    best, default = max(shares, key=shares.__getitem__), DEFAULT_FAMILY.name
+    if default in shares:
+        lead = trials[best].forecasts.gain_over(trials[default].forecasts)
+        return best if lead.counts(FAMILY_ERRORS) else default
+    return best

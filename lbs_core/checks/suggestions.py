@@ -1,85 +1,66 @@
-"""Every model one covariate away from a fit, ranked by AIC on identical rows."""
+"""Other columns that would help a model. They are for its user to add, or not."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pandas as pd
 
-from lbs_core.checks.sampling import sample_rows
+from lbs_core.checks.folds import folds_of
+from lbs_core.checks.held_out import HeldOut
 from lbs_core.errors import LBSError
 from lbs_core.model.fitting import fit_specification
 from lbs_core.model.result import Fit
-from lbs_core.model.terms import Term
+from lbs_core.model.specification import Specification
+from lbs_core.model.terms import Term, Years, column_of
 from lbs_core.types import Progress
 
-
-@dataclass(frozen=True)
-class Change:
-    parameter: str
-    column: str
-    adds: bool
-
-    def applied_to(self, columns: Sequence[Term]) -> tuple[Term, ...]:
-        """The covariates of `parameter` after this change."""
-        others = tuple(column for column in columns if column != self.column)
-        return (*others, self.column) if self.adds else others
+_MOST_ROWS = 6000
+_LEAST_COMPLETE = 0.5
+# Many columns are tried, so each must clear more than a change of shape must.
+_ERRORS = 2.5
+_LEAST_FALL = 0.01
+_DAYS_FOR_A_TREND = 5 * 365
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    change: Change
-    # After minus before, so negative is better. Both models are fitted to the same `rows`.
-    aic_change: float
-    bic_change: float
-    rows: int
+    term: Term
+    # The fit's model with it.
+    model: Specification
+    # The share by which CRPS falls, on the rows that have the column, and the rows that lack it.
+    gain: float
+    rows_lost: int
 
 
-@dataclass(frozen=True)
-class Suggestions:
-    # Best first.
-    ranked: tuple[Suggestion, ...]
-    # Changes that give no fit, each with the reason.
-    refused: tuple[tuple[Change, str], ...]
-    rows_sampled: int
+def _with_term(model: Specification, term: Term) -> Specification:
+    """For θ, and for the chance if that has covariates."""
+    chance = model.chance and tuple(dict.fromkeys((*model.chance, term)))
+    return replace(model, theta=(*model.theta, term), chance=chance)
 
 
 def suggest(
-    current: Fit,
-    candidates: pd.DataFrame,
-    *,
-    seed: int = 0,
-    progress: Progress | None = None,
-) -> Suggestions:
-    """Add each column of `candidates`, which has the fit's rows, and remove each in use."""
-    rows = sample_rows(current.n_obs, seed)
-    extra = [column for column in candidates.columns if column not in current.data.columns]
-    frame = pd.concat([current.data.iloc[rows], candidates[extra].iloc[rows]], axis=1)
-    model = current.specification
-    own = {"theta": model.theta, "alpha": model.alpha}
-    changes = [
-        Change(parameter, column, column not in own[parameter])
-        for column in frame.columns.drop(current.response)
-        if frame[column].dtype.kind != "M"
-        for parameter in own
-    ]
-    # The present model's AIC and BIC, for each pattern of gaps.
-    before: dict[bytes, tuple[float, float]] = {}
-    ranked, refused = [], []
-    for done, change in enumerate(changes):
+    fit: Fit, candidates: pd.DataFrame, *, seed: int = 0, progress: Progress | None = None
+) -> tuple[Suggestion, ...]:
+    """Columns of `candidates`, which has the fit's rows, or a trend, that help. The best first."""
+    model, timing = fit.specification, fit.timing
+    terms: list[Term] = [column for column in candidates.columns if column not in fit.data.columns]
+    if timing and timing.is_dated and timing.moments.max() >= _DAYS_FOR_A_TREND:
+        terms += [trend] if (trend := Years(str(model.time))) not in model.theta else []
+    rows = folds_of(fit.n_obs, timing, seed, _MOST_ROWS).rows
+    sample, found = fit.data.iloc[rows], []
+    for done, term in enumerate(terms):
         if progress:
-            progress(done, len(changes))
-        new: dict[str, Any] = {change.parameter: change.applied_to(own[change.parameter])}
-        known = frame[change.column].notna().to_numpy()
-        try:
-            after = fit_specification(frame, replace(model, **new))
-            if (gaps := known.tobytes()) not in before:
-                base = fit_specification(frame[known], model)
-                before[gaps] = base.aic, base.bic
-        except LBSError as error:
-            refused.append((change, str(error)))
-        else:
-            aic, bic = before[gaps]
-            ranked.append(Suggestion(change, after.aic - aic, after.bic - bic, after.n_obs))
-    ranked.sort(key=lambda suggestion: suggestion.aic_change)
-    return Suggestions(tuple(ranked), tuple(refused), len(rows))
+            progress(done, len(terms))
+        column = column_of(term)
+        values = (fit.data if column in fit.data.columns else candidates)[column]
+        if values.notna().mean() < _LEAST_COMPLETE:
+            continue
+        with suppress(LBSError):
+            frame = sample.assign(**{column: values.iloc[rows].array})
+            held = HeldOut(fit_specification(frame, _with_term(model, term)), seed)
+            gain = held.own.forecasts.gain_over(held.trial(model).forecasts)
+            if gain.counts(_ERRORS) and gain.crps >= _LEAST_FALL:
+                found.append(
+                    Suggestion(term, held.fit.specification, gain.crps, int(values.isna().sum()))
+                )
+    return tuple(sorted(found, key=lambda suggestion: -suggestion.gain))

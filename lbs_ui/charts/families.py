@@ -4,29 +4,37 @@ import plotly.graph_objects as go
 
 from lbs_core.checks.comparison import Comparison
 from lbs_ui.display import theme
-from lbs_ui.wording.families import TIE, capitalised
+from lbs_ui.wording.families import title
+from lbs_ui.wording.verdict import capitalised, signed_percent
 
 
-def aic_gaps(comparison: Comparison) -> go.Figure:
-    """How far each family's AIC lies above the best, over the band where that means little."""
-    aic = comparison.table["aic"].dropna().sort_values(ascending=False)
-    gaps = aic - aic.min()
-    chart = theme.figure("AIC above the best (less is better)", "", height=270, showlegend=False)
-    chart.add_vrect(
-        x0=0, x1=TIE, fillcolor=theme.translucent(theme.GREY), line_width=0, layer="below"
+def gains(comparison: Comparison) -> go.Figure:
+    """How much better each family forecasts than the one in use, over the band of a tie."""
+    found = comparison.table.drop(comparison.family).dropna().sort_values("gain")
+    names = [capitalised(title(name)) for name in found.index]
+    chart = theme.figure(
+        f"Gain over the {title(comparison.family)} on held-out rows", "", height=270
     )
-    chart.add_annotation(
-        text="Shaded: too close to call", x=0, xanchor="left", y=1, yref="paper", yanchor="bottom"
-    ).update_annotations(showarrow=False)
     chart.add_bar(
-        x=gaps,
-        y=[capitalised(name) for name in gaps.index],
+        x=2 * found["margin"],
+        base=-found["margin"],
+        y=names,
         orientation="h",
-        width=0.55,
-        marker_color=[theme.THETA if name == "LBS" else theme.GREY for name in gaps.index],
-        text=[*(f"{gap:,.1f}" for gap in gaps.iloc[:-1]), "lowest"],
-        textposition="outside",
-        cliponaxis=False,
+        width=0.6,
+        marker_color=theme.translucent(theme.GREY, 0.3),
+        name="Too close to call",
         hoverinfo="skip",
     )
-    return chart.update_xaxes(range=[0, 1.2 * max(gaps.max(), 2 * TIE)])
+    chart.add_scatter(
+        x=found["gain"],
+        y=names,
+        mode="markers+text",
+        marker={"size": 11, "color": theme.THETA},
+        text=[f" {signed_percent(gain)}" for gain in found["gain"]],
+        textposition="middle right",
+        cliponaxis=False,
+        name="Right is better",
+        hoverinfo="skip",
+    )
+    chart.add_vline(x=0, line={"color": theme.GREY, "width": 1})
+    return chart.update_xaxes(tickformat="+.1~%")

@@ -223,8 +223,8 @@ def _residuals(findings: Findings) -> Blocks:
 def _families(findings: Findings) -> Blocks:
     if comparison := findings.found.get(FAMILIES):
         yield Block("verdict", families.verdict(findings.analysis, comparison))
-        alt = "How far the AIC of each distribution lies above the best"
-        yield Block("charts", [Chart("families", alt, family_charts.aic_gaps(comparison))])
+        alt = "How much better each distribution forecasts than the one in use"
+        yield Block("charts", [Chart("families", alt, family_charts.gains(comparison))])
         yield Block("table", families.table(comparison))
         yield Block("note", families.COLUMN_NOTE)
         yield Block("note", families.method_note(findings.analysis, comparison))

@@ -1,52 +1,72 @@
-"""The costly checks that refit an analysis: other families, other rows, other covariates."""
+"""The results that rest on held-out rows: the verdict, other families, and a better model."""
 
-from lbs_core.checks import comparison, suggestions
-from lbs_core.checks.sampling import MOST_ROWS
+import lbs_core as lbs
+from lbs_core.checks.assessment import Assessment
+from lbs_core.checks.comparison import Comparison
+from lbs_core.checks.search import Improvement
+from lbs_core.checks.suggestions import Suggestion, suggest
 from lbs_core.tables import input_columns
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import refit_seconds
 from lbs_ui.runtime.task import Task
 
+_MOST_CANDIDATES = 60
 
-def families(analysis: Analysis) -> Task[comparison.Comparison]:
-    fit, seed, column = analysis.fit, analysis.settings.seed, analysis.dataset.date_column
+
+def assessment(analysis: Analysis) -> Task[Assessment]:
+    fit, seed = analysis.fit, analysis.settings.seed
     return Task(
-        "families",
+        "verdict",
         (analysis.key, seed),
-        lambda progress: comparison.compare_families(
-            fit,
-            times=None if column is None else analysis.dataset.frame[column].loc[fit.data.index],
-            seed=seed,
-            progress=progress,
-        ),
-        "Fitting and cross-validating five distributions",
-        "Compare the distributions",
-        refit_seconds(fit, 12 + 120 * min(1, MOST_ROWS / fit.n_obs)),
+        lambda progress: lbs.assess(fit, seed=seed, progress=progress),
+        "Testing the model on rows that it has not seen",
     )
 
 
-def covariates(analysis: Analysis) -> Task[suggestions.Suggestions]:
+def families(analysis: Analysis) -> Task[Comparison]:
     fit, seed = analysis.fit, analysis.settings.seed
     return Task(
-        "suggestions",
+        "families",
         (analysis.key, seed),
-        lambda progress: suggestions.suggest(
+        lambda progress: lbs.compare_families(fit, seed=seed, progress=progress),
+        "Trying the other distributions",
+        "Compare the distributions",
+        refit_seconds(fit, 12),
+    )
+
+
+def improvement(analysis: Analysis) -> Task[Improvement]:
+    fit, seed = analysis.fit, analysis.settings.seed
+    return Task(
+        "improvement",
+        (analysis.key, seed),
+        lambda progress: lbs.improve(fit, seed=seed, progress=progress),
+        "Trying other distributions, curves and seasons",
+    )
+
+
+def columns(analysis: Analysis, fit: lbs.Fit) -> Task[tuple[Suggestion, ...]]:
+    """Other columns that would help `fit`: the analysis's own, or its improvement."""
+    seed = analysis.settings.seed
+    return Task(
+        "suggestions",
+        (analysis.key, fit.specification, seed),
+        lambda progress: suggest(
             fit,
             analysis.dataset.frame[_candidates(analysis)].loc[fit.data.index],
             seed=seed,
             progress=progress,
         ),
-        "Trying each covariate in turn",
-        "Suggest covariates",
+        "Trying each other column",
     )
 
 
 def _candidates(analysis: Analysis) -> list[str]:
-    """Dates cannot be covariates, and a column worked out from the response would be cheating."""
-    frame, steps = analysis.dataset.frame, analysis.dataset.steps
-    own = set(input_columns([analysis.fit.response], steps))
+    """Measurements and categories. A column worked out from the response would be cheating."""
+    dataset = analysis.dataset
+    own = set(input_columns([analysis.fit.response], dataset.steps))
     return [
-        column
-        for column in frame.columns
-        if frame[column].dtype.kind != "M" and not own & set(input_columns([column], steps))
-    ]
+        column.name
+        for column in dataset.usable_columns
+        if column.role != "calendar" and not own & set(input_columns([column.name], dataset.steps))
+    ][:_MOST_CANDIDATES]

@@ -1,42 +1,49 @@
-"""LBS beside four other families."""
+"""How the model forecasts rows that it has not seen, and whether another family would do better."""
 
 import streamlit as st
 
 from lbs_core import LBSError
-from lbs_ui.charts import families as charts
-from lbs_ui.panels.common import verdicts, widgets
+from lbs_ui.charts import families as family_charts
+from lbs_ui.charts import verdict as verdict_charts
+from lbs_ui.display import text
+from lbs_ui.panels.common import improve, verdicts, widgets
 from lbs_ui.results import alternatives
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import jobs
-from lbs_ui.wording import families as wording
+from lbs_ui.wording import families, verdict
 
 
 def show(analysis: Analysis) -> None:
-    st.subheader("Would another distribution do better?", anchor=False)
-    comparison = jobs.show(alternatives.families(analysis))
-    if comparison is None:
-        return
-    verdicts.headline(wording.verdict(analysis, comparison))
-    widgets.chart(
-        charts.aic_gaps(comparison),
-        key="families",
-        alt="How far the AIC of each distribution lies above the best",
-    )
-    widgets.table(wording.table(comparison), alt="Fit and forecast scores of five distributions")
-    st.caption(wording.COLUMN_NOTE)
-    st.caption(wording.method_note(analysis, comparison))
-
-
-def warn_if_wrong(analysis: Analysis) -> None:
-    """For other pages. The comparison is run for this only if that takes no time to speak of."""
-    task = alternatives.families(analysis)
     try:
-        comparison = task.compute() if task.seconds < 0.5 else task.finished()
-    except LBSError:
+        _misses(analysis)
+        _families(analysis)
+    except LBSError as error:
+        st.info(text.plain(error))
+
+
+def _misses(analysis: Analysis) -> None:
+    st.subheader("Did its forecasts come true?", anchor=False)
+    if (found := jobs.show(alternatives.assessment(analysis))) is None:
         return
-    if comparison is not None and wording.verdict(analysis, comparison).status == "problem":
-        st.warning(
-            "Another distribution fits these data clearly better, so the chances and intervals "
-            "here may be well off. See “Other distributions” on the Checks page.",
-            icon=":material/warning:",
-        )
+    pictures = verdict_charts.pictures(analysis, found)
+    for column, picture in zip(st.columns(len(pictures)), pictures, strict=True):
+        with column:
+            widgets.chart(picture.figure, key=picture.key, alt=picture.alt)
+    widgets.table(verdict.table(analysis, found), alt="The worst miss of each kind")
+    st.caption(verdict.method_note(analysis, found))
+
+
+def _families(analysis: Analysis) -> None:
+    st.subheader("Would another distribution do better?", anchor=False)
+    if (comparison := jobs.show(alternatives.families(analysis))) is None:
+        return
+    verdicts.headline(families.verdict(analysis, comparison))
+    if comparison.better:
+        improve.switch_button(comparison.better, key="switch among families")
+    widgets.chart(
+        family_charts.gains(comparison),
+        key="families",
+        alt="How much better each distribution forecasts than the one in use",
+    )
+    widgets.table(families.table(comparison), alt="Forecast and fit scores of the distributions")
+    st.caption(f"{families.COLUMN_NOTE} {families.method_note(analysis, comparison)}")

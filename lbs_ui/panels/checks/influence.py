@@ -12,8 +12,7 @@ from lbs_core.checks.influence import Influence
 from lbs_core.errors import counted, listed
 from lbs_ui.charts import influence as charts
 from lbs_ui.display import text
-from lbs_ui.panels.checks import models_tried
-from lbs_ui.panels.common import verdicts, widgets
+from lbs_ui.panels.common import models_tried, verdicts, widgets
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis, analyse
 from lbs_ui.runtime import jobs

@@ -7,7 +7,6 @@ import pytest
 import lbs_core as lbs
 from lbs_core.checks import influence as module
 from lbs_core.checks.influence import influence
-from lbs_core.checks.suggestions import Change, suggest
 
 WEATHER = ["insolation_h", "cloudiness_tenths", "humidity_pct"]
 
@@ -67,17 +66,3 @@ def test_on_the_ridge_distance_is_the_likelihood_that_a_real_refit_loses(seed):
     height = lbs.LBS(ahead["alpha"], ahead["theta"]).logpdf(fit.data["t"]).sum()
     assert found.distance[row] == pytest.approx(2 * abs(fit.log_likelihood - height) / 3, abs=1e-3)
     assert found.changes[1].notna().all()
-
-
-def test_suggestions_compare_on_identical_rows_and_name_what_they_refuse():
-    frame = sample(100).assign(same=1.0)
-    frame.loc[:29, "x"] = np.nan
-    fit = lbs.fit(frame, "t", ["w"])
-    found = suggest(fit, frame)
-    best, complete = found.ranked[0], frame.dropna()
-    assert (best.change, best.rows) == (Change("theta", "x", True), 70)
-    expected = lbs.fit(complete, "t", ["w", "x"]).aic - lbs.fit(complete, "t", ["w"]).aic
-    assert best.aic_change == pytest.approx(expected)
-    removal = next(one for one in found.ranked if not one.change.adds)
-    assert removal.aic_change == pytest.approx(lbs.fit(frame, "t").aic - fit.aic)
-    assert {change.column for change, _ in found.refused} == {"same"}

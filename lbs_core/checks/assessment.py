@@ -1,0 +1,109 @@
+"""`assess`: good, rough or poor, by the size of a model's misses on rows that it has not seen."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lbs_core.checks.climate import climate_crps
+from lbs_core.checks.comparison import better_family, family_trials
+from lbs_core.checks.folds import Folds
+from lbs_core.checks.held_out import HeldOut
+from lbs_core.checks.misses import LUCK, Grade, Miss, Misses
+from lbs_core.model.result import Fit
+from lbs_core.types import Progress
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment:
+    """What `assess` finds. Every figure is of held-out rows."""
+
+    # "good", "rough" or "poor": the worst grade among the misses.
+    verdict: Grade
+    # The worst miss of each kind, the one that matters most first.
+    misses: tuple[Miss, ...]
+    # The typical miss, in the response's unit.
+    crps: float
+    # 1 − CRPS over that of the plain climate, with its standard error.
+    skill: float
+    skill_error: float
+    # Whether that climate goes by the time of year, which needs dates.
+    climate_is_seasonal: bool
+    # Each has the columns stated, observed and margin, the gap that luck explains. The shares
+    # below quantiles; the means of groups of rows; and, with zeros, the chances of some amount.
+    calibration: pd.DataFrame
+    levels: pd.DataFrame
+    reliability: pd.DataFrame | None
+    # A family that does better with the same terms. Not looked for if the verdict is good.
+    better_family: str | None
+    folds: Folds
+    rows_scored: int
+
+    def __repr__(self) -> str:
+        return f"<Assessment: {self.verdict}; skill {self.skill:.0%} over the plain climate>"
+
+    def miss(self, kind: str) -> Miss:
+        """The worst miss of a kind: chances, tail, level, climate, or zeros if there are any."""
+        return {miss.kind: miss for miss in self.misses}[kind]
+
+
+def assess(fit: Fit, *, seed: int = 0, progress: Progress | None = None) -> Assessment:
+    """Judge a model by how it forecasts rows that it was not fitted to.
+
+    Runs of time are held out if the fit has a `time`, and else stations or random rows. A miss
+    counts only where the differences between runs show it to be beyond chance. It is then rough,
+    or poor, from these sizes on: stated chances off by 5 points (10); high extremes twice as
+    common as stated (4 times); the mean of low, middling or high fitted values off by 10% (25%);
+    the chance of a zero off by 10 points (20); a typical miss 5% above the plain climate's.
+
+    Args:
+        fit: The model.
+        seed: For random folds, and for the sample that stands for over 25,000 rows.
+        progress: Called with (done, total). Whatever it raises stops the work.
+
+    Returns:
+        An `Assessment`, with `verdict`, `misses`, `skill` and the tables behind them.
+
+    Raises:
+        LBSError: If the rows are too few to hold any out.
+
+    >>> assess(example).verdict
+    'good'
+    """
+    return assess_held_out(HeldOut(fit, seed), progress)
+
+
+def assess_held_out(held: HeldOut, progress: Progress | None = None) -> Assessment:
+    forecasts, misses = held.own.forecasts, Misses(held)
+    calibration, of_chances = misses.of_chances()
+    levels, of_levels = misses.of_levels()
+    reliability, of_zeros = misses.of_zeros()
+    found = [*of_chances, *of_levels, *of_zeros]
+
+    plain, is_seasonal = climate_crps(held)
+    crps, usual = forecasts.mean(forecasts.crps), max(forecasts.mean(plain), 1e-300)
+    skill = 1 - crps / usual
+    error = forecasts.mean_and_error((forecasts.crps - (1 - skill) * plain) / usual)[1]
+    surety = -skill / max(error * held.folds.reach(LUCK / 2), 1e-300)
+    found.append(Miss("climate", usual, crps, max(0.0, -skill), surety))
+
+    found.sort(key=lambda miss: miss.weight, reverse=True)
+    worst = tuple(
+        next(m for m in found if m.kind == kind) for kind in dict.fromkeys(m.kind for m in found)
+    )
+    verdict = worst[0].grade
+    return Assessment(
+        verdict=verdict,
+        misses=worst,
+        crps=crps,
+        skill=skill,
+        skill_error=error,
+        climate_is_seasonal=is_seasonal,
+        calibration=calibration,
+        levels=levels,
+        reliability=reliability,
+        better_family=None
+        if verdict == "good"
+        else better_family(held.own, family_trials(held, progress)),
+        folds=held.folds,
+        rows_scored=int(held.scored.sum()),
+    )

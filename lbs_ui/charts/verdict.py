@@ -1,0 +1,63 @@
+"""What the model said of held-out rows, against what came."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from lbs_core.checks.assessment import Assessment
+from lbs_ui.charts.peaks import Picture
+from lbs_ui.display import text, theme
+from lbs_ui.results.analysis import Analysis
+
+
+def pictures(analysis: Analysis, found: Assessment) -> list[Picture]:
+    """For the page and the report alike. In each, a sound model follows the diagonal."""
+    quantity = analysis.dataset.quantity(analysis.fit.response)
+    label, name = text.chart_text(quantity.label), text.chart_text(quantity.name)
+    drawn = [
+        Picture(
+            "calibration",
+            "Stated chances of staying below a value, against how often held-out rows did",
+            _against(found.calibration, "Stated chance of a lower value", "How often it was lower"),
+        )
+    ]
+    if len(found.levels) > 1:
+        alt = "Forecast against observed averages, from the lowest forecasts to the highest"
+        chart = _against(found.levels, f"Forecast {label}", "Observed average", shares=False)
+        drawn.append(Picture("held-out-averages", alt, chart))
+    if found.reliability is not None:
+        alt = "Reliability diagram: the forecast chance of any amount, against how often it came"
+        chart = _against(found.reliability, f"Forecast chance of any {name}", "How often it came")
+        drawn.append(Picture("reliability", alt, chart))
+    return drawn
+
+
+def _against(table: pd.DataFrame, x_title: str, y_title: str, *, shares: bool = True) -> go.Figure:
+    table = table.sort_values("stated")
+    stated, observed, margin = (table[name] for name in ("stated", "observed", "margin"))
+    low = (stated - margin).clip(lower=0)
+    high = (stated + margin).clip(upper=1 if shares else None)
+    ends = (
+        [0, 1] if shares else [min(stated.min(), observed.min()), max(stated.max(), observed.max())]
+    )
+    chart, style = theme.figure(x_title, y_title, height=330), ".0%" if shares else ",.3~r"
+    chart.add_scatter(
+        x=[*stated, *stated[::-1]],
+        y=[*high, *low[::-1]],
+        mode="lines",
+        fill="toself",
+        fillcolor=theme.translucent(theme.GREY),
+        line={"width": 0 if len(table) > 1 else 12, "color": theme.translucent(theme.GREY)},
+        name="Within chance",
+        hoverinfo="skip",
+    )
+    line = {"color": theme.GREY, "width": 1, "dash": "dash"}
+    chart.add_scatter(x=ends, y=ends, mode="lines", line=line, showlegend=False, hoverinfo="skip")
+    chart.add_scatter(
+        x=stated,
+        y=observed,
+        mode="lines+markers",
+        line_color=theme.THETA,
+        name="Held-out rows",
+        hovertemplate=f"Said %{{x:{style}}}, came %{{y:{style}}}<extra></extra>",
+    )
+    return chart.update_xaxes(tickformat=style).update_yaxes(tickformat=style)

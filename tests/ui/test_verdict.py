@@ -1,0 +1,142 @@
+"""The verdict, the search, the other families and the models tried, as a user meets them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import lbs_core as lbs
+from lbs_core.tables import KeepRange, Square
+from lbs_ui.charts import families as family_charts
+from lbs_ui.charts import verdict as verdict_charts
+from lbs_ui.results import alternatives
+from lbs_ui.results.analysis import analyse
+from lbs_ui.runtime import jobs
+from lbs_ui.session import dataset, examples, state
+from lbs_ui.session.settings import Settings
+from lbs_ui.wording import families, verdict
+
+
+def box_alone():
+    from lbs_ui.panels.common import fitted, verdict
+
+    verdict.show(fitted.current())
+
+
+@pytest.fixture
+def open_box(monkeypatch):
+    monkeypatch.setattr(jobs, "PATIENCE_SECONDS", 120)
+
+    def run(data, settings):
+        app = AppTest.from_function(box_alone, default_timeout=150)
+        app.session_state["work"] = state.Work(data, settings)
+        return app.run()
+
+    return run
+
+
+def table_of(**columns):
+    return dataset.load("made.csv", pd.DataFrame(columns).to_csv(index=False).encode())
+
+
+def bent(dry=0.0):
+    rng = np.random.default_rng(0)
+    x, other = rng.uniform(-1, 1, (2, 600))
+    t = lbs.LBS(0.2, np.exp(x - x * x + other / 5)).rvs(rng=rng) * (rng.random(600) >= dry)
+    return table_of(humidity_pct=x, wind=other, rain_mm=t)
+
+
+def click(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception
+
+
+def said(app):
+    return " ".join(each.value for each in app.markdown)
+
+
+def settings_of(app):
+    return app.session_state["work"].settings
+
+
+@pytest.mark.parametrize("dry", [0.0, 0.3])
+def test_a_search_changes_nothing_until_accepted_and_can_be_undone(open_box, dry):
+    data, first = bent(dry), Settings("rain_mm", ("humidity_pct",))
+    app = open_box(data, first)
+    assert "where it expects most, it says" in said(app).lower()
+    click(app, "Improve this model")
+    assert "follows humidity along a curve" in said(app)
+    assert settings_of(app) == first
+    click(app, "Accept")
+    assert "Good]" in said(app)
+    tried = alternatives.improvement(analyse(data, first)).compute().fit.specification
+    assert analyse(data, settings_of(app)).fit.specification == tried
+    assert "chosen by a search" in verdict.search_note(analyse(data, settings_of(app)))
+    click(app, "Undo")
+    assert settings_of(app) == first
+
+
+def test_a_column_is_offered_and_never_one_made_from_the_response(open_box):
+    data = bent().with_steps([Square("rain_mm", "cheat")])
+    app = open_box(data, Settings("rain_mm", ("humidity_pct",)))
+    click(app, "Improve this model")
+    app.session_state["other columns"] = True
+    assert "With wind, the typical miss is" in said(app.run())
+    assert "cheat" not in said(app)
+    app.session_state["other columns"] = True
+    click(app, "Accept, and add")
+    assert settings_of(app).theta[1] == "wind"
+
+
+def test_a_better_family_is_named_and_one_button_switches_to_it(open_box):
+    data = table_of(t=np.random.default_rng(0).weibull(3.5, 800))
+    app = open_box(data, Settings("t"))
+    assert "The Weibull distribution does better than the LBS" in said(app)
+    click(app, "Switch to the Weibull")
+    assert settings_of(app).family == "weibull"
+    click(app, "Improve this model")
+    assert "Nothing helps" in said(app)
+
+
+def test_models_are_compared_on_identical_rows_only_and_going_back_restores(open_box):
+    first = replace(examples.ALL_MONTHS.settings, family="gamma")
+    app = open_box(examples.ALL_MONTHS.load(), first)
+    work, whole = app.session_state["work"], examples.ALL_MONTHS.load()
+    work.settings = replace(first, family="lbs")
+    app.run()
+    work.dataset = whole.with_steps([KeepRange("humidity_pct", 50.0, 100.0)])
+    click(app.run(), "Improve this model")
+    listed = next(table.value for table in app.table if "AIC" in table.value)
+    assert listed["Distribution"].tolist() == ["gamma", "LBS", "LBS"]
+    assert (listed["AIC"] == "–").tolist() == [True, True, False]
+    next(box for box in app.selectbox if box.label == "Earlier model").set_value(1).run()
+    click(app, "Go back to it")
+    assert (work.settings, work.dataset.digest) == (first, whole.digest)
+
+
+def test_a_short_record_is_good_but_says_how_little_it_shows():
+    analysis = analyse(examples.PAPER.load(), examples.PAPER.settings)
+    words = verdict.summary(analysis, alternatives.assessment(analysis).compute())
+    assert words.finding.startswith("Good:")
+    assert "49 months can show only large misses" in words.finding
+    comparison = alternatives.families(analysis).compute()
+    assert (
+        "cannot tell the LBS distribution apart" in families.verdict(analysis, comparison).finding
+    )
+    assert len(family_charts.gains(comparison).data[1].x) == len(families.table(comparison)) - 1
+
+
+def test_zeros_get_a_reliability_diagram():
+    analysis = analyse(bent(0.3), Settings("rain_mm", ("humidity_pct",)))
+    found = alternatives.assessment(analysis).compute()
+    picture = verdict_charts.pictures(analysis, found)[-1]
+    assert picture.key == "reliability"
+    assert np.mean(picture.figure.data[-1].y) == pytest.approx(0.7, abs=0.04)
+    assert "Chance of any" in verdict.table(analysis, found)["Check"].tolist()
+
+
+def test_a_handful_of_rows_gets_no_verdict_and_the_reason(open_box):
+    app = open_box(table_of(t=[1.0, 2.0, 2.5, 4.0]), Settings("t"))
+    assert "No verdict. There are too few rows" in said(app)
