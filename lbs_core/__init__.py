@@ -22,6 +22,7 @@ from lbs_core.model.fitting import fit
 from lbs_core.model.result import Fit
 from lbs_core.model.specification import ROW_ORDER, Specification
 from lbs_core.model.terms import Curve, Direction, Season, TimeOfDay, Years
+from lbs_core.prediction.effects import effect_band, effects
 from lbs_core.prediction.tables import exceedance, predict, quantiles
 from lbs_core.tables import AmbiguityError, Table, read_table
 
@@ -46,6 +47,8 @@ __all__ = [
     "bimodality",
     "coefficient_table",
     "compare_families",
+    "effect_band",
+    "effects",
     "envelopes",
     "exceedance",
     "fit",

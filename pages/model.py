@@ -1,38 +1,55 @@
-"""What affects my variable, and how sure is that?"""
+"""What affects my variable, how sure is that, and can I trust it?"""
 
 import streamlit as st
 
 from lbs_ui.display import text
 from lbs_ui.panels.common import fitted, positive_rows, verdict, widgets
-from lbs_ui.panels.model import model_choices, model_results, peaks
+from lbs_ui.panels.model import fold, model_choices, model_results, overview, peaks
 from lbs_ui.results import lookups
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state
-from lbs_ui.wording.model import rows_used
+from lbs_ui.wording.setup import setup_line
 
 st.title("Model", anchor=False)
 dataset = widgets.require_dataset()
-is_complete = model_choices.variables(dataset)
-model_choices.advanced()
+if not model_choices.variables(dataset):
+    st.stop()
+with st.container(horizontal=True, vertical_alignment="center"):
+    line = st.container()
+    fold.show(dataset)
 
-if not is_complete or positive_rows.offer(dataset, str(state.settings().response)):
+if positive_rows.offer(dataset, str(state.settings().response)):
     st.stop()
 current = fitted.analyse_on_page(dataset)
 if current is None:
     st.stop()
-verdict.show(current)
+line.markdown(text.plain(setup_line(current)))
+with st.container():
+    overview.notes(current)
+
+# These stand first, but are filled last: the sentences should not wait for them.
+judgement = st.container()
+data, envelope, residuals = overview.reserve()
 
 with st.container():
-    st.markdown(text.plain(rows_used(current)))
-    positive_rows.offer_to_undo(dataset, current.fit.response)
-    widgets.warnings(current.fit.warnings)
     by_method = jobs.show(lookups.intervals(current))
-
-if by_method is not None:
-    chosen = by_method[current.interval_method]
-    model_results.effects(current, chosen)
-    peaks.show(current)
+chosen = by_method and by_method[current.interval_method]
+effects = model_results.sentences(current, chosen) if chosen else {}
+bimodality = st.container()
+if chosen:
     model_results.coefficients(current, chosen)
 model_results.equation(current)
-
 widgets.link("checks", "Next: check the model")
+
+with judgement:
+    verdict.show(current)
+with data:
+    overview.data(current)
+with residuals:
+    overview.residuals(current)
+if chosen:
+    model_results.pictures(current, chosen, effects)
+with envelope:
+    overview.envelope(current)
+with bimodality:
+    peaks.show(current)

@@ -205,11 +205,12 @@ def _table(fit: Fit, method: str, pieces: Sequence[Pieces], cautions: list[str])
     names = {name: fit.coefficients[name] for name in ("parameter", "term")}
     ends = {"lower": limits[:, 0], "upper": limits[:, 1], "pieces": pd.Series(pieces, dtype=object)}
     table = pd.DataFrame(names | ends)
-    table.attrs.update(method=method, warnings=(*_relatedness_warnings(fit, method), *cautions))
+    table.attrs.update(method=method, warnings=(*relatedness_warnings(fit, method), *cautions))
     return table
 
 
-def _relatedness_warnings(fit: Fit, method: str) -> list[str]:
+def relatedness_warnings(fit: Fit, method: str) -> list[str]:
+    """What to say of a method that takes this fit's rows as independent."""
     related = fit.relatedness
     if related is None or method == "blocks":
         return []

@@ -5,7 +5,7 @@ unknown, but the mean is not and α hardly changes the shape, so on these scales
 holds.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -204,9 +204,14 @@ class Forecast:
 
 
 def forecast(fit: Fit, frame: pd.DataFrame) -> Forecast:
-    parts, law, bases = fit._parts, fit.distribution.law, _bases(fit, frame)
-    usable, incomplete = np.ones(len(frame), dtype=bool), np.zeros(len(frame), dtype=bool)
-    logs, gradients = {}, np.zeros((3, len(frame), parts.working.size))
+    return forecast_at(fit, _bases(fit, frame))
+
+
+def forecast_at(fit: Fit, bases: Mapping[str, Floats]) -> Forecast:
+    """`bases` hold the rows in each parameter's working coordinates."""
+    parts, law, count = fit._parts, fit.distribution.law, len(bases["theta"])
+    usable, incomplete = np.ones(count, dtype=bool), np.zeros(count, dtype=bool)
+    logs, gradients = {}, np.zeros((3, count, parts.working.size))
     for (name, (predictor, place)), gradient in zip(
         parts.predictors.items(), gradients, strict=False
     ):

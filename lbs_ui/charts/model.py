@@ -2,17 +2,20 @@
 
 import textwrap
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
-from lbs_core.model.specification import SYMBOLS
+from lbs_core.prediction.courses import SHAPES
+from lbs_core.prediction.effects import Effect
 from lbs_ui.display import text, theme
+from lbs_ui.results import effects
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.effects import Effect, effects
 from lbs_ui.results.lookups import METHOD_NAMES, Intervals
+from lbs_ui.wording import terms
 
-_MARKERS = {"profile": "circle", "wald": "square", "percentile": "diamond", "bca": "x"}
+_MARKERS = {"wald": "square", "percentile": "diamond", "bca": "x"}
 _SHORT_NAMES = {
     "blocks": "Blocks",
     "profile": "Profile",
@@ -20,41 +23,132 @@ _SHORT_NAMES = {
     "percentile": "Percentile",
     "bca": "BCa",
 }
+_AXES = {
+    "season": {"tickformat": "%b", "hoverformat": "%d %b", "dtick": "M2", "tick0": "2001-01-01"},
+    "time_of_day": {"dtick": 6, "ticksuffix": ":00", "hoverformat": ".0f"},
+    "direction": {"tickvals": [0, 90, 180, 270, 360], "ticktext": list("NESWN")},
+}
+_CHANGES = {"theta": "Change in θ", "alpha": "Change in α", "mean": "Change in the mean"}
 # Changes beyond this many per cent run off the chart.
 _LARGEST_CHANGE = 2000.0
 
 
-def forest(analysis: Analysis, parameter: str, by_method: Mapping[str, Intervals]) -> go.Figure:
-    """Each slope as a percentage change over one standard deviation, methods side by side."""
-    shown = [effect for effect in effects(analysis) if effect.parameter == parameter]
-    methods = [method for method in METHOD_NAMES if method in by_method]
-    table = analysis.fit.coefficients
-    estimates = np.array(
-        [_change(effect, table["estimate"].iloc[effect.place]) for effect in shown]
+class Picture(NamedTuple):
+    key: str
+    alt: str
+    figure: go.Figure
+    caption: str
+
+
+def pictures(
+    analysis: Analysis, parameter: str, by_method: Mapping[str, Intervals]
+) -> list[Picture]:
+    """For one section of sentences: its straight effects on one chart, then each curve or cycle."""
+    fit, chosen = analysis.fit, by_method[analysis.interval_method]
+    parts = [parameter, *["chance"] * (parameter == "theta" and "chance" in fit.designs)]
+    own = dict.fromkeys(c.label for part in parts for c in fit.designs[part].covariates)
+    tied = terms.tied_columns(analysis)
+
+    def straight(intervals: Intervals) -> list[Effect]:
+        quantity = "mean" if "chance" in parts else parameter
+        return [
+            each
+            for each in effects.effects(analysis, intervals)
+            if each.term in own and each.term not in tied
+            if each.quantity == quantity and each.kind not in SHAPES
+        ]
+
+    found = []
+    if straight(chosen):
+        shown = {name: straight(by_method[name]) for name in METHOD_NAMES if name in by_method}
+        # A change in all has no interval of the bootstrap's own to compare.
+        shown = {chosen.method: shown[chosen.method]} if "chance" in parts else shown
+        caption = "Bars are the intervals of the sentences."
+        if len(shown) > 1:
+            caption = "Thick bars are the intervals of the sentences, and thin ones other methods'."
+        alt = "Each covariate's effect, with its interval"
+        figure = _forest(analysis, parameter, shown)
+        found.append(Picture(f"effects-{parameter}", alt, figure, caption))
+
+    level = text.percent(analysis.settings.confidence_level)
+    caption = f"A curve has its {level} confidence band, with other covariates at their averages."
+    kinds = {each.term: each.kind for each in effects.effects(analysis, chosen)}
+    drawn = {(each.term, each.quantity) for each in effects.effects(analysis, chosen)}
+    for number, term in enumerate((term for term in own if kinds[term] in SHAPES), 1):
+        quantities = ["mean"] if parameter == "theta" else [] if fit.alpha_unsettled else ["alpha"]
+        if (term, "chance") in drawn and parameter == "theta" and terms.zeros_are_common(analysis):
+            quantities.append("chance")
+        for quantity in quantities:
+            alt = f"The fitted {quantity} along one covariate, with its confidence band"
+            figure = _band(analysis, term, kinds[term], quantity)
+            found.append(Picture(f"curve-{quantity}-{number}", alt, figure, caption))
+    return found
+
+
+def _band(analysis: Analysis, term: str, kind: str, quantity: str) -> go.Figure:
+    dataset, band = analysis.dataset, effects.band(analysis, term, quantity)
+    titles = {"alpha": "α", "chance": "Chance of any"}
+    mean = textwrap.shorten(f"Mean {dataset.quantity(analysis.fit.response).label}", 60)
+    title = textwrap.wrap(titles.get(quantity, mean), 26, max_lines=2, placeholder="…")
+    chart = theme.figure(
+        text.chart_text(dataset.quantity(term).label),
+        "<br>".join(map(text.chart_text, title)),
+        height=230,
+        showlegend=False,
+        margin={"t": 20},
     )
-    estimates[np.isinf(table["std_error"].iloc[[effect.place for effect in shown]])] = np.nan
+    colour = theme.PARAMETER_COLOURS.get(quantity, theme.THETA)
+    # A filled shape cannot have gaps, so each stretch of known months is its own.
+    for _, run in band.dropna().groupby(band["estimate"].isna().cumsum()):
+        chart.add_scatter(
+            x=[*run["x"], *run["x"][::-1]],
+            y=[*run["upper"], *run["lower"][::-1]],
+            mode="none",
+            fill="toself",
+            fillcolor=theme.translucent(colour),
+            hoverinfo="skip",
+        )
+    chart.add_scatter(
+        x=band["x"],
+        y=band["estimate"],
+        mode="lines",
+        line={"color": colour, "width": 3},
+        hovertemplate="%{x}: %{y}<extra></extra>",
+    )
+    chart.update_xaxes(_AXES.get(kind, {"hoverformat": ".4~g"}))
+    if quantity == "chance":
+        return chart.update_yaxes(range=[0, 1], tickformat=".0%")
+    # A band that flares where there are few rows would flatten the curve.
+    top = min(band["upper"].max(), 2 * band["estimate"].max())
+    return chart.update_yaxes(range=[0, 1.05 * top], hoverformat=".3~g")
+
+
+def _forest(analysis: Analysis, parameter: str, by_method: Mapping[str, list[Effect]]) -> go.Figure:
+    """Each effect as a percentage change, methods side by side."""
+    methods, shown = list(by_method), by_method[analysis.interval_method]
+    estimates = np.array([_change(effect.estimate) for effect in shown])
     # For each method, one (row, lower, upper) for every piece of every interval.
     bars = {
         method: np.array(
             [
-                (row, _change(effect, lower), _change(effect, upper))
-                for row, effect in enumerate(shown)
-                for lower, upper in by_method[method].table["pieces"].iloc[effect.place]
+                (row, _change(lower), _change(upper))
+                for row, effect in enumerate(own)
+                for lower, upper in effect.pieces
             ]
         )
-        for method in methods
+        for method, own in by_method.items()
     }
     ends = np.concatenate([[0], estimates, *(bar[:, 1:].ravel() for bar in bars.values())])
     ends = ends[abs(ends) < _LARGEST_CHANGE]
     margin = 0.1 * np.ptp(ends) or 10
     left, right = ends.min() - margin, ends.max() + margin
 
-    colour, symbol = theme.PARAMETER_COLOURS[parameter], SYMBOLS[parameter]
+    colour = theme.PARAMETER_COLOURS[parameter]
     chart = theme.figure(
-        f"Change in {symbol}",
+        _CHANGES[shown[0].quantity],
         "",
-        height=110 + len(shown) * (26 + 9 * len(methods)),
-        showlegend=True,
+        height=(110 if len(methods) > 1 else 95) + len(shown) * (32 + 8 * len(methods)),
+        showlegend=len(methods) > 1,
     )
     for number, method in enumerate(methods):
         chosen = method == analysis.interval_method
@@ -86,8 +180,12 @@ def forest(analysis: Analysis, parameter: str, by_method: Mapping[str, Intervals
             y=np.arange(len(shown)) + offset,
             mode="markers",
             name=_SHORT_NAMES[method],
-            marker={"color": colour, "symbol": _MARKERS[method], "size": 10 if chosen else 6},
-            text=[_hover(effect, by_method[method]) for effect in shown],
+            marker={
+                "color": colour,
+                "symbol": _MARKERS.get(method, "circle"),
+                "size": 10 if chosen else 6,
+            },
+            text=[_hover(effect, method) for effect in by_method[method]],
             hovertemplate="%{text}<extra></extra>",
             **style,
         )
@@ -102,24 +200,24 @@ def forest(analysis: Analysis, parameter: str, by_method: Mapping[str, Intervals
     )
 
 
-def _change(effect: Effect, coefficient: float) -> float:
-    return 100 * (effect.ratio(coefficient, effect.spread) - 1)
+def _change(ratio: float) -> float:
+    return 100 * (ratio - 1)
 
 
 def _tick(analysis: Analysis, effect: Effect) -> str:
-    term = effect.term
-    if term.level is not None:
-        lines = textwrap.wrap(term.label, 22, max_lines=3, placeholder="…")
+    name = analysis.dataset.quantity(effect.term).name
+    if effect.kind == "category":
+        lines = textwrap.wrap(
+            f"{name}: {effect.end} vs {effect.start}", 22, max_lines=3, placeholder="…"
+        )
+    elif effect.kind == "years":
+        lines = [effect.term, "per decade"]
     else:
-        quantity = analysis.dataset.quantity(term.column)
-        unit = "points" if quantity.unit == "%" else quantity.after_number
-        lines = textwrap.wrap(quantity.name, 22, max_lines=2, placeholder="…")
-        lines.append(f"+{text.number(effect.spread, 2)} {unit}".strip())
+        step, name = terms.step_in_words(analysis, effect)
+        lines = [*textwrap.wrap(name, 22, max_lines=2, placeholder="…"), f"+{step}"]
     return "<br>".join(map(text.chart_text, lines))
 
 
-def _hover(effect: Effect, intervals: Intervals) -> str:
-    limits = intervals.table.iloc[effect.place]
-    lower, upper = (text.number(_change(effect, limits[end])) for end in ("lower", "upper"))
-    name = METHOD_NAMES[intervals.method]
-    return f"{text.chart_text(effect.term.label)}<br>{name}: {lower}% to {upper}%"
+def _hover(effect: Effect, method: str) -> str:
+    lower, upper = (text.number(_change(end)) for end in (effect.lower, effect.upper))
+    return f"{METHOD_NAMES[method]}: {lower}% to {upper}%"

@@ -13,8 +13,8 @@ GOLD = "#E69F00"
 GREY = "#858B94"
 SERIES = (THETA, ALPHA, GREEN, PURPLE, GOLD, GREY)
 
-PARAMETER_COLOURS = {"theta": THETA, "alpha": ALPHA}
-PARAMETER_NAMES = {"theta": "Level (θ)", "alpha": "Spread and shape (α)"}
+PARAMETER_COLOURS = {"theta": THETA, "alpha": ALPHA, "chance": GREEN}
+PARAMETER_NAMES = {"theta": "Level (θ)", "alpha": "Spread and shape (α)", "chance": "Chance of any"}
 
 PLOTLY_CONFIG = {
     "displaylogo": False,

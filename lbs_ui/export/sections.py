@@ -123,22 +123,16 @@ def _model(findings: Findings) -> Blocks:
     yield Block("table", model.coefficient_table(analysis, chosen))
     yield Block(
         "note",
-        f"{lookups.METHOD_NAMES[chosen.method]} intervals. {model.table_note(chosen)} "
+        f"{lookups.METHOD_NAMES[chosen.method]} intervals. {model.table_note(analysis, chosen)} "
         f"{model.fit_statistics(analysis)}.",
     )
     yield from (Block("warning", words) for words in chosen.warnings)
     if "profile" in by_method:
         for words in model.joint_tests(analysis, by_method["profile"]):
             yield Block("paragraph", words)
-    for parameter, name in (("theta", "level (θ)"), ("alpha", "spread and shape (α)")):
-        if getattr(analysis.settings, parameter):
-            caption = (
-                f"Effects on the {name} of one standard deviation more, or of another category. "
-                "The thick bar is the interval in the table."
-            )
-            figure = model_charts.forest(analysis, parameter, by_method)
-            alt = f"Each covariate's effect on the {name}, with intervals"
-            yield Block("charts", [Chart(f"effects-{parameter}", alt, figure, caption)])
+    for parameter in ("theta", "alpha"):
+        if pictures := model_charts.pictures(analysis, parameter, by_method):
+            yield Block("charts", [Chart(*picture) for picture in pictures])
     if (comparison := published.beside_ours(analysis)) is not None:
         yield Block("heading", "Beside the published estimates")
         yield Block("table", comparison)

@@ -52,13 +52,30 @@ def fit_key(dataset: Dataset, settings: Settings) -> str:
 def fit_model(dataset: Dataset, settings: Settings) -> lbs.Fit:
     if settings.response is None:
         raise lbs.LBSError("Choose a response on the Model page.")
-    if absent := [column for column in settings.columns if column not in dataset.frame.columns]:
+    if absent := absent_columns(dataset, settings):
         raise lbs.LBSError(
             f"The model uses {listed(map(quoted, absent))}, which this table does not have. "
             "Change the choices on the Model page, or bring the columns back on the Data page."
         )
     frame = model_frame(dataset, settings)
     return fit_specification(frame, specify(dataset, settings, frame))
+
+
+def absent_columns(dataset: Dataset, settings: Settings) -> list[str]:
+    """The columns that the user chose and this table lacks."""
+    known, response = set(dataset.frame.columns), settings.response
+    if response is not None and response in dataset.marks:
+        known.update(limit_names(response))
+    chosen = settings.leave_to_the_app(*settings.automatic)
+    return [column for column in chosen.columns if column not in known]
+
+
+def in_effect(dataset: Dataset, settings: Settings) -> lbs.Specification:
+    """What would be fitted, known even where the fit is slow or refused."""
+    return cache.get(
+        ("specification", fit_key(dataset, settings)),
+        lambda: specify(dataset, settings, model_frame(dataset, settings)),
+    )
 
 
 def model_frame(dataset: Dataset, settings: Settings) -> pd.DataFrame:
@@ -86,6 +103,9 @@ def specify(dataset: Dataset, settings: Settings, frame: pd.DataFrame) -> lbs.Sp
         "above": above,
     }
     model = replace(settings.specification, **{name: found[name] for name in settings.automatic})
+    if model.chance is None and model.below is None:
+        # In the app zeros are never a refusal.
+        model = replace(model, chance=found["chance"])
     knows_neighbours = model.time is not None or model.station is not None
     return replace(model, blocks=_blocks(settings) if knows_neighbours else None)
 

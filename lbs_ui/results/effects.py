@@ -1,85 +1,53 @@
-"""A coefficient as a ratio: what it does to θ or α over a step in its covariate."""
+"""An analysis's effects, by the method of the intervals beside them."""
 
 import math
-from dataclasses import dataclass
 
-import numpy as np
+import pandas as pd
 
 import lbs_core as lbs
-from lbs_core.model.covariates import Slope
-from lbs_core.solver.links import Link
+from lbs_core.model.terms import Term, label_of
+from lbs_core.prediction.effects import Effect, effects_from
+from lbs_core.tables import Logarithm
 from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.lookups import Intervals
 from lbs_ui.runtime import cache
 
 
-@dataclass(frozen=True)
-class Effect:
-    parameter: str
-    term: Slope
-    # Its row in the coefficient table.
-    place: int
-    link: Link
-    # The predictor where the step starts: covariates at their means, a category at its reference.
-    base: float
-    # The step from "no" to "yes" for a column of two values; else the standard deviation.
-    spread: float
-    # A round step near that, for sentences.
-    step: float
-
-    def ratio(self, coefficient: float, step: float) -> float:
-        """The parameter after the step, over the parameter before."""
-        change = coefficient * step
-        if not self.link.power:
-            return math.inf if change > 700 else math.exp(change)
-        return float(max(0.0, 1 + change / self.base) ** (1 / self.link.power))
+def effects(analysis: Analysis, intervals: Intervals) -> list[Effect]:
+    """The rows of `lbs.effects`, with `steps(analysis)`."""
+    settings = analysis.settings
+    level = settings.confidence_level
+    return cache.get(
+        ("effects", analysis.key, intervals.method, level, settings.replicates, settings.seed),
+        lambda: effects_from(
+            analysis.fit, intervals.table, intervals.joint_tests, level, steps(analysis)
+        ),
+    )
 
 
-def effects(analysis: Analysis) -> tuple[Effect, ...]:
-    """One for each slope, in the order of the coefficient table."""
-    return cache.get(("effects", analysis.key), lambda: _effects(analysis.fit))
+def steps(analysis: Analysis) -> dict[str, float]:
+    """A logarithm rises by what makes 10% more of its source."""
+    return dict.fromkeys(logarithms(analysis), math.log(1.1))
 
 
-def mean_ratio(analysis: Analysis, term: Slope, step: float) -> float:
-    """What the step does to the mean, through θ and α together, from average conditions."""
-    fit = analysis.fit
-    before = {}
-    for name, (predictor, place) in zip(fit.designs, fit._parts.regression.parts, strict=True):
-        before[name] = float(predictor.link.parameter(fit._parts.estimates.working[0, place.start]))
-    after = dict(before)
-    for effect in effects(analysis):
-        if effect.term == term:
-            start = float(effect.link.parameter(np.array(effect.base)))
-            ratio = effect.ratio(fit.coefficients["estimate"].iloc[effect.place], step)
-            before[effect.parameter], after[effect.parameter] = start, start * ratio
-    if not all(0 < value < 1e50 for value in (*before.values(), *after.values())):
-        return math.nan
-    return float(lbs.LBS(**after).mean() / lbs.LBS(**before).mean())
+def logarithms(analysis: Analysis) -> dict[str, str]:
+    """The straight-line covariates that are logarithms, each with its source."""
+    return {
+        step.name: step.column
+        for step in analysis.dataset.steps
+        if isinstance(step, Logarithm) and terms(analysis).get(step.name) == step.name
+    }
 
 
-def _effects(fit: lbs.Fit) -> tuple[Effect, ...]:
-    found = []
-    estimates = fit.coefficients["estimate"].to_numpy()
-    for (name, design), (predictor, place) in zip(
-        fit.designs.items(), fit._parts.regression.parts, strict=True
-    ):
-        average, at = fit._parts.estimates.working[0, place.start], place.start + 1
-        for covariate in design.covariates:
-            columns = covariate.encode(fit.data[covariate.column])
-            base = average
-            if covariate.kind == "category":
-                base = average - columns.mean(axis=0) @ estimates[at : at + columns.shape[1]]
-            for term, values in zip(covariate.slopes, columns.T, strict=True):
-                low, high = values.min(), values.max()
-                spread = step = high - low
-                if ((values > low) & (values < high)).any():
-                    spread = (values / step).std(ddof=1) * step
-                    step = max(_round_step(spread), float((values % 1 == 0).all()))
-                found.append(Effect(name, term, at, predictor.link, base, spread, step))
-                at += 1
-    return tuple(found)
+def terms(analysis: Analysis) -> dict[str, Term]:
+    """By `Effect.term`. Of a straight line and a curve in one column, the curve."""
+    every = [c.term for design in analysis.fit.designs.values() for c in design.covariates]
+    return {label_of(term): term for term in sorted(every, key=lambda t: not isinstance(t, str))}
 
 
-def _round_step(size: float) -> float:
-    """The nearest 1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(size))
-    return min((power * k for k in (1, 2, 5, 10)), key=lambda step: abs(math.log(step / size)))
+def band(analysis: Analysis, term: str, quantity: str) -> pd.DataFrame:
+    method, level = analysis.interval_method, analysis.settings.confidence_level
+    return cache.get(
+        ("band", analysis.key, term, quantity, level),
+        lambda: lbs.effect_band(analysis.fit, term, quantity, method, level),
+    )

@@ -33,8 +33,8 @@ class Intervals:
     # As `lbs.coefficient_table` gives it.
     table: pd.DataFrame
     warnings: tuple[str, ...]
-    # Tests of whole covariates and of constant α. For the profile and block methods only.
-    joint_tests: pd.DataFrame | None = None
+    # Of whole covariates and of constant α: by blocks, or else by the likelihood ratio.
+    joint_tests: pd.DataFrame
 
 
 def refit_seconds(fit: lbs.Fit, refits: float) -> float:
@@ -65,7 +65,7 @@ def intervals(analysis: Analysis, method: str | None = None) -> Task[dict[str, I
     return Task(
         f"{method} intervals",
         (analysis.key, level),
-        lambda progress: {method: _intervals(fit, method, level, progress)},
+        lambda progress: {method: _intervals(analysis, method, progress)},
         "Finding the intervals",
     )
 
@@ -80,13 +80,20 @@ def bimodality(analysis: Analysis) -> Task[peaks.Peaks]:
     )
 
 
-def _intervals(fit: lbs.Fit, method: str, level: float, progress: Progress | None) -> Intervals:
+def _intervals(analysis: Analysis, method: str, progress: Progress | None) -> Intervals:
+    fit, level = analysis.fit, analysis.settings.confidence_level
+    tests = _tests(analysis, method == "blocks", stage(progress, 0, 2))
     if method == "wald":
-        return _of_table(lbs.coefficient_table(fit, method, level))
-    limits = lbs.intervals(fit, method, level, progress=stage(progress, 0, 2))
-    fit = with_blocks(fit, method == "blocks")
-    tests = lbs.likelihood_ratio_tests(fit, progress=stage(progress, 1, 2))
-    return _of_table(with_tests(fit, limits, tests), tests[tests["kind"] != "coefficient"])
+        return _of_table(lbs.coefficient_table(fit, method, level), tests)
+    limits = lbs.intervals(fit, method, level, progress=stage(progress, 1, 2))
+    return _of_table(with_tests(with_blocks(fit, method == "blocks"), limits, tests), tests)
+
+
+def _tests(analysis: Analysis, blocks: bool, progress: Progress | None = None) -> pd.DataFrame:
+    return cache.get(
+        ("tests", analysis.key, blocks),
+        lambda: lbs.likelihood_ratio_tests(with_blocks(analysis.fit, blocks), progress=progress),
+    )
 
 
 def _bootstrap_intervals(analysis: Analysis, progress: Progress | None) -> dict[str, Intervals]:
@@ -95,11 +102,13 @@ def _bootstrap_intervals(analysis: Analysis, progress: Progress | None) -> dict[
         ("replicates", analysis.key, settings.replicates, settings.seed),
         lambda: resample_fit(fit, settings.replicates, settings.seed, progress),
     )
+    level, tests = settings.confidence_level, _tests(analysis, False)
     return {
-        method: _of_table(bootstrap_coefficients(fit, drawn, method, settings.confidence_level))
+        method: _of_table(bootstrap_coefficients(fit, drawn, method, level), tests)
         for method in BOOTSTRAP_METHODS
     }
 
 
-def _of_table(table: pd.DataFrame, joint_tests: pd.DataFrame | None = None) -> Intervals:
-    return Intervals(table.attrs["method"], table, table.attrs["warnings"], joint_tests)
+def _of_table(table: pd.DataFrame, tests: pd.DataFrame) -> Intervals:
+    joint = tests[tests["kind"] != "coefficient"]
+    return Intervals(table.attrs["method"], table, table.attrs["warnings"], joint)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from lbs_core import Season
 from lbs_ui import paths
 from lbs_ui.session import dataset
 from lbs_ui.session.settings import Settings
@@ -41,6 +42,14 @@ ALL_MONTHS = Example(
     _BRASILIA_CREDIT,
     Settings("evaporation_mm", _WEATHER, _WEATHER[:2]),
 )
+SEATTLE = Example(
+    "Seattle's daily rain",
+    "Four years of a station's days, with dry days, seasons, and each day like the one before.",
+    "seattle_weather.csv",
+    "Source: NOAA (National Oceanic and Atmospheric Administration, USA), Seattle, 2012 to 2015. "
+    "Public domain, as collected in vega-datasets.",
+    Settings("precipitation (mm)", ("wind speed (m/s)", Season("date"))),
+)
 BIMODAL = Example(
     "Two peaks (simulated)",
     "Computer-generated rows, not measurements: one group has one peak, the other two.",
@@ -56,4 +65,4 @@ OLD_FAITHFUL = Example(
     "(1990). Old Faithful geyser, Yellowstone National Park.",
     Settings("eruption length (minutes)"),
 )
-EXAMPLES = (PAPER, ALL_MONTHS, BIMODAL, OLD_FAITHFUL)
+EXAMPLES = (PAPER, SEATTLE, ALL_MONTHS, BIMODAL, OLD_FAITHFUL)

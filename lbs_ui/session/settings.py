@@ -1,10 +1,11 @@
 """Everything a user chooses about the analysis of a table."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from lbs_core import Specification
-from lbs_core.model.terms import column_of
+from lbs_core.model.terms import Term, column_of, label_of
 
 # As `interval_method`: blocks where rows may be related, and else profile likelihood.
 AUTOMATIC_METHOD = "automatic"
@@ -65,16 +66,37 @@ class Settings(Specification):
         """The same choices around another specification."""
         return replace(self, **{f.name: getattr(model, f.name) for f in fields(Specification)})
 
+    def without(self, columns: Collection[str]) -> "Settings":
+        """The same with no use of these columns."""
+        start = self.choose(response=None) if self.response in columns else self
+        kept: dict[str, Any] = {
+            parameter: tuple(term for term in terms if column_of(term) not in columns)
+            for parameter, terms in start.terms.items()
+        }
+        lost = [name for name in AUTOMATIC if getattr(start, name) in columns]
+        return replace(start, **kept).leave_to_the_app(*lost)
+
     def _for_response(self, response: str | None) -> "Settings":
         """Keep the user's own covariates, and nothing that was settled for the former response."""
-        own, fresh = self.search.before if self.search else self, Settings()
+        theta, alpha, fresh = self.theta, self.alpha, Settings()
+        if self.search:
+            # A search adds no measured column to θ, so any that is new there is the user's.
+            measured = tuple(term for term in theta if label_of(term) == column_of(term))
+            theta = _as_before(theta, (*measured, *self.search.before.theta))
+            alpha = _as_before(alpha, self.search.before.alpha)
         return replace(
             self.leave_to_the_app(*(name for name in AUTOMATIC if name in _OF_THE_RESPONSE)),
             response=response,
-            theta=tuple(term for term in own.theta if column_of(term) != response),
-            alpha=tuple(term for term in own.alpha if column_of(term) != response),
+            theta=tuple(term for term in theta if column_of(term) != response),
+            alpha=tuple(term for term in alpha if column_of(term) != response),
             positive_only=False,
             excluded_rows=(),
             search=None,
             **{name: getattr(fresh, name) for name in _OF_THE_RESPONSE},
         )
+
+
+def _as_before(terms: tuple[Term, ...], before: tuple[Term, ...]) -> tuple[Term, ...]:
+    """Those of `terms` that were there `before`, in the shape that they last had there."""
+    shapes = {label_of(term): term for term in before}
+    return tuple(shapes[label_of(term)] for term in terms if label_of(term) in shapes)

@@ -41,6 +41,10 @@ def change_settings(**changes: Any) -> None:
     work().settings = settings().choose(**changes)
 
 
+def set_settings(new: Settings) -> None:
+    work().settings = new
+
+
 def set_dataset(new: Dataset, new_settings: Settings | None = None) -> None:
     """Make `new` the current table.
 

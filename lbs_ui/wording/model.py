@@ -11,45 +11,70 @@ from lbs_core.tables import KeepPositive
 from lbs_ui.display import text, theme
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import Intervals
+from lbs_ui.wording.setup import meanings
 
 _P_VALUE_SOURCES = {
+    "blocks": "the same blocks",
     "profile": "likelihood-ratio tests",
     "wald": "the z statistic",
     "percentile": "the same bootstrap replicates",
     "bca": "the same bootstrap replicates",
 }
+_LINKED = {"log": "log {}", "sqrt": "√{}", "logit": "log(p / (1 − p))"}
+_SHAPES = {"curve": "curve", "direction": "circle", "season": "cycle", "time_of_day": "cycle"}
 
 
 def rows_used(analysis: Analysis) -> str:
     """How many rows were used, and why the others were not."""
-    fit, dataset, total = analysis.fit, analysis.dataset, len(analysis.dataset.frame)
+    fit, dataset, settings = analysis.fit, analysis.dataset, analysis.settings
+    frame, total = dataset.frame, len(dataset.frame)
+    positive = [step.column for step in dataset.steps if isinstance(step, KeepPositive)]
+    reasons = [f"{len(rows):,} with no {quoted(column)}" for column, rows in fit.left_out.items()]
+    aside = frame.index.isin(settings.excluded_rows)
+    if settings.positive_only and (others := ((frame[fit.response] <= 0) & ~aside).sum()):
+        positive.append(fit.response)
+        reasons.insert(0, f"{others:,} that are not above zero")
+    if aside.any():
+        reasons.append(f"{aside.sum():,} that you set aside on the Checks page")
     scope = ""
-    if positive := [quoted(s.column) for s in dataset.steps if isinstance(s, KeepPositive)]:
+    if positive:
         scope = (
-            f" Every result holds only for times when {listed(positive)} "
+            f" Every result holds only for times when {listed(map(quoted, positive))} "
             f"{'is' if len(positive) == 1 else 'are'} above zero."
         )
     if fit.n_obs == total:
         left = " left after preparation" if total != len(dataset.table.frame) else ""
         return f"Fitted to all {total:,} rows{left}.{scope}"
-    reasons = [f"{len(rows):,} with no {quoted(column)}" for column, rows in fit.left_out.items()]
-    if set_aside := total - fit.n_obs - sum(map(len, fit.left_out.values())):
-        reasons.append(f"{set_aside:,} that you set aside on the Checks page")
     return (
         f"Fitted to {fit.n_obs:,} of {total:,} rows. Left out: {listed(reasons, most=99)}.{scope}"
     )
 
 
-def equations(analysis: Analysis) -> list[str]:
-    """One line for θ and one for α."""
-    lines = []
-    for parameter, rows in analysis.fit.coefficients.groupby("parameter", sort=False):
-        symbol = SYMBOLS[str(parameter)]
-        link = analysis.fit.designs[str(parameter)].link
-        intercept, *slopes = rows["estimate"]
-        line = f"{f'log {symbol}' if link == 'log' else f'√{symbol}'} = {text.number(intercept, 5)}"
-        for slope, term in zip(slopes, rows["term"].iloc[1:], strict=True):
-            line += f" {'−' if slope < 0 else '+'} {text.number(abs(slope), 5)} × [{term}]"
+def law_in_words(analysis: Analysis) -> str:
+    """What the equations are equations of."""
+    family = analysis.fit.distribution
+    subject = "Each row's response"
+    if "chance" in analysis.fit.designs:
+        subject += " is above zero with chance p, and then"
+    return (
+        f"{subject} follows the {family.full_title} distribution, with its own θ and α. "
+        f"{meanings(family)}"
+    )
+
+
+def equations(analysis: Analysis, *, with_basis: bool = False) -> list[str]:
+    """One line for each parameter. Without its basis, a curve or cycle is written as a function."""
+    lines, table = [], analysis.fit.coefficients
+    for parameter, design in analysis.fit.designs.items():
+        intercept, *slopes = table.loc[table["parameter"] == parameter, "estimate"]
+        line = f"{_LINKED[design.link].format(SYMBOLS[parameter])} = {text.number(intercept, 5)}"
+        for covariate, place in design.places.items():
+            if covariate.kind in _SHAPES and not with_basis:
+                line += f" + {_SHAPES[covariate.kind]}[{covariate.label}]"
+                continue
+            for value, slope in zip(slopes[place], covariate.slopes, strict=True):
+                name = "decades since 2000" if covariate.kind == "years" else slope.label
+                line += f" {'−' if value < 0 else '+'} {text.number(abs(value), 5)} × [{name}]"
         lines.append(line)
     return lines
 
@@ -63,37 +88,64 @@ def interval(pieces: Pieces, digits: int = 3) -> str:
     return ", or ".join(f"{low} to {high}" for low, high in ends)
 
 
-def coefficient_table(analysis: Analysis, intervals: Intervals) -> pd.DataFrame:
-    """All cells are text. A stand-in at the gamma limit is never shown as a number."""
-    table = analysis.fit.coefficients
+def coefficient_table(
+    analysis: Analysis, intervals: Intervals, *, with_basis: bool = False
+) -> pd.DataFrame:
+    """All cells are text. A stand-in at the gamma limit is never shown as a number.
+
+    Without its basis, a curve or cycle is one row, with the p-value of the whole.
+    """
+    fit, table = analysis.fit, intervals.table
     settled = table["std_error"] < math.inf
 
-    def shown(column: str, digits: int, otherwise: str = "–") -> pd.Series:
-        return table[column].map(lambda value: text.number(value, digits)).where(settled, otherwise)
+    def shown(values: pd.Series, digits: int, otherwise: str = "–") -> pd.Series:
+        return values.map(lambda value: text.number(value, digits)).where(settled, otherwise)
 
-    level = text.percent(analysis.settings.confidence_level)
-    shown_table = pd.DataFrame(
+    limits = f"{text.percent(analysis.settings.confidence_level)} interval"
+    cells = pd.DataFrame(
         {
             "Part": table["parameter"].map(theme.PARAMETER_NAMES),
             "Term": table["term"],
-            "Estimate": shown("estimate", 4, "not settled"),
-            "Standard error": shown("std_error", 3),
-            "z": shown("z", 3),
-            f"{level} interval": intervals.table["pieces"].map(interval),
-            "p-value": intervals.table["p_value"].map(text.p_value),
+            "Estimate": shown(table["estimate"], 4, "not settled"),
+            "Standard error": shown(table["std_error"], 3),
+            "z": shown(table["estimate"] / table["std_error"], 3),
+            limits: table["pieces"].map(interval),
+            "p-value": table["p_value"].map(text.p_value),
         }
     )
+    start = 1
+    for parameter, design in fit.designs.items():
+        for covariate, place in design.places.items():
+            first = start + place.start
+            if covariate.kind == "years":
+                cells.loc[first, "Term"] = f"{covariate.label}, per decade"
+            if covariate.kind in _SHAPES and not with_basis:
+                cells = cells.drop(range(first + 1, start + place.stop))
+                cells.loc[first, ["Standard error", "z", limits]] = "–"
+                cells.loc[first, ["Term", "Estimate", "p-value"]] = [
+                    covariate.label,
+                    f"a {_SHAPES[covariate.kind]}",
+                    text.p_value(_joint_p(intervals, parameter, covariate.label)),
+                ]
+        start += 1 + len(design.slopes)
     # Beside another method's p-value, z would suggest a different one.
-    return shown_table if intervals.method == "wald" else shown_table.drop(columns="z")
+    cells = cells if intervals.method == "wald" else cells.drop(columns="z")
+    return cells.reset_index(drop=True)
 
 
-def table_note(intervals: Intervals) -> str:
+def table_note(analysis: Analysis, intervals: Intervals) -> str:
+    fit = analysis.fit
     words = (
         f"The p-values come from {_P_VALUE_SOURCES[intervals.method]}, so they agree with the "
         "intervals. Intercepts have none, as 0 means nothing special for them."
     )
-    if intervals.table["p_value"].isna().sum() > 2:
+    if any(slope and slope.is_basis for slope in fit.slopes):
+        words += f" A curve or cycle is tested as a whole, by a {_test_name(intervals)}."
+    is_tested = [slope is not None and not slope.is_basis for slope in fit.slopes]
+    if intervals.table["p_value"][is_tested].isna().any():
         words += " A slope has none if the model without it could not be fitted."
+    if "chance" in fit.designs:
+        words += " The chance's coefficients are on the scale of log odds."
     return words
 
 
@@ -105,21 +157,38 @@ def fit_statistics(analysis: Analysis) -> str:
 
 def joint_tests(analysis: Analysis, intervals: Intervals) -> list[str]:
     """A sentence for each covariate with several categories, and one on whether α is constant."""
-    if intervals.joint_tests is None:
-        return []
+    categories = {
+        (parameter, covariate.label)
+        for parameter, design in analysis.fit.designs.items()
+        for covariate in design.covariates
+        if covariate.kind == "category"
+    }
     found = []
     for test in intervals.joint_tests.to_dict("records"):
         p = test["p_value"]
         if test["kind"] == "constant":
             question = "Does α vary with its covariates at all?"
-        else:
+        elif (test["parameter"], test["term"]) in categories:
             question = (
                 f"Does {quoted(test['term'])} matter for {SYMBOLS[test['parameter']]}, taking its "
                 f"{test['df'] + 1} categories together?"
             )
+        else:
+            continue
         if math.isnan(p):
             found.append(f"{question} No answer: the simpler model could not be fitted.")
         else:
             answer = "Yes" if p < 1 - analysis.settings.confidence_level else "No clear sign"
-            found.append(f"{question} {answer} (likelihood-ratio test, {text.p_clause(p)}).")
+            found.append(f"{question} {answer} ({_test_name(intervals)}, {text.p_clause(p)}).")
     return found
+
+
+def _test_name(intervals: Intervals) -> str:
+    return "test by blocks" if intervals.method == "blocks" else "likelihood-ratio test"
+
+
+def _joint_p(intervals: Intervals, parameter: str, label: str) -> float:
+    tests = intervals.joint_tests
+    return float(
+        tests["p_value"][(tests["parameter"] == parameter) & (tests["term"] == label)].min()
+    )

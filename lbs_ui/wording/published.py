@@ -18,6 +18,7 @@ PUBLISHED = {
     ("alpha", "insolation_h"): (-0.0130, 0.0042),
     ("alpha", "cloudiness_tenths"): (-0.2324, 0.1117),
 }
+_DEFINING = ("response", "family", "theta_link", "alpha_link", "below", "above")
 NOTE = (
     "Ours are close to the published estimates, but do not reproduce them. The authors' own file "
     "was not found, and evapotranspiration is known for only 49 of their 70 months."
@@ -27,10 +28,12 @@ NOTE = (
 def beside_ours(analysis: Analysis) -> pd.DataFrame | None:
     """A table of text, or None unless this is the paper's model on the example's own rows."""
     ours, settings = analysis.fit.coefficients, analysis.settings
+    model, papers = analysis.fit.specification, examples.PAPER.settings
     names = list(zip(ours["parameter"], ours["term"], strict=True))
     if (
         set(names) != set(PUBLISHED)
-        or (settings.theta_link, settings.alpha_link, settings.excluded_rows) != ("log", "log", ())
+        or any(getattr(model, name) != getattr(papers, name) for name in _DEFINING)
+        or settings.excluded_rows
         or analysis.dataset.digest != examples.PAPER.load().digest
     ):
         return None

@@ -1,53 +1,94 @@
 """A true sentence for each term of a model, in the user's units."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lbs_core.errors import listed
+from lbs_core.prediction.courses import CYCLES, SHAPES
+from lbs_core.prediction.effects import Effect
 from lbs_core.tables import AnnualCycle, Logarithm, Product, Rescale, Square
 from lbs_ui.display import text
+from lbs_ui.results import effects
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.effects import Effect, effects, mean_ratio
 from lbs_ui.results.lookups import Intervals
+from lbs_ui.wording import sizes
+from lbs_ui.wording.setup import term_name
+from lbs_ui.wording.sizes import AMOUNTS, LEVELS
 
 _SINGULAR_UNITS = {"points": "point", "tenths": "tenth", "years": "year", "units": "unit"}
+# For each cycle: how a stop is introduced, and what is missing when there is no cycle.
+_CYCLE_WORDS = {
+    "season": ("in", "season"),
+    "time_of_day": ("at", "daily cycle"),
+    "direction": ("from the", "link with the direction"),
+}
+_COMMON_ZEROS = 0.02
+_UNSETTLED = "the data do not settle what this goes with"
+
+# By quantity, the effects of one change in one covariate. A curve that turns has two of each.
+Change = dict[str, list[Effect]]
 
 
 @dataclass(frozen=True)
 class Sentence:
+    """`parameter` is "theta" for what it says of the response, and "alpha" of its spread."""
+
     parameter: str
     words: str
 
 
+def heading(analysis: Analysis, parameter: str) -> str:
+    if parameter == "alpha":
+        return "What goes with its spread and shape?"
+    return f"What goes with more or less {_response(analysis)}?"
+
+
 def sentences(analysis: Analysis, intervals: Intervals) -> list[Sentence]:
-    """θ's terms, then α's. Terms that cannot change alone share one sentence that says so."""
-    tied = _tied_columns(analysis)
-    found = []
-    for effect in effects(analysis):
-        if effect.term.column in tied:
-            words = (
-                f"{listed(tied[effect.term.column])} change together, so none has an effect of "
-                "its own to quote. The Predict page draws their joint effect."
-            )
-        else:
-            words = _sentence(analysis, effect, intervals)
-        found.append(Sentence(effect.parameter, words))
+    """On the response, then on α. Terms that cannot change alone share a sentence that says so."""
+    tied, found = tied_columns(analysis), []
+    changes = _changes(effects.effects(analysis, intervals))
+    for parameter, parts, say in (
+        ("theta", {"theta", "chance"}, _about_the_response),
+        ("alpha", {"alpha"}, _about_the_spread),
+    ):
+        for change in (each for each in changes if parts & each.keys()):
+            if (term := change["mean"][0].term) in tied:
+                words = (
+                    f"{listed(tied[term])} change together, so none has an effect of its own to "
+                    "quote. The Predict page draws their joint effect."
+                )
+            else:
+                words = say(analysis, change)
+            found.append(Sentence(parameter, words))
     return list(dict.fromkeys(found))
+
+
+def without_covariates(analysis: Analysis) -> str:
+    outcome, quantity = analysis.fit.outcome, analysis.dataset.quantity(analysis.fit.response)
+    mean = f"{text.number(outcome.mean()[0])} {quantity.after_number}".rstrip()
+    some = (
+        ""
+        if outcome.chance is None
+        else f" The chance of any is {sizes.chance(outcome.chance[0])}."
+    )
+    return (
+        f"With no covariates, every row has the same distribution, with mean {mean}.{some} Add "
+        f"covariates to see what goes with {quantity.name}."
+    )
 
 
 def small_print(analysis: Analysis) -> str:
     """What every sentence takes for granted."""
-    settings = analysis.settings
+    fit, level = analysis.fit, text.percent(analysis.settings.confidence_level)
     words = (
         "Each sentence compares rows that are alike in the other covariates, and gives a "
-        f"{text.percent(settings.confidence_level)} confidence interval. These are associations, "
-        "not proof of cause. θ is a scale, so its change is also the mean's only while α stays "
-        "the same."
+        f"{level} confidence interval. These are associations, not proof of cause."
     )
-    if (settings.theta and settings.theta_link != "log") or (
-        settings.alpha and settings.alpha_link != "log"
-    ):
+    if fit.designs["alpha"].covariates:
+        words += " The mean changes as θ does while α stays the same."
+    if zeros_are_common(analysis):
+        words += " Chances hold with the other covariates at their averages."
+    if any(design.covariates and design.link == "sqrt" for design in fit.designs.values()):
         words += (
             " With a square-root link the percentage depends on where you start: these start from "
             "average conditions, and their limits are approximate."
@@ -55,88 +96,22 @@ def small_print(analysis: Analysis) -> str:
     return words
 
 
-def _sentence(analysis: Analysis, effect: Effect, intervals: Intervals) -> str:
-    row = analysis.fit.coefficients.iloc[effect.place]
-    change, step = _change_in_covariate(analysis, effect)
-    response = analysis.dataset.quantity(analysis.fit.response).name
-    if math.isinf(row["std_error"]):
-        return f"{change}: the data do not settle what this goes with, because α is not settled."
-
-    in_both = effect.term.column in set(analysis.settings.theta) & set(analysis.settings.alpha)
-    is_amount = effect.parameter == "theta" and not in_both
-    if is_amount:
-        target, directions = response, ("less", "more")
-    else:
-        target = f"the level (θ) of {response}" if effect.parameter == "theta" else "α"
-        directions = ("lower", "higher")
-    limits = intervals.table.iloc[effect.place]
-    ratio, lower, upper = (
-        effect.ratio(value, step) for value in (row["estimate"], limits["lower"], limits["upper"])
-    )
-
-    if lower <= 1 <= upper:
-        words = (
-            f"{change} shows no clear link with {target}: anything from "
-            f"{_size(lower, directions)} to {_size(upper, directions)} is plausible."
-        )
-    else:
-        size = _size(ratio, directions)
-        outcome = f"{size} {target}" if is_amount else f"{target} being {size}"
-        words = f"{change} goes with {outcome}, {_between(lower, upper)}."
-        if effect.parameter == "alpha":
-            words += f" Values are {'less' if ratio < 1 else 'more'} spread out for their level."
-    if is_amount or (in_both and effect.parameter == "alpha") or lower <= 1 <= upper:
-        return words
-    return words + _about_the_mean(mean_ratio(analysis, effect.term, step), in_both)
+def zeros_are_common(analysis: Analysis) -> bool:
+    """Whether "how often" deserves words of its own. A few zeros just count in the mean."""
+    return bool((analysis.fit.observed == 0).mean() >= _COMMON_ZEROS)
 
 
-def _about_the_mean(ratio: float, in_both: bool) -> str:
-    if math.isnan(ratio):
-        return ""
-    if in_both:
-        return f" With its effect on α, the mean is about {_size(ratio, ('lower', 'higher'))}."
-    if abs(ratio - 1) < 0.01:
-        return ""
-    return f" That also makes the mean about {_size(ratio, ('lower', 'higher'))}."
-
-
-def _change_in_covariate(analysis: Analysis, effect: Effect) -> tuple[str, float]:
-    """The step in words, and its size on the covariate's own scale."""
-    term, dataset = effect.term, analysis.dataset
-    if term.level is not None:
-        return f"{term.column} being {term.level} rather than {term.reference}", 1.0
-    for step in dataset.steps:
-        if isinstance(step, Logarithm) and step.name == term.column:
-            return f"10% more {dataset.quantity(step.column).name}", math.log(1.1)
-    quantity = dataset.quantity(term.column)
+def step_in_words(analysis: Analysis, effect: Effect) -> tuple[str, str]:
+    """Of a straight line: its step and its name, as "10 points" and "humidity"."""
+    dataset = analysis.dataset
+    if source := effects.logarithms(analysis).get(effect.term):
+        return "10%", dataset.quantity(source).name
+    quantity, step = dataset.quantity(effect.term), float(f"{effect.end - effect.start:.6g}")
     unit = {"%": "points", "": "units"}.get(quantity.unit, quantity.after_number)
-    unit = _SINGULAR_UNITS.get(unit, unit) if effect.step == 1 else unit
-    return f"{effect.step:,.10g} {unit} more {quantity.name}", effect.step
+    return f"{step:,.10g} {_SINGULAR_UNITS.get(unit, unit) if step == 1 else unit}", quantity.name
 
 
-def _size(ratio: float, directions: Sequence[str]) -> str:
-    """A ratio as "30% less" or "4.5% more"."""
-    if ratio > 1e4:
-        return f"any amount {directions[1]}"
-    return f"{_percentage(ratio)} {directions[ratio >= 1]}"
-
-
-def _percentage(ratio: float, digits: int = 2) -> str:
-    # Never round a large fall up to 100%, which would say that nothing is left.
-    if ratio < 0.005:
-        return "over 99%"
-    return f"{text.number(100 * abs(ratio - 1), digits)}%"
-
-
-def _between(lower: float, upper: float) -> str:
-    near, far = (upper, lower) if upper < 1 else (lower, upper)
-    if far > 1e4 or far < 0.005:
-        return f"at least {_percentage(near)}"
-    digits = next((n for n in (2, 3) if _percentage(near, n) != _percentage(far, n)), 4)
-    return f"between {_percentage(near, digits)} and {_percentage(far, digits)}"
-
-
-def _tied_columns(analysis: Analysis) -> dict[str, list[str]]:
+def tied_columns(analysis: Analysis) -> dict[str, list[str]]:
     """Covariates computed from one measurement, such as x and its square, each with its fellows."""
     roots: dict[str, set[str]] = {}
     for step in analysis.dataset.steps:
@@ -144,9 +119,171 @@ def _tied_columns(analysis: Analysis) -> dict[str, list[str]]:
             roots[step.name] = set().union(*(roots.get(name, {name}) for name in step.sources))
         elif isinstance(step, AnnualCycle):
             roots.update({name: {f"cycle of {step.column}"} for name in step.outputs})
-    columns = analysis.settings.columns[1:]
+    columns = analysis.fit.specification.covariate_columns
     fellows = {
         column: [c for c in columns if roots.get(c, {c}) & roots.get(column, {column})]
         for column in columns
     }
     return {column: group for column, group in fellows.items() if len(group) > 1}
+
+
+def _changes(found: list[Effect]) -> list[Change]:
+    changes: dict[tuple[str, object], Change] = {}
+    for effect in found:
+        key = effect.term, effect.end if effect.kind == "category" else None
+        changes.setdefault(key, {}).setdefault(effect.quantity, []).append(effect)
+    return [change for change in changes.values() if "mean" in change]
+
+
+def _about_the_response(analysis: Analysis, change: Change) -> str:
+    response, mean = _response(analysis), change["mean"]
+    if "chance" in change and zeros_are_common(analysis):
+        return " ".join([_said(analysis, mean, f"{response} in all"), *_parts(analysis, change)])
+    theta = change.get("theta", mean)
+    if "amount" in change or mean[0].kind in SHAPES or theta[0].pieces == mean[0].pieces:
+        return _said(analysis, mean, response)
+    words = _said(analysis, theta, f"the level (θ) of {response}", LEVELS)
+    if theta[0].clear and not math.isnan(mean[0].estimate):
+        words += f" With its effect on α, the mean is about {sizes.size(mean[0].estimate, LEVELS)}."
+    return words
+
+
+def _about_the_spread(analysis: Analysis, change: Change) -> str:
+    alpha, mean = change["alpha"], change["mean"][0]
+    words, first = _said(analysis, alpha, "α", LEVELS), alpha[0]
+    if not first.clear or first.kind in SHAPES:
+        return words
+    words += f" Values are {AMOUNTS[first.estimate > 1]} spread out for their level."
+    if change.keys().isdisjoint({"theta", "chance"}) and abs(mean.estimate - 1) >= 0.01:
+        words += f" That also makes the mean about {sizes.size(mean.estimate, LEVELS)}."
+    return words
+
+
+def _said(
+    analysis: Analysis, legs: list[Effect], target: str, directions: tuple[str, str] = AMOUNTS
+) -> str:
+    """A whole sentence on one ratio."""
+    effect = legs[0]
+    if effect.kind in CYCLES:
+        return f"{_cycle_name(analysis, effect)}: {_cycle(effect, target)}."
+    if effect.kind == "curve":
+        return f"{_capital(_curve(analysis, legs, target, named=True))}."
+    change = _straight_change(analysis, effect)
+    if math.isnan(effect.estimate):
+        return f"{change}: {_UNSETTLED}."
+    if not effect.clear:
+        link = "trend in" if effect.kind == "years" else "link with"
+        return f"{change} shows no clear {link} {target}: {sizes.plausible(effect, directions)}."
+    size = sizes.size(effect.estimate, directions)
+    outcome = f"{size} {target}" if directions == AMOUNTS else f"{target} being {size}"
+    return f"{change} goes with {outcome}, {sizes.between(effect)}."
+
+
+def _parts(analysis: Analysis, change: Change) -> list[str]:
+    """With zeros: how often, and how much when it happens."""
+    found = []
+    if legs := change.get("chance"):
+        found.append(f"How often: {_how_often(analysis, legs)}.")
+    if legs := change.get("amount"):
+        effect = legs[0]
+        if effect.kind in CYCLES:
+            words = _cycle(effect, "")
+        elif effect.kind == "curve":
+            words = _curve(analysis, legs, "it", named=False)
+        elif effect.clear:
+            words = f"{sizes.size(effect.estimate, AMOUNTS)}, {sizes.between(effect)}"
+        else:
+            words = f"no clear change; {sizes.plausible(effect, AMOUNTS)}"
+        found.append(f"When there is some: {words}.")
+    return found
+
+
+def _how_often(analysis: Analysis, legs: list[Effect]) -> str:
+    effect = legs[0]
+    if effect.kind in CYCLES:
+        at, cycle = _CYCLE_WORDS[effect.kind]
+        if not effect.clear:
+            return f"no clear {cycle}"
+        return (
+            f"the chance goes from {sizes.chance(effect.before)} {at} {effect.start} to "
+            f"{sizes.chance(effect.after)} {at} {effect.end}, a rise of {sizes.points(effect)}"
+        )
+    if not effect.clear or effect.lower < 0 < effect.upper:
+        return f"no clear change; {sizes.plausible(effect, LEVELS)}"
+
+    def at_stop(value: float) -> str:
+        return f" at {_value(analysis, effect, value)}" if effect.kind == "curve" else ""
+
+    moves = [
+        f"to {sizes.chance(leg.after)}{at_stop(leg.end)}, "
+        f"a {'rise' if leg.estimate > 0 else 'fall'} of {sizes.points(leg)}"
+        for leg in legs
+    ]
+    start = f"{sizes.chance(effect.before)}{at_stop(effect.start)}"
+    return f"the chance goes from {start} {', then '.join(moves)}"
+
+
+def _cycle(effect: Effect, target: str) -> str:
+    at, cycle = _CYCLE_WORDS[effect.kind]
+    if not effect.clear:
+        return f"no clear {cycle}" + f" for {target}" * bool(target)
+    times, interval = sizes.factor(effect)
+    lowest = effect.start if effect.kind == "season" else f"that {at} {effect.start}"
+    return (
+        f"{target} is " * bool(target) + f"highest {at} {effect.end}, {times} {lowest} ({interval})"
+    )
+
+
+def _curve(analysis: Analysis, legs: list[Effect], target: str, *, named: bool) -> str:
+    first = legs[0]
+    span = f"from {_value(analysis, first, first.start)} to {_value(analysis, first, first.end)}"
+    if named:
+        name = analysis.dataset.quantity(first.term)
+        span = f"{span} {name.name}" if name.unit == "%" else f"as {name.name} goes {span}"
+    if math.isnan(first.estimate):
+        return f"{span}, {_UNSETTLED}"
+    if not first.clear:
+        return f"{span}, {target} shows no clear change: {sizes.plausible(first, LEVELS)}"
+    if first.lower <= 1 <= first.upper:
+        return (
+            f"{span}, {target} varies, but ends near where it began: "
+            f"{sizes.plausible(first, LEVELS)}"
+        )
+    moves = [f"{sizes.move(leg.estimate)}, {sizes.between(leg)}" for leg in legs]
+    onward = f"; from there to {_value(analysis, first, legs[-1].end)} it "
+    return f"{span}, {target} {onward.join(moves)}"
+
+
+def _straight_change(analysis: Analysis, effect: Effect) -> str:
+    if effect.kind == "category":
+        name = analysis.dataset.quantity(effect.term).name
+        return f"{name} being {effect.end} rather than {effect.start}"
+    if effect.kind == "number":
+        return "{} more {}".format(*step_in_words(analysis, effect))
+    # A season takes nothing away from a trend, but a measurement that has its own trend does.
+    others = [
+        term_name(analysis.dataset, term)
+        for label, term in effects.terms(analysis).items()
+        if label in analysis.dataset.frame.columns
+    ]
+    return f"Each decade, adjusted for {listed(others)}," if others else "Each decade"
+
+
+def _cycle_name(analysis: Analysis, effect: Effect) -> str:
+    return (
+        analysis.dataset.quantity(effect.term).name if effect.kind == "direction" else effect.term
+    )
+
+
+def _value(analysis: Analysis, effect: Effect, value: float) -> str:
+    unit = analysis.dataset.quantity(effect.term).after_number
+    figure = f"{value:,.10g}".replace("-", "−")
+    return f"{figure}{unit}" if unit in ("%", "°", "") else f"{figure} {unit}"
+
+
+def _response(analysis: Analysis) -> str:
+    return analysis.dataset.quantity(analysis.fit.response).name
+
+
+def _capital(words: str) -> str:
+    return words[0].upper() + words[1:]

@@ -77,7 +77,7 @@ def test_a_sleep_keeps_the_work_and_a_restart_says_that_it_is_gone(visit):
     with live_app.serve(command, port=port) as server, closing(live_app.Line(server)) as line:
         page = visit("/model", url=line.url)
         open_example(page)
-        choose(page, SPREAD, "humidity_pct")
+        choose(page, SPREAD, "humidity (%)")
         chosen = page.get_by_test_id("stMultiSelect").filter(has_text=SPREAD)
         model, before = chosen.inner_text(), ticket(page)
         line.cut(4)

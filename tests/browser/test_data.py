@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 import lbs_core as lbs
 from lbs_ui.display import text
+from lbs_ui.session import dataset
 from tests.support.live_app import choose, go_to, settle, upload
 
 
@@ -42,9 +43,10 @@ def test_porto_nacional_goes_from_upload_to_a_fit(visit, station_files):
     upload(page, path.name, path.read_bytes())
     expect(page.get_by_text("273 rows and 18 columns")).to_be_visible()
     go_to(page, "Model")
-    select(page, "Response", response)
-    choose(page, "Covariates for level (θ)", humidity)
-    choose(page, "Covariates for spread and shape (α)", sunshine)
+    label = dataset.load(path.name, path.read_bytes()).column_label
+    select(page, "Response", label(response))
+    choose(page, "Covariates for level (θ)", label(humidity))
+    choose(page, "Covariates for spread and shape (α)", label(sunshine))
     expect(page.get_by_text(f"Fitted to {expected.n_obs} of 273 rows")).to_be_visible()
     page.get_by_text("The model as an equation").click()
     for estimate in expected.coefficients["estimate"]:

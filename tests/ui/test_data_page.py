@@ -89,7 +89,7 @@ def test_meagre_tables_break_nothing(open_app, content, tab):
     assert not app.error and not app.exception
 
 
-def test_zeros_are_counted_and_left_out_only_on_request():
+def test_negative_values_are_counted_and_left_out_only_on_request():
     def page():
         from lbs_ui.panels.common import positive_rows
         from lbs_ui.session import state
@@ -98,8 +98,8 @@ def test_zeros_are_counted_and_left_out_only_on_request():
 
     app = AppTest.from_function(page)
     app.session_state["work"] = Work(dataset.load("a.csv", b"x\n0\n2\n0\n-1\n3\n"))
-    assert "2 zeros and 1 negative value" in app.run().warning[0].value
-    assert list(app.button[0].click().run().session_state["work"].dataset.frame.index) == [2, 5]
+    assert "1 negative value among its 5" in app.run().warning[0].value
+    assert app.button[0].click().run().session_state["work"].settings.positive_only
     assert not app.warning
 
 

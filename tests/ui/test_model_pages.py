@@ -68,8 +68,7 @@ def test_long_work_waits_for_its_button(open_app, monkeypatch):
     settings = replace(examples.ALL_MONTHS.settings, interval_method="bca", seed=71)
     app = open_app("model", examples.ALL_MONTHS, settings=settings)
     assert not app.table
-    assert app.button[0].label.startswith("Run the bootstrap")
-    assert len(app.button[0].click().run().table[0].value) == 7
+    assert len(app.button(key="start bootstrap intervals").click().run().table[0].value) == 7
 
 
 @pytest.mark.parametrize("method", lookups.METHOD_NAMES)

@@ -15,7 +15,7 @@ from lbs_ui.wording import checks, model, peaks, published, terms
 
 def said(table, settings):
     current = analysis.analyse(table, settings)
-    intervals = lookups.intervals(current).compute()[analysis.interval_method]
+    intervals = lookups.intervals(current).compute()[current.interval_method]
     return current, [sentence.words for sentence in terms.sentences(current, intervals)]
 
 

@@ -1,53 +1,52 @@
-"""Zeros and negative values in a response: counted, explained, and left out only on request."""
+"""Negative values in a response: counted, explained, and left out only on request."""
 
 import streamlit as st
 
-from lbs_core.errors import LBSError, counted, listed, quoted
+from lbs_core.errors import LBSError, counted, quoted
+from lbs_core.model.columns import is_number
 from lbs_core.tables import KeepPositive, input_columns
 from lbs_ui.display import text
+from lbs_ui.panels.common import widgets
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
 
 
 def offer(dataset: Dataset, column: str) -> bool:
-    """Whether `column` has values that the model cannot take. If so, say so and offer the step."""
-    values = dataset.frame[column]
-    if values.dtype.kind not in "iuf" or not (values <= 0).any():
+    """Whether the response has values that no model can take. If so, say so, with a way on."""
+    values, settings = dataset.frame[column], state.settings()
+    if not is_number(values):
         return False
-    zeros, negatives, known = int((values == 0).sum()), int((values < 0).sum()), values.count()
-    found = listed(
-        counted(count, noun)
-        for count, noun in ((zeros, "zero"), (negatives, "negative value"))
-        if count
-    )
-    positives = known - zeros - negatives
-    message = (
-        f"{quoted(column)} has {found} among its {counted(known, 'value')}, and the model "
-        "describes positive amounts only. "
+    values = values[~values.index.isin(settings.excluded_rows)]
+    negatives, positives = int((values < 0).sum()), int((values > 0).sum())
+    if not negatives or (settings.positive_only and positives):
+        return False
+    found = (
+        f"{quoted(column)} has {counted(negatives, 'negative value')} among its "
+        f"{values.count():,}, down to {text.number(values.min())}, and these models describe "
+        "amounts, which cannot be negative. "
     )
     if not positives:
-        st.warning(text.plain(f"{message}Choose another column."), icon=":material/warning:")
+        widgets.warnings([f"{found}Choose another response."])
         return True
-    message += (
-        f"You can model the {counted(positives, 'positive row')}. The results then tell how large "
-        "it is when above zero (the rain on wet days, say), not how often that happens, and "
-        "their mean is higher than the mean of all rows."
+    widgets.warnings(
+        [
+            f"{found}If they are codes or faults, mark them as missing on the Data page. A "
+            "quantity that can truly be negative, such as °C, can be a covariate but not the "
+            f"response. Or model the {counted(positives, 'positive row')}: the results then hold "
+            "only for times when it is above zero."
+        ]
     )
-    if negatives:
-        message += " A quantity that can truly be negative, such as °C, needs another model."
-    st.warning(text.plain(message), icon=":material/warning:")
     st.button(
         "Use the positive rows only",
-        on_click=lambda: state.set_dataset(
-            dataset.with_steps((*dataset.steps, KeepPositive(column)))
-        ),
-        help="Adds a step, which you can undo under Prepare on the Data page.",
+        on_click=state.change_settings,
+        kwargs={"positive_only": True},
+        help="For this response only. To undo it, press “Change these” on the Model page.",
     )
     return True
 
 
 def offer_to_undo(dataset: Dataset, response: str) -> None:
-    """Point out a filter left over from another response."""
+    """Point out a step that keeps only the positive rows of another column."""
     needed = {response, *input_columns([response], dataset.steps)}
     for step in dataset.steps:
         if isinstance(step, KeepPositive) and step.column not in needed:

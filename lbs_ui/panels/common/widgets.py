@@ -75,23 +75,29 @@ def link(page: str, label: str) -> None:
 
 
 def example_button(*, primary: bool = True, then: str | None = None) -> None:
-    """Open the Brasília example in one click, here or on the page `then`."""
-    clicked = st.button(
-        "Open the Brasília example",
-        type="primary" if primary else "secondary",
-        on_click=state.open_example,
-        args=(examples.PAPER,),
-        help="Monthly evaporation in Brasília, with the paper's model already fitted.",
+    """Open either of the two main examples in one click, here or on the page `then`."""
+    offered = (
+        ("Brasília", examples.PAPER, "Monthly evaporation, with the paper's model already fitted."),
+        ("Seattle", examples.SEATTLE, "Daily rain, with dry days and seasons, already fitted."),
     )
-    if clicked and then:
-        st.switch_page(paths.page(then))
+    with st.container(horizontal=True):
+        for place, example, words in offered:
+            clicked = st.button(
+                f"Open the {place} example",
+                type="primary" if primary and example is examples.PAPER else "secondary",
+                on_click=state.open_example,
+                args=(example,),
+                help=words,
+            )
+            if clicked and then:
+                st.switch_page(paths.page(then))
 
 
 def require_dataset() -> Dataset:
     """The current table, with its name and credit drawn. Without one, offer a way on and stop."""
     dataset = state.dataset()
     if dataset is None:
-        st.info("There is no data yet. Open the example, or bring your own file.")
+        st.info("There is no data yet. Open an example, or bring your own file.")
         example_button()
         link("data", "Upload a file on the Data page")
         st.stop()

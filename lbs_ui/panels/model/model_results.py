@@ -1,13 +1,16 @@
 """What a fit says: effects, coefficients and equation."""
 
+from collections.abc import Mapping
+
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lbs_core import LBSError
-from lbs_core.inference.intervals import BOOTSTRAP_METHODS
+from lbs_core.inference.intervals import BOOTSTRAP_METHODS, relatedness_warnings
 from lbs_ui.charts import model as charts
 from lbs_ui.display import text
 from lbs_ui.panels.common import widgets
-from lbs_ui.results import lookups
+from lbs_ui.results import lookups, neighbours
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import Intervals
 from lbs_ui.runtime import jobs
@@ -15,46 +18,51 @@ from lbs_ui.wording import model as wording
 from lbs_ui.wording import published, terms
 
 
-def effects(analysis: Analysis, chosen: Intervals) -> None:
-    response = text.plain(analysis.dataset.quantity(analysis.fit.response).name)
-    sentences = terms.sentences(analysis, chosen)
-    if not sentences:
-        mean = text.number(analysis.fit.law.mean()[0])
-        st.info(
-            f"With no covariates, every row has the same distribution, with mean {mean}. "
-            f"Add covariates above to see what goes with {response}."
-        )
+def sentences(analysis: Analysis, chosen: Intervals) -> dict[str, DeltaGenerator]:
+    """Write the effects. Returns, for each section, the place kept for its pictures."""
+    found, places = terms.sentences(analysis, chosen), {}
+    if not found:
+        st.info(text.plain(terms.without_covariates(analysis)))
+        return {}
+    for parameter in dict.fromkeys(one.parameter for one in found):
+        st.subheader(text.plain(terms.heading(analysis, parameter)), anchor=False)
+        words, places[parameter] = st.columns([2, 3], gap="medium")
+        own = (one.words for one in found if one.parameter == parameter)
+        words.markdown("\n\n".join(f"- {text.plain(line)}" for line in own))
+    st.caption(terms.small_print(analysis))
+    return places
+
+
+def pictures(analysis: Analysis, chosen: Intervals, places: Mapping[str, DeltaGenerator]) -> None:
+    if not places:
         return
-    headings = {
-        "theta": f"What goes with more or less {response}?",
-        "alpha": "What goes with its spread and shape?",
-    }
-    sections = st.container()
-    by_method = _methods_to_compare(analysis, chosen)
-    for parameter, heading in headings.items():
-        if own := [one.words for one in sentences if one.parameter == parameter]:
-            sections.subheader(heading, anchor=False)
-            words, picture = sections.columns([2, 3], gap="medium")
-            words.markdown("\n".join(f"- {text.plain(line)}" for line in own))
-            with picture:
-                widgets.chart(
-                    charts.forest(analysis, parameter, by_method),
-                    key=f"effects-{parameter}",
-                    alt="Each covariate's effect, with its intervals by several methods",
-                )
-    st.caption(
-        f"{terms.small_print(analysis)} The charts raise each covariate by one standard deviation, "
-        "so that effects can be compared. The thick bar is the interval method that you chose."
-    )
+    with next(iter(places.values())):
+        by_method = _methods_to_compare(analysis, chosen)
+    for parameter, place in places.items():
+        found = charts.pictures(analysis, parameter, by_method)
+        # The chart of intervals needs the whole width. Curves go two abreast.
+        wide = 1 if found and found[0].key == f"effects-{parameter}" else 0
+        cells = [place.container() for _ in range(wide)]
+        for first in range(wide, len(found), 2):
+            cells += place.columns(min(2, len(found) - first))
+        for cell, (key, alt, figure, _) in zip(cells, found, strict=True):
+            with cell:
+                widgets.chart(figure, key=key, alt=alt)
+        place.caption(text.plain(" ".join(dict.fromkeys(each.caption for each in found))))
 
 
 def _methods_to_compare(analysis: Analysis, chosen: Intervals) -> dict[str, Intervals]:
-    """Every method's intervals that are ready. Slow ones show their button or progress."""
+    """The paper's methods beside the chosen one, where they hold and need no button."""
     by_method = {chosen.method: chosen}
+    related = analysis.fit.relatedness
+    if "chance" in analysis.fit.designs or (
+        related and (related.needs_blocks or related.uses_blocks)
+    ):
+        return by_method
     for method in ("wald", "profile", BOOTSTRAP_METHODS[0]):
+        task = lookups.intervals(analysis, method)
         try:
-            more = jobs.show(lookups.intervals(analysis, method))
-            by_method |= more or {}
+            by_method |= (jobs.show(task) if task.is_quick else task.finished()) or {}
         except LBSError as error:
             st.caption(text.plain(error))
     return by_method
@@ -63,14 +71,15 @@ def _methods_to_compare(analysis: Analysis, chosen: Intervals) -> dict[str, Inte
 def coefficients(analysis: Analysis, chosen: Intervals) -> None:
     st.subheader("Coefficients", anchor=False)
     widgets.table(wording.coefficient_table(analysis, chosen), alt="Coefficients and intervals")
-    name = lookups.METHOD_NAMES[chosen.method]
-    st.caption(
-        f"{name} intervals. {wording.table_note(chosen)} {wording.fit_statistics(analysis)}."
+    name, note = lookups.METHOD_NAMES[chosen.method], wording.table_note(analysis, chosen)
+    st.caption(f"{name} intervals. {note} {wording.fit_statistics(analysis)}.")
+    # That one stands at the top of the page, with its button.
+    said = relatedness_warnings(analysis.fit, chosen.method)
+    widgets.warnings(
+        each for each in chosen.warnings if not (each in said and neighbours.overlooked(analysis))
     )
-    widgets.warnings(chosen.warnings)
-    if profile := lookups.intervals(analysis, "profile").finished():
-        for line in wording.joint_tests(analysis, profile["profile"]):
-            st.markdown(text.plain(line))
+    for line in wording.joint_tests(analysis, chosen):
+        st.markdown(text.plain(line))
 
     comparison = published.beside_ours(analysis)
     if comparison is not None:
@@ -81,8 +90,7 @@ def coefficients(analysis: Analysis, chosen: Intervals) -> None:
 
 def equation(analysis: Analysis) -> None:
     with st.expander("The model as an equation"):
-        st.markdown("Each row's response follows the LBS distribution, with its own θ and α:")
+        st.markdown(wording.law_in_words(analysis))
         st.code("\n".join(wording.equations(analysis)), language=None, wrap_lines=True)
-        st.latex(r"\text{mean} = \theta\,\frac{2 + 4\alpha^2 + 3\alpha^4}{2 + \alpha^2}")
         if analysis.fit.status == "gamma_limit":
             st.caption("Coefficients that are not settled appear here as stand-ins.")

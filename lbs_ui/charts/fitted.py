@@ -1,0 +1,60 @@
+"""The data, with the fitted model drawn over them."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from lbs_core.prediction.curves import centre_of
+from lbs_ui.charts import prediction
+from lbs_ui.charts.model import Picture
+from lbs_ui.display import text, theme
+from lbs_ui.results import overview
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.conditions import conditions
+
+_KEY = "data-and-fit"
+
+
+def data_with_fit(analysis: Analysis) -> Picture:
+    """Along the condition that matters most; with no covariates, a histogram."""
+    fit, curve = analysis.fit, overview.leading_curve(analysis)
+    marks = " Triangles are values at a limit." * bool(fit.censored.any())
+    if curve is None:
+        caption = "The values" + " above zero" * ("chance" in fit.designs)
+        return Picture(
+            _KEY,
+            "A histogram of the response, under the fitted density",
+            _histogram(analysis),
+            f"{caption}, and the fitted distribution.{marks}",
+        )
+    adjusted = len(conditions(analysis).each) > 1
+    return Picture(
+        _KEY,
+        "The response against one covariate, with the fitted curve and its bands",
+        prediction.effect_curve(analysis, curve, adjusted=adjusted),
+        f"The values{', adjusted for the other covariates,' * adjusted} and the fitted "
+        f"{centre_of(fit)}. The wide band should hold {text.percent(curve.level)} of them.{marks}",
+    )
+
+
+def _histogram(analysis: Analysis) -> go.Figure:
+    fit = analysis.fit
+    is_positive = fit.observed > 0
+    values, sides = fit.observed[is_positive], fit.censored[is_positive]
+    law = type(fit.law)(fit.law.alpha[0], fit.law.theta[0])
+    top = np.quantile(values, 0.995) if values.size > 200 else values.max()
+    bins = int(np.clip(np.sqrt(np.unique(values).size) * 1.5, 5, 40))
+    counts, edges = np.histogram(values[sides == 0], bins, range=(values.min(), top))
+    width, label = edges[1] - edges[0], analysis.dataset.quantity(fit.response).label
+    chart = theme.figure(text.chart_text(label), "Rows", showlegend=False, bargap=0.05)
+    chart.add_bar(
+        x=edges[:-1] + width / 2, y=counts, marker_color=theme.translucent(theme.GREY, 0.5)
+    )
+    t = np.linspace(edges[0] + width / 4, edges[-1], 200)
+    line = {"color": theme.THETA, "width": 3}
+    chart.add_scatter(x=t, y=law.pdf(t) * width * values.size, mode="lines", line=line)
+    for side, symbol in ((-1, "triangle-left"), (1, "triangle-right")):
+        limits, rows = np.unique(values[sides == side], return_counts=True)
+        if limits.size:
+            marker = {"symbol": symbol, "color": theme.ALPHA, "size": 11}
+            chart.add_scatter(x=limits, y=rows, mode="markers", marker=marker)
+    return chart.update_traces(hovertemplate="%{x:.3~g}: %{y:,.0f} rows<extra></extra>")

@@ -1,0 +1,33 @@
+"""Changes that the data call for, each said once and with its button."""
+
+import streamlit as st
+
+from lbs_ui.display import text
+from lbs_ui.results import choices, neighbours
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.session import state
+from lbs_ui.session.settings import Settings
+from lbs_ui.wording import setup
+
+
+def show(analysis: Analysis) -> None:
+    for pile in choices.untreated_piles(analysis):
+        _offer(
+            setup.pile_found(analysis, pile),
+            f"Treat {pile.value:g} as a limit",
+            "Fit those values as bounds on the true ones.",
+            analysis.settings.choose(**{pile.side: pile.value}),
+        )
+    if found := neighbours.overlooked(analysis):
+        _offer(
+            setup.too_narrow(found.aware.fit, found.widening),
+            "Allow for related rows",
+            "Use block intervals. The estimates stay as they are.",
+            found.aware.settings,
+        )
+
+
+def _offer(reason: str, label: str, help: str, settings: Settings) -> None:
+    words, button = st.columns([4, 1], vertical_alignment="center")
+    words.warning(text.plain(reason), icon=":material/warning:")
+    button.button(label, on_click=state.set_settings, args=(settings,), help=help, width="stretch")

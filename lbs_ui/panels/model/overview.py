@@ -1,0 +1,54 @@
+"""The top of the Model page: what was fitted, and three pictures of how well."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from lbs_ui.charts import checks as check_charts
+from lbs_ui.charts.fitted import data_with_fit
+from lbs_ui.display import text
+from lbs_ui.panels.common import positive_rows, widgets
+from lbs_ui.panels.model import offers
+from lbs_ui.results import checks
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.runtime import jobs
+from lbs_ui.wording import model, setup
+
+_HEIGHT = 270
+
+
+def notes(analysis: Analysis) -> None:
+    st.caption(text.plain(f"{model.rows_used(analysis)} {setup.related_rows(analysis)}"))
+    positive_rows.offer_to_undo(analysis.dataset, analysis.fit.response)
+    widgets.warnings(analysis.fit.warnings)
+    offers.show(analysis)
+
+
+def reserve() -> list[DeltaGenerator]:
+    """Room for the pictures, so that the sentences below do not jump when they arrive."""
+    return [place.container(key=f"lbs-overview-{n}") for n, place in enumerate(st.columns(3))]
+
+
+def data(analysis: Analysis) -> None:
+    key, alt, figure, caption = data_with_fit(analysis)
+    widgets.chart(figure.update_layout(height=_HEIGHT), key=key, alt=alt)
+    st.caption(text.plain(caption))
+
+
+def residuals(analysis: Analysis) -> None:
+    widgets.chart(
+        check_charts.residual_plot(analysis, "quantile").update_layout(height=_HEIGHT),
+        key="residuals-quantile",
+        alt="Quantile residuals against fitted values",
+    )
+    st.caption("The misses. If the model is right, they form an even band and the line is flat.")
+
+
+def envelope(analysis: Analysis) -> None:
+    if found := jobs.show(checks.envelopes(analysis)):
+        figure = check_charts.quantile_plot(analysis, "quantile", found.residuals["quantile"])
+        widgets.chart(
+            figure.update_layout(height=_HEIGHT),
+            key="envelope-quantile",
+            alt="Quantile residuals against their expected values, in a simulated envelope",
+        )
+        st.caption("The shape. If the distribution suits, the points stay inside the grey band.")

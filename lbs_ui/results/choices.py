@@ -1,0 +1,90 @@
+"""What a table offers for each part of a model."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+import lbs_core as lbs
+from lbs_core.model.columns import is_number
+from lbs_core.model.covariates import learn
+from lbs_core.model.piles import Pile, piles
+from lbs_core.model.terms import Term
+from lbs_core.tables.steps.directions import in_tens, looks_like_direction
+from lbs_core.tables.vocabulary import date_part
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.runtime import cache
+from lbs_ui.session.dataset import Dataset
+
+# The least that the dates must span, in days. A trend over fewer years would be their seasons.
+_LEAST_SPAN = {lbs.Season: 120, lbs.TimeOfDay: 2, lbs.Years: 3 * 365 - 31}
+_FEWEST_FOR_A_CURVE = 5
+
+
+def responses(dataset: Dataset) -> list[str]:
+    """The columns of numbers, measurements first."""
+    return [each.name for each in dataset.usable_columns if is_number(dataset.frame[each.name])]
+
+
+def covariates(dataset: Dataset) -> list[Term]:
+    """Terms of the date, then every usable column, then a curve in each number."""
+    return cache.get(("covariates", dataset.digest), lambda: list(_covariates(dataset)))
+
+
+def times(dataset: Dataset) -> list[str]:
+    """The columns that could put the rows in time order."""
+    return [
+        name
+        for name, role in dataset.roles.items()
+        if role == "date" or (role == "calendar" and date_part(name) == "year")
+    ]
+
+
+def stations(dataset: Dataset) -> list[str]:
+    """The columns that could tell stations apart."""
+    return [name for name, role in dataset.roles.items() if role in ("category", "identifier")]
+
+
+def untreated_piles(analysis: Analysis) -> list[Pile]:
+    """Piles at the ends of the response, on sides where the model has no limit."""
+    fit = analysis.fit
+    found = cache.get(("piles", analysis.key), lambda: piles(fit.data[fit.response]))
+    # Without its zeros a column would seem to start at a limit.
+    had_zeros = (analysis.dataset.frame[fit.response] <= 0).any()
+    return [
+        pile
+        for pile in found
+        if getattr(fit.specification, pile.side) is None
+        and not (pile.side == "below" and had_zeros)
+    ]
+
+
+def _covariates(dataset: Dataset) -> Iterator[Term]:
+    frame, curves = dataset.frame, []
+    if (time := dataset.date_column) is not None:
+        dates = frame[time].dropna()
+        days = (dates.max() - dates.min()) / pd.Timedelta(days=1)
+        spanned = (shape(time) for shape, least in _LEAST_SPAN.items() if days >= least)
+        yield from (term for term in spanned if _can_be_learnt(term, dates))
+    for name in (each.name for each in dataset.usable_columns):
+        values = frame[name].dropna()
+        if _is_direction(dataset, name) and _can_be_learnt(lbs.Direction(name), values):
+            yield lbs.Direction(name)
+            continue
+        yield name
+        if is_number(values) and values.nunique() >= _FEWEST_FOR_A_CURVE:
+            curves.append(lbs.Curve(name))
+    yield from curves
+
+
+def _is_direction(dataset: Dataset, column: str) -> bool:
+    values = dataset.frame[column]
+    named = looks_like_direction(dataset.frame, column, dataset.quantity(column).name)
+    return named and not (is_number(values) and in_tens(values))
+
+
+def _can_be_learnt(term: Term, values: pd.Series) -> bool:
+    try:
+        learn(term, values)
+    except lbs.LBSError:
+        return False
+    return True

@@ -1,0 +1,45 @@
+"""Whether an analysis takes related rows for independent ones."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import lbs_core as lbs
+from lbs_ui.results.analysis import Analysis, analyse
+from lbs_ui.session.settings import AUTOMATIC_METHOD
+
+# Rows look related if each is like the next beyond chance, or blocks are this much wider.
+_P_VALUE, _CLEARLY_WIDER = 0.01, 1.3
+# Less is not worth a warning.
+_LEAST_WIDENING = 1.1
+
+
+class Overlooked(NamedTuple):
+    # The same model with block intervals, and how many times as wide those are.
+    aware: Analysis
+    widening: float
+
+
+def overlooked(analysis: Analysis) -> Overlooked | None:
+    """None if the intervals allow for related rows, or nothing suggests that they should."""
+    if analysis.fit.uses_blocks:
+        return None
+    dataset, settings = (
+        analysis.dataset,
+        replace(analysis.settings, interval_method=AUTOMATIC_METHOD),
+    )
+    is_guess = analysis.fit.timing is None and not (dataset.date_column or dataset.station_column)
+    if is_guess:
+        settings = settings.choose(time=lbs.ROW_ORDER)
+    elif analysis.fit.timing is None:
+        settings = settings.leave_to_the_app("time", "station")
+    try:
+        aware = analyse(dataset, settings)
+    except lbs.LBSError:
+        return None
+    related = aware.fit.relatedness
+    if related is None or not related.uses_blocks:
+        return None
+    widening = math.sqrt(aware.fit.n_obs / related.effective_rows)
+    is_sure = related.p_value < _P_VALUE or (widening > _CLEARLY_WIDER and not is_guess)
+    return Overlooked(aware, widening) if is_sure and widening > _LEAST_WIDENING else None

@@ -1,0 +1,136 @@
+"""How a model is set up, in words: its terms, family, time, zeros and limits."""
+
+import re
+
+import lbs_core as lbs
+from lbs_core.errors import counted, listed, quoted
+from lbs_core.families.family import Family
+from lbs_core.model.piles import Pile
+from lbs_core.model.terms import Term, column_of, label_of
+from lbs_ui.display import text
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.session.dataset import Dataset
+from lbs_ui.wording import sizes
+
+_EVERY = {
+    "minute": "rows a minute apart",
+    "hour": "hourly rows",
+    "day": "daily rows",
+    "week": "weekly rows",
+    "month": "monthly rows",
+    "year": "yearly rows",
+}
+_RAIN = re.compile(r"rain|precip|prcp|chuva|lluvia|pluie|neerslag|niederschlag", re.IGNORECASE)
+# Blocks and independent rows differ by this much in what the rows tell through chance alone.
+_NOTICEABLE_LOSS = 1.3
+
+
+def term_name(dataset: Dataset, term: Term) -> str:
+    """For a sentence: "humidity", or "time of year"."""
+    if isinstance(term, lbs.Season | lbs.TimeOfDay | lbs.Years):
+        return label_of(term).lower()
+    return dataset.quantity(column_of(term)).name
+
+
+def term_choice(dataset: Dataset, term: Term) -> str:
+    """For a list to choose from. The shape comes first, as a long name is cut short."""
+    if isinstance(term, lbs.Season | lbs.TimeOfDay | lbs.Years):
+        own = "" if term.time == dataset.date_column else f", by {term.time}"
+        return label_of(term) + own
+    label = dataset.column_label(column_of(term))
+    if isinstance(term, lbs.Direction):
+        return f"Circle of {label}"
+    return f"Curve in {label}" if isinstance(term, lbs.Curve) else label
+
+
+def family_name(family: Family) -> str:
+    """Its title at the start of a line."""
+    return family.title[0].upper() + family.title[1:]
+
+
+def meanings(family: Family) -> str:
+    return f"θ is {family.theta_meaning}. α is {family.alpha_meaning}."
+
+
+def setup_line(analysis: Analysis) -> str:
+    """Family, time and station, zeros and limits, on one line."""
+    fit = analysis.fit
+    parts = [f"{family_name(fit.distribution)} distribution", _neighbours(fit)]
+    if "sqrt" in (fit.specification.theta_link, fit.specification.alpha_link):
+        parts.insert(1, "square-root link")
+    if "chance" in fit.designs:
+        parts.append(
+            f"{_zeros(analysis)} ({sizes.chance((fit.observed == 0).mean())}) modelled too"
+        )
+    elif analysis.settings.positive_only:
+        parts.append("positive rows only")
+    for sign, meaning in ((-1, "at most"), (1, "at least")):
+        if (limits := fit.observed[fit.censored == sign]).size:
+            limit = f"{limits[0]:g}" if limits.min() == limits.max() else "their limit"
+            parts.append(f"{counted(limits.size, 'value')} taken as {meaning} {limit}")
+    return " · ".join(parts)
+
+
+def related_rows(analysis: Analysis) -> str:
+    """Why the intervals come from blocks. Empty if they do not."""
+    fit, related = analysis.fit, analysis.fit.relatedness
+    if fit.timing is None or related is None or analysis.interval_method != "blocks":
+        return ""
+    if not related.uses_blocks:
+        return ""
+    rows = f"{fit.timing.unit or 'row'}s"
+    alike = [f"neighbouring {rows}"] * bool(related.time_blocks)
+    if fit.timing.station_count > 1:
+        alike, rows = alike + ["rows of one station"] * bool(related.station_groups), "rows"
+    if fit.n_obs < _NOTICEABLE_LOSS * related.effective_rows:
+        return f"The intervals allow for {listed(alike)} being alike."
+    about = float(f"{related.effective_rows:.2g}")
+    return (
+        f"{listed(alike).capitalize()} are alike, so these {fit.n_obs:,} {rows} tell about as much "
+        f"as {about:,.0f} separate ones. The intervals allow for that."
+    )
+
+
+def too_narrow(aware: lbs.Fit, widening: float) -> str:
+    """Of intervals for independent rows, given the same model `aware` of its neighbours."""
+    if aware.specification.time == lbs.ROW_ORDER:
+        cause = "Each row is like the one before it. If the rows are in time order, the"
+    else:
+        rows = (aware.timing and aware.timing.unit) or "row"
+        cause = f"Neighbouring {rows}s are alike, but these intervals take them as separate. So the"
+    return (
+        f"{cause} intervals are too narrow: those that allow for it are about "
+        f"{text.number(widening, 2)} times as wide."
+    )
+
+
+def pile_found(analysis: Analysis, pile: Pile) -> str:
+    quantity = analysis.dataset.quantity(analysis.fit.response)
+    value = f"{pile.value:g} {quantity.after_number}".rstrip()
+    end, more = ("lowest", "less") if pile.side == "below" else ("highest", "more")
+    return (
+        f"{pile.count:,} of {pile.total:,} values ({sizes.chance(pile.count / pile.total)}) are "
+        f"exactly {value}, the {end} in the column. If that stands for “{value} or {more}”, taking "
+        "it as exact makes effects look smaller than they are."
+    )
+
+
+def _neighbours(fit: lbs.Fit) -> str:
+    model, timing = fit.specification, fit.timing
+    if timing is None:
+        return "rows taken as independent"
+    found = []
+    if model.time == lbs.ROW_ORDER:
+        found.append("rows in time order")
+    elif model.time is not None:
+        found.append(f"{_EVERY.get(timing.unit or '', 'rows in time')}, by {quoted(model.time)}")
+    if model.station is not None:
+        found.append(f"{counted(timing.station_count, 'station')}, by {quoted(model.station)}")
+    return " · ".join(found)
+
+
+def _zeros(analysis: Analysis) -> str:
+    fit = analysis.fit
+    unit = fit.timing.unit if fit.timing else None
+    is_rain = _RAIN.search(analysis.dataset.quantity(fit.response).name)
+    return f"dry {unit}s" if is_rain and unit else "zeros"
