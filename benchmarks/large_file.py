@@ -43,7 +43,7 @@ def _stages(page: Page, path: Path) -> dict[str, Callable[[], None]]:
         choose(page, "Covariates for level (θ)", "humidity", "sun")
         choose(page, "Covariates for spread and shape (α)", "sun")
         expect(page.locator("tbody tr")).to_have_count(5, timeout=_PATIENCE_MS)
-        page.locator(".st-key-profile-of-alpha .js-line").first.wait_for(state="attached")
+        page.get_by_text("No: one peak").wait_for()
 
     def checks() -> None:
         go_to(page, "Checks")

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 import lbs_core as lbs
+from lbs_core.checks.bimodality import Bimodality
 from lbs_core.inference.coefficients import bootstrap_coefficients, with_tests
 from lbs_core.inference.intervals import BOOTSTRAP_METHODS, resample_fit
 from lbs_core.model.fitting import with_blocks
 from lbs_core.types import Progress, stage
-from lbs_ui.results import peaks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import cache
 from lbs_ui.runtime.task import Task
@@ -70,13 +70,13 @@ def intervals(analysis: Analysis, method: str | None = None) -> Task[dict[str, I
     )
 
 
-def bimodality(analysis: Analysis) -> Task[peaks.Peaks]:
+def bimodality(analysis: Analysis) -> Task[Bimodality]:
     level = analysis.settings.confidence_level
     return Task(
         "bimodality",
         (analysis.key, level),
-        lambda progress: peaks.assess(analysis, progress),
-        "Profiling α",
+        lambda progress: lbs.bimodality(analysis.fit, level, progress=progress),
+        "Looking for two peaks",
     )
 
 

@@ -1,36 +1,22 @@
-"""Is it bimodal, and does a yes survive the loss of a few rows?"""
+"""The columns that tell two humps apart."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from lbs_core.checks.bimodality import Bimodality
+from lbs_core.checks.peaks.separators import Separator
+from lbs_ui.results.analysis import Analysis
+from lbs_ui.runtime import cache
 
-import pandas as pd
-
-import lbs_core as lbs
-from lbs_core.checks.bimodality import YES, Bimodality
-from lbs_core.types import Progress
-from lbs_ui.results.analysis import Analysis, analyse
-
-# A stuck instrument's few near-zero readings are enough to push α past 2.
-_LOWEST_ROWS = 3
-# A true two-peaked sample is still far more variable than this without its lowest values.
-_NARROW_ALPHA = 0.6
+_MOST_NAMED = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Peaks(Bimodality):
-    # The lowest values for their rows, if without them the rest are nowhere near two peaks.
-    rests_on: pd.Index | None
-
-
-def assess(analysis: Analysis, progress: Progress | None = None) -> Peaks:
-    fit, settings = analysis.fit, analysis.settings
-    found = lbs.bimodality(fit, settings.confidence_level, progress=progress)
-    is_yes = (found.rows["verdict"] == YES).to_numpy()
-    rests_on = None
-    if is_yes.any():
-        lowest = lbs.residuals(fit)["quantile"][is_yes].nsmallest(_LOWEST_ROWS).index.sort_values()
-        without = replace(settings, excluded_rows=(*settings.excluded_rows, *map(int, lowest)))
-        with suppress(lbs.LBSError):
-            refit = analyse(analysis.dataset, without).fit
-            rests_on = lowest if refit.law.alpha.max() < _NARROW_ALPHA else None
-    return Peaks(**vars(found), rests_on=rests_on)
+def separators(analysis: Analysis, result: Bimodality) -> list[Separator]:
+    """The few best: of the model's own terms where they explain the humps, and else of others."""
+    if result.groups is None:
+        return []
+    dataset = analysis.dataset
+    date = [dataset.date_column] if dataset.date_column else []
+    # A date says all that its month or hour would.
+    columns = [each.name for each in dataset.usable_columns if each.role != "calendar" or not date]
+    return cache.get(
+        ("separators", analysis.key),
+        lambda: result.separators(dataset.frame, columns + date)[:_MOST_NAMED],
+    )

@@ -4,61 +4,225 @@ import math
 
 import pandas as pd
 
-from lbs_core.checks.bimodality import CANNOT_TELL, NO, YES
+from lbs_core.checks.bimodality import CANNOT_TELL, NO, YES, Bimodality
+from lbs_core.checks.peaks.groups import Group
+from lbs_core.checks.peaks.separators import Separator
 from lbs_core.errors import counted, listed, quoted
-from lbs_core.model.columns import is_number
+from lbs_core.model.columns import is_number, is_time
+from lbs_core.model.terms import Term, Years, column_of, label_of
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.peaks import Peaks
+from lbs_ui.results.peaks import separators
 from lbs_ui.wording.model import interval
 
+HEADING = "Is it bimodal?"
 _ROW_VERDICTS = {YES: "Two peaks", NO: "One peak", CANNOT_TELL: "Cannot tell"}
+_DOUBTS = {
+    "few rows": "There are too few values for a second hump to show.",
+    "few readings": "The readings take too few different values to show a shape.",
+    "related rows": (
+        "There are two humps, but neighbouring rows are so alike that a few long spells could "
+        "have made them. A longer record would settle it."
+    ),
+    "faint hump": (
+        "There is a sign of a second hump, but no more than chance can make. More rows would "
+        "settle it."
+    ),
+}
 
 
-def sentences(analysis: Analysis, result: Peaks) -> list[str]:
-    """The answer to "is it bimodal?", then its reason."""
-    level = text.percent(analysis.settings.confidence_level)
-    varies = bool(analysis.settings.alpha)
+def is_plain(result: Bimodality) -> bool:
+    """Whether there is plainly one peak, so that one line says it all."""
+    return result.case == "one peak" and not _alpha_misleads(result) and result.rests_on is None
+
+
+def sentences(analysis: Analysis, result: Bimodality) -> list[str]:
+    """The answer, then its reasons."""
+    lines = _CASES[result.case](analysis, result)
+    if result.rests_on is not None:
+        lines.append(
+            f"α passes 2 only because of the lowest values, in "
+            f"{analysis.dataset.rows_in_words(result.rests_on)}. Check that those are real "
+            "measurements, and not a stuck instrument or a code."
+        )
+    if left_out := _left_out(analysis, result):
+        lines.append(f"{listed(left_out).capitalize()} do not count as a hump.")
+    return lines
+
+
+def _one_peak(analysis: Analysis, result: Bimodality) -> list[str]:
+    seen = f"{_values(result)} show one hump"
+    if _alpha_misleads(result):
+        return ["No: one peak.", f"{seen}.", _misfit(result)]
+    if analysis.fit.distribution.two_peaks_above is None or result.trust is not None:
+        return ["No: one peak.", f"{seen}."]
+    every = " on every row" if analysis.fit.specification.alpha else ""
+    return ["No: one peak.", f"{seen}, and α is below 2{every}."]
+
+
+def _own_peaks(analysis: Analysis, result: Bimodality) -> list[str]:
+    share = float(result.sample.typical.cdf(result.sample.typical.theta))
+    lines = [
+        f"{'Yes:' if result.verdict == YES else 'On some rows:'} LBS's own two peaks.",
+        "α is above 2, and LBS fits. The left peak is a thin spike near zero, with about "
+        f"{_share(share)} of the values, so an ordinary histogram misses it.",
+    ]
+    if result.verdict == YES:
+        return [*lines, _alpha(analysis, result)]
+    return lines + [
+        f"{_ROW_VERDICTS[str(verdict)]}: {_which_rows(analysis, rows.index)}."
+        for verdict, rows in result.rows.groupby("verdict", observed=True)
+    ]
+
+
+def _explained(analysis: Analysis, result: Bimodality) -> list[str]:
+    found = separators(analysis, result)
+    cause = f"{name(analysis, found[0].term)} explains" if found else "the covariates explain"
+    left = "one hump is left."
+    if result.doubt:
+        left = "the data cannot tell whether one peak is left. " + _doubt(analysis, result)
+    return [
+        f"Two humps, which {cause}.",
+        _groups(analysis, result),
+        *(_separation(analysis, each) for each in found[:1]),
+        f"With the covariates allowed for, {left}",
+    ]
+
+
+def _unexplained(analysis: Analysis, result: Bimodality) -> list[str]:
+    return [
+        "Yes: two humps, which the model does not explain.",
+        f"{_groups(analysis, result)} The fitted curve misses them, so do not rely on its chances.",
+        *_leads(analysis, result),
+    ]
+
+
+def _cannot_tell(analysis: Analysis, result: Bimodality) -> list[str]:
+    leads = _leads(analysis, result) if result.groups else []
+    return ["The data cannot tell.", _doubt(analysis, result), *leads]
+
+
+_CASES = {
+    "one peak": _one_peak,
+    "own peaks": _own_peaks,
+    "explained": _explained,
+    "unexplained": _unexplained,
+    "cannot tell": _cannot_tell,
+}
+
+
+def name(analysis: Analysis, term: Term) -> str:
+    """A term inside a sentence: a column's name in quotes, or "the time of year"."""
+    if label_of(term) != column_of(term):
+        return f"the {label_of(term).lower()}"
+    return quoted(analysis.dataset.quantity(column_of(term)).name)
+
+
+def _separation(analysis: Analysis, found: Separator) -> str:
+    """What a term says about the two humps."""
+    low, high = found.usual
+    if isinstance(low, str) or isinstance(high, str):
+        usual = f"{low} goes with the lower, and {high} with the upper"
+    elif isinstance(found.term, Years):
+        usual = f"the lower comes around {int(low)}, and the upper around {int(high)}"
+    else:
+        low, high = (_amount(analysis, column_of(found.term), each) for each in (low, high))
+        usual = f"it is about {low} in the lower, and {high} in the upper"
+    if found.usual[0] == found.usual[1]:
+        usual = "one lies at its middle values, and the other at both ends"
+    return (
+        f"Knowing {name(analysis, found.term)} puts {_share(found.accuracy)} of rows in the right "
+        f"hump: {usual}."
+    )
+
+
+def _leads(analysis: Analysis, result: Bimodality) -> list[str]:
+    found = separators(analysis, result)
+    if not found:
+        return [
+            "No other column of the table tells the two apart. Look for a cause outside it, such "
+            "as a change of instrument or two kinds of weather."
+        ]
+    others = [f"{name(analysis, each.term)} ({_share(each.accuracy)})" for each in found[1:]]
+    return [_separation(analysis, found[0]) + (f" Next best: {listed(others)}." if others else "")]
+
+
+def _groups(analysis: Analysis, result: Bimodality) -> str:
+    low, high = (group_label(analysis, group) for group in result.groups or ())
+    return f"{_values(result)} fall into two groups: {low}, and {high}."
+
+
+def group_label(analysis: Analysis, group: Group) -> str:
+    """A group's share and centre: "35% around 2.02 minutes"."""
+    return f"{_share(group.share)} around {_amount(analysis, analysis.fit.response, group.centre)}"
+
+
+def _doubt(analysis: Analysis, result: Bimodality) -> str:
+    if result.doubt in _DOUBTS:
+        return _DOUBTS[result.doubt]
+    if result.doubt == "rival" and result.trust and result.trust.rival:
+        return (
+            f"α is above 2, but the {result.trust.rival.title} family, which has one peak, fits "
+            "about as well. Only many more values near zero could show LBS's thin left peak."
+        )
+    some = " on some rows" if analysis.fit.specification.alpha else ""
+    return (
+        f"LBS has a second, thin peak near zero if α is above 2, and the data allow either{some}. "
+        + _alpha(analysis, result)
+    )
+
+
+def _alpha_misleads(result: Bimodality) -> bool:
+    return result.trust is not None and not result.trust.fits and result.rows["alpha"].max() > 2
+
+
+def _misfit(result: Bimodality) -> str:
+    words = "α is above 2, which would mean two peaks if LBS fitted these values. It does not"
+    if result.trust and result.trust.rival and result.trust.is_outdone:
+        return f"{words}: the {result.trust.rival.title} family, with one peak, does better."
+    return f"{words}."
+
+
+def _alpha(analysis: Analysis, result: Bimodality) -> str:
     estimate = f"α is {text.number(result.alpha)}"
     if analysis.fit.status == "gamma_limit":
         estimate = "α has no best value"
+    level = text.percent(analysis.settings.confidence_level)
     figures = f"{estimate}, with a {level} interval of {interval(result.pieces)}."
-    figures = f"For an average row, {figures}" if varies else figures
-    every = " on every row" if varies else ""
-    answers = {
-        NO: f"No: one peak. The interval for α lies below 2{every}.",
-        YES: f"Yes: two peaks. The interval for α lies above 2{every}.",
-        CANNOT_TELL: f"Cannot tell. The data accept values of α on both sides of 2{every}.",
-    }
-    lines = [answers.get(result.verdict, "It depends on the row."), figures]
-    if result.verdict not in answers:
-        lines += [
-            f"{_ROW_VERDICTS[str(verdict)]}: {_which_rows(analysis, rows.index)}."
-            for verdict, rows in result.rows.groupby("verdict", observed=True)
-        ]
-    if result.rests_on is not None:
-        rows = analysis.dataset.rows_in_words(result.rests_on)
-        lines[0] += " But two peaks rest on very few values."
-        lines.append(
-            f"Without the lowest values, in {rows}, the data no longer show two peaks. Check that "
-            "those are real measurements, and not a stuck instrument or a code."
-        )
-    if result.verdict == NO and analysis.settings.theta:
-        lines.append("A histogram of all rows can still show two humps, made by the covariates.")
-    elif result.verdict != NO:
-        lines.append("The left peak is a thin spike near zero, so a histogram may not show it.")
-        if math.isinf(result.pieces[-1][1]):
-            lines[-1] += " For a very large α it holds next to nothing, and only one peak matters."
-    return lines
+    return f"For an average row, {figures}" if analysis.fit.specification.alpha else figures
+
+
+def _values(result: Bimodality) -> str:
+    start = "Allowing for the covariates, the" if result.sample.adjusted else "The"
+    return f"{start} values{'' if result.sample.fit.outcome.chance is None else ' above zero'}"
+
+
+def _left_out(analysis: Analysis, result: Bimodality) -> list[str]:
+    found = ["values at a limit"] if analysis.fit.censored.any() else []
+    if pile := result.sample.pile:
+        found.append(f"the {_share(pile[1])} that read exactly {pile[0]:g}")
+    return found
+
+
+def _share(share: float) -> str:
+    digits = max(0, 1 - math.floor(math.log10(100 * share))) if 0 < share < 0.1 else 0
+    return f"{100 * share:.{digits}f}%"
+
+
+def _amount(analysis: Analysis, column: str, value: float) -> str:
+    unit = analysis.dataset.quantity(column).after_number
+    return f"{text.number(value)}{unit if unit == '%' else ' ' + unit}".strip()
 
 
 def _which_rows(analysis: Analysis, rows: pd.Index) -> str:
     conditions = []
-    for column in analysis.settings.alpha:
+    for column in dict.fromkeys(map(column_of, analysis.fit.specification.alpha)):
         values = analysis.fit.data.loc[rows, column]
         if is_number(values):
             span = f"from {text.number(values.min())} to {text.number(values.max())}"
+        elif is_time(values):
+            continue
         else:
             span = listed(values.unique(), most=8)
-        conditions.append(f"{quoted(column)} {span}")
-    return f"{counted(len(rows), 'row')}, with {listed(conditions)}"
+        conditions.append(f"{name(analysis, column)} {span}")
+    return counted(len(rows), "row") + (f", with {listed(conditions)}" if conditions else "")

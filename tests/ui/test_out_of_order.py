@@ -1,7 +1,5 @@
 """One choice must not quietly undo or distort another."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,12 +8,9 @@ import lbs_core as lbs
 from lbs_core.tables import Aggregate, DropRepeats, KeepPositive, KeepRange, Lag, Logarithm, Square
 from lbs_ui import paths
 from lbs_ui.panels.data import steps
-from lbs_ui.results import lookups
-from lbs_ui.results.analysis import analyse
 from lbs_ui.session import dataset
 from lbs_ui.session.naming import Quantity
 from lbs_ui.session.settings import Settings
-from lbs_ui.wording import peaks
 
 
 def loaded(frame):
@@ -92,20 +87,6 @@ def test_an_example_does_not_cost_the_user_their_own_work(open_app, station):
     press(app, "Open the Brasília").switch_page(str(paths.page("model"))).run()
     work = press(app, "Back to mine.csv").session_state["work"]
     assert (work.dataset.digest, work.settings.theta) == (own.digest, ("wind",))
-
-
-def test_two_peaks_that_rest_on_a_stuck_instrument_are_questioned():
-    def answer(values):
-        analysis = analyse(loaded(pd.DataFrame({"t": values})), Settings("t"))
-        return " ".join(peaks.sentences(analysis, lookups.bimodality(analysis).compute()))
-
-    wind = lbs.LBS(0.35, 2.5).rvs(350, rng=1).round(3)
-    wind[[206, 207]] = 0.001
-    assert answer(wind).startswith("Yes")
-    assert {"207", "208"} <= set(re.findall(r"\d+", answer(wind).split("lowest values")[1]))
-    true_answers = [answer(lbs.LBS(3).rvs(100, rng=seed)) for seed in range(12)]
-    assert any(words.startswith("Yes") for words in true_answers)
-    assert not any("very few values" in words for words in true_answers)
 
 
 def test_predict_repeats_that_lbs_is_the_wrong_family(open_app):

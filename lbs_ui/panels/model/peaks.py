@@ -2,25 +2,54 @@
 
 import streamlit as st
 
+from lbs_core.checks.bimodality import Bimodality
+from lbs_core.model.terms import Term
 from lbs_ui.charts import peaks as charts
 from lbs_ui.display import text
 from lbs_ui.panels.common import widgets
 from lbs_ui.results import lookups
 from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.peaks import separators
 from lbs_ui.runtime import jobs
+from lbs_ui.session import state
 from lbs_ui.wording import peaks as wording
 
 
 def show(analysis: Analysis) -> None:
-    st.subheader("Is it bimodal?", anchor=False)
+    st.subheader(wording.HEADING, anchor=False)
     result = jobs.show(lookups.bimodality(analysis))
     if result is None:
         return
-    answer, *reasons = wording.sentences(analysis, result)
-    words, picture = st.columns([2, 3], gap="medium")
-    words.markdown("\n\n".join([f"**{text.plain(answer)}**", *map(text.plain, reasons)]))
-    with words:
-        widgets.link("bimodality", "Why two peaks?")
-    with picture:
-        for key, alt, figure in charts.pictures(analysis, result):
+    answer, *reasons = map(text.plain, wording.sentences(analysis, result))
+    pictures = charts.pictures(analysis, result)
+    if not pictures:
+        st.markdown(" ".join([f"**{answer}**", *reasons]))
+        return
+    # One picture stands beside the words, and two below them.
+    is_beside = len(pictures) == 1
+    words, *places = st.columns([2, 3]) if is_beside else [st.container(), *st.columns(2)]
+    words.markdown(("\n\n" if is_beside else " ").join([f"**{answer}**", *reasons]))
+    for place, (key, alt, figure) in zip(places, pictures, strict=True):
+        with place:
             widgets.chart(figure, key=key, alt=alt)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if result.case != "explained":
+            _offer_separators(analysis, result)
+        widgets.link("bimodality", "Why two peaks?")
+
+
+def _offer_separators(analysis: Analysis, result: Bimodality) -> None:
+    for number, found in enumerate(separators(analysis, result)):
+        st.button(
+            text.plain(f"Add {wording.name(analysis, found.term)}"),
+            key=f"separator {number}",
+            icon=":material/add:",
+            on_click=_add,
+            args=(found.term,),
+            help="Make it a covariate for the level (θ), and see what is left of the humps.",
+        )
+
+
+def _add(term: Term) -> None:
+    if term not in (theta := state.settings().theta):
+        state.change_settings(theta=(*theta, term))
