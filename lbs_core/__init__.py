@@ -8,9 +8,10 @@ from lbs_core.checks.assessment import assess
 from lbs_core.checks.bimodality import bimodality
 from lbs_core.checks.comparison import compare_families
 from lbs_core.checks.envelopes import envelopes
+from lbs_core.checks.influence import influence
 from lbs_core.checks.residuals import residuals
 from lbs_core.checks.search import improve
-from lbs_core.checks.serial import autocorrelation, ljung_box
+from lbs_core.checks.serial import autocorrelation, ljung_box, serial_check
 from lbs_core.errors import LBSError
 from lbs_core.families.lbs.law import LBS
 from lbs_core.families.lbs.u_mixture import UMixture
@@ -53,6 +54,7 @@ __all__ = [
     "exceedance",
     "fit",
     "improve",
+    "influence",
     "intervals",
     "likelihood_ratio_tests",
     "ljung_box",
@@ -60,4 +62,5 @@ __all__ = [
     "quantiles",
     "read_table",
     "residuals",
+    "serial_check",
 ]

@@ -1,7 +1,10 @@
 """The paper's three residuals, and the raw one."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from lbs_core.families.censoring import Limits
 from lbs_core.families.family import OwnResidual
@@ -12,6 +15,21 @@ from lbs_core.types import Floats
 COMMON_KINDS = ("cox_snell", "quantile")
 # Those of LBS, as in the paper.
 KINDS = (*COMMON_KINDS, "u")
+
+
+class Residuals(NamedTuple):
+    """By kind, samples by rows."""
+
+    values: dict[str, Floats]
+    # Of the kinds whose mean changes from row to row, as U's does with α.
+    means: dict[str, Floats]
+
+    @classmethod
+    def of(cls, fit: Fit, outcome: Outcome, t: Floats, within: Floats) -> "Residuals":
+        """Of readings on the fit's rows, under another `outcome`."""
+        own = own_residuals(fit)
+        means = {residual.name: residual.mean(outcome.amount) for residual in own}
+        return cls(residuals_under(outcome, t, own, fit.limits, within), means)
 
 
 def residuals(fit: Fit, seed: int = 0) -> pd.DataFrame:
@@ -61,3 +79,24 @@ def residuals_under(
     log_cdf, log_sf = outcome.log_tails(t, limits, within)
     found = {"cox_snell": -log_sf, "quantile": normal_scores(log_cdf, log_sf)}
     return found | {residual.name: residual.of(outcome.amount, t) for residual in own}
+
+
+def expected_residuals(fit: Fit) -> dict[str, Floats]:
+    """Each residual's mean on every row, if the model is right."""
+    common = {"cox_snell": np.ones(fit.n_obs), "quantile": np.zeros(fit.n_obs)}
+    return common | {own.name: own.mean(fit.law) + common["quantile"] for own in own_residuals(fit)}
+
+
+def hidden_scores(fit: Fit) -> tuple[Floats, float]:
+    """Quantile residuals with no random part, and the share of their variance that this leaves.
+
+    A zero or a censored reading gets the mean of its step. No outlier counts for more than 4.
+    """
+    ends = (fit.outcome.log_tails(fit.observed, fit.limits, within) for within in (0.0, 1.0))
+    low, high = (normal_scores(*tails) for tails in ends)
+    mass, is_step = ndtr(high) - ndtr(low), (fit.observed == 0) | (fit.censored != 0)
+    means = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) / np.sqrt(2 * np.pi)
+    far_out = np.where(np.isfinite(low), low, high)
+    scores = np.where(is_step & (mass > 1e-6), means / np.maximum(mass, 1e-6), far_out).clip(-4, 4)
+    placed = residuals(fit)["quantile"].to_numpy().clip(-4, 4)
+    return scores, float(np.clip(scores.var() / placed.var(), 0.05, 1))

@@ -1,12 +1,15 @@
 """When and where each row was measured, which says whose neighbour it is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from lbs_core.interruption import checkpoint
 from lbs_core.model.columns import is_number, numbers, times
 from lbs_core.model.specification import ROW_ORDER, Specification
 from lbs_core.types import Floats, Indices
@@ -19,6 +22,23 @@ _DAYS = {
     "month": 30.436875,
     "year": 365.2425,
 }
+
+
+class PairSums(NamedTuple):
+    """Over the pairs of rows in each bin of lags."""
+
+    pairs: Floats
+    products: Floats
+    # The mean of each pair's two squares.
+    squares: Floats
+
+    @property
+    def correlation(self) -> Floats:
+        """NaN for a bin with no pairs."""
+        return self.products / np.where((self.pairs > 0) & (self.squares > 0), self.squares, np.nan)
+
+    def without(self, some: "PairSums") -> "PairSums":
+        return PairSums(*(every - own for every, own in zip(self, some, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +126,36 @@ class Timing:
     def steps(self) -> Indices:
         """Each row's time in whole spacings from the first, so that gaps keep their length."""
         return np.asarray(np.rint((self.moments - self.moments.min()) / self.spacing), np.intp)
+
+    @property
+    def is_unbroken(self) -> bool:
+        """Whether the rows are one evenly spaced series, with no gap and no time twice."""
+        return self.station_count == 1 and bool((np.diff(self.steps[self.order]) == 1).all())
+
+    def as_one_station(self) -> "Timing":
+        """The same steps, with the rows of all stations as each other's neighbours."""
+        pooled = replace(self, stations=np.zeros_like(self.stations))
+        vars(pooled)["spacing"] = self.spacing
+        return pooled
+
+    def pair_sums(self, values: Floats, edges: Indices) -> PairSums:
+        """For rows of one station that are from `edges[i]` up to `edges[i + 1]` steps apart."""
+        centred = (values - values.mean())[self.order]
+        centred /= abs(centred).max() or 1
+        squares = centred**2
+        totals, square_totals = (np.append(0, np.cumsum(each)) for each in (centred, squares))
+        keys = (self.stations * (self.steps.max() + edges[-1] + 1) + self.steps)[self.order]
+        starts = (
+            np.searchsorted(keys, keys + edge) if edge else np.arange(1, keys.size + 1)
+            for edge in edges
+        )
+        sums = []
+        for first, last in pairwise(starts):
+            checkpoint()
+            counts, later = last - first, (square_totals[last] - square_totals[first]).sum()
+            products = centred @ (totals[last] - totals[first])
+            sums.append((counts.sum(), products, (squares @ counts + later) / 2))
+        return PairSums(*np.array(sums).T)
 
     def blocks(self, count: int) -> Indices:
         """Runs of time with about equally many rows, all stations of one time together."""

@@ -14,7 +14,7 @@ from lbs_ui.runtime.task import Task
 def envelopes(analysis: Analysis) -> Task[Envelopes]:
     """Always at 95%: the level chosen for the coefficients is no reason to change a verdict."""
     fit, seed = analysis.fit, analysis.settings.seed
-    replicates = default_replicates(fit.n_obs)
+    replicates = default_replicates(fit)
     return Task(
         "envelopes",
         (analysis.key, seed),

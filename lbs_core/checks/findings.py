@@ -1,0 +1,153 @@
+"""What a check finds: how large a miss is, whether chance explains it, and whether it matters.
+
+With thousands of rows every test rejects every model, so a problem must be both clear and large.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from lbs_core.model.result import Fit
+from lbs_core.types import Floats, Indices
+
+Status = Literal["fine", "remark", "doubt", "problem"]
+
+# Four tests at the first level leave a right model with a problem about 2 times in 100.
+CLEAR_P, DOUBTFUL_P = 0.005, 0.05
+# The misses that begin to matter. Of any stated chance; of how often a 1-in-100 high comes, as a
+# factor; of the share above the median among rows with like fitted values; of their spread.
+CHANCE_GAP = 0.05
+HIGH_FACTOR = 2.0
+MEDIAN_GAP = 0.1
+SPREAD_FACTOR = 1.25
+
+_LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
+# From this many rows, fitted values are grouped in tenths and not in fifths.
+_MANY_ROWS = 1000
+_FEWEST_SAMPLES = 40
+
+
+class Test(NamedTuple):
+    p_value: float
+    # The samples that it ranks, the observed one included. One over this is its least p-value.
+    samples: float = np.inf
+
+    @property
+    def is_clear(self) -> bool:
+        """With few samples, the observed one must be the most extreme of all."""
+        return self.p_value <= max(CLEAR_P, 1 / max(self.samples, _FEWEST_SAMPLES))
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    test: Test
+    # The size of the miss, over the size at which it begins to matter.
+    severity: float
+
+    @property
+    def p_value(self) -> float:
+        return self.test.p_value
+
+    @property
+    def status(self) -> Status:
+        """A miss beyond chance but too small to matter is a remark."""
+        if self.p_value > DOUBTFUL_P:
+            return "fine"
+        if self.severity < 1:
+            return "remark"
+        return "problem" if self.test.is_clear else "doubt"
+
+
+@dataclass(frozen=True, eq=False)
+class Shape(Finding):
+    """The worst stated chance: the share `seen` of values lie below the percentile `stated`."""
+
+    stated: float
+    seen: float
+
+    @classmethod
+    def of(cls, scores: Floats, test: Test) -> "Shape":
+        """From quantile residuals. Equal ones count as spread over their rounding step."""
+        values, counts = np.unique(scores, return_counts=True)
+        middles = (np.cumsum(counts) - counts / 2) / scores.size
+        seen = np.interp(ndtri(_LEVELS), values, middles, left=0, right=1)
+        gap, allowed = abs(seen - _LEVELS), np.full(_LEVELS.size, CHANCE_GAP)
+        factor = HIGH_FACTOR if seen[-1] < _LEVELS[-1] else 1 / HIGH_FACTOR
+        allowed[-1] = abs(factor - 1) * (1 - _LEVELS[-1])
+        # In a short record, name a miss that stands out from the noise.
+        noise = 2 * np.sqrt(_LEVELS * (1 - _LEVELS) / scores.size) + 1 / scores.size
+        worst = np.argmax(gap / np.maximum(allowed, noise))
+        severity = float((gap / allowed).max())
+        return cls(test, severity, float(_LEVELS[worst]), float(seen[worst]))
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern(Finding):
+    """The worst of the groups of rows with like fitted means, which reach from `low` to `high`."""
+
+    low: float
+    high: float
+    # For the level: the share of its values above the model's median, where half should be.
+    # For the spread: its residuals' standard deviation over that of the groups together.
+    size: float
+
+    @classmethod
+    def of_level(cls, scores: Floats, fitted: Floats, test: Test) -> "Pattern":
+        groups = _groups(fitted)
+        share = np.bincount(groups, scores > 0) / np.bincount(groups)
+        # What all groups miss alike is a matter of shape.
+        severity = abs(share - (scores > 0).mean()) / MEDIAN_GAP
+        return cls._worst(test, severity, share, groups, fitted)
+
+    @classmethod
+    def of_spread(cls, scores: Floats, fitted: Floats, test: Test) -> "Pattern":
+        groups = _groups(fitted)
+        counts = np.bincount(groups)
+        squares = (scores - (np.bincount(groups, scores) / counts)[groups]) ** 2
+        ratio = np.sqrt((np.bincount(groups, squares) / counts + 1e-12) / (squares.mean() + 1e-12))
+        severity = abs(np.log(ratio)) / np.log(SPREAD_FACTOR)
+        return cls._worst(test, severity, ratio, groups, fitted)
+
+    @classmethod
+    def _worst(
+        cls, test: Test, severity: Floats, sizes: Floats, groups: Indices, fitted: Floats
+    ) -> "Pattern":
+        counts = np.bincount(groups)
+        # Equal fitted values stay together, which can leave a group of next to no rows.
+        worst = np.argmax(np.where(counts >= groups.size / counts.size / 4, severity, -1))
+        own = fitted[groups == worst]
+        return cls(test, *map(float, (severity[worst], own.min(), own.max(), sizes[worst])))
+
+
+@dataclass(frozen=True)
+class Closeness:
+    """Of the readings to their fitted means. A weak link is no fault of the model."""
+
+    # The share of the variance that the means account for, and the median distance from them.
+    explained: float
+    typical_miss: float
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Closeness":
+        scale = fit.observed.mean()
+        misses = (fit.observed - fit._parts.whole.read(fit.outcome.mean())) / scale
+        explained = 1 - np.mean(misses**2) / np.var(fit.observed / scale)
+        return cls(float(explained), float(np.median(abs(misses)) * scale))
+
+    @property
+    def status(self) -> Status:
+        """In doubt if the means do worse than one overall mean would."""
+        return "doubt" if self.explained < -0.05 else "remark"
+
+
+def fitted_ranks(fitted: Floats) -> Floats:
+    """From 0 to 1, and the same for equal values."""
+    _, place, counts = np.unique(np.log(fitted).round(9), return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - counts / 2)[place] / len(fitted))
+
+
+def _groups(fitted: Floats) -> Indices:
+    count = 10 if fitted.size >= _MANY_ROWS else 5
+    return np.unique(np.floor(fitted_ranks(fitted) * count), return_inverse=True)[1]
