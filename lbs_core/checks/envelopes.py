@@ -94,8 +94,7 @@ def envelopes(
     check_confidence_level(confidence_level)
     replicates = default_replicates(fit) if replicates is None else replicates
     check_replication(replicates, seed, most=_MOST_REPLICATES)
-    fitted = np.maximum(fit.outcome.mean(), 1e-300)
-    ranks, bends = _kept_ranks(fit.n_obs), _bends(fitted)
+    ranks, bends = _kept_ranks(fit.n_obs), _bends(fit.outcome.mean())
     t = fit.observed[None]
     observed = Residuals.of(fit, fit.outcome, t, within_steps(t.shape, np.random.default_rng(seed)))
     sampler = Sampler.of(fit, bends)
@@ -135,8 +134,8 @@ def envelopes(
         failed,
         at_limit,
         shape=Shape.of(scores, Test(shape_p, len(curves))),
-        level=Pattern.of_level(scores, fitted, Test(pattern_p[1], len(curves))) if has_bends else None,
-        spread=Pattern.of_spread(scores, fitted, Test(pattern_p[-1], len(curves))) if has_bends else None,
+        level=Pattern.of_level(fit, scores, Test(pattern_p[1], len(curves))) if has_bends else None,
+        spread=Pattern.of_spread(fit, scores, Test(pattern_p[-1], len(curves))) if has_bends else None,
         related=bool(sampler.dependence.swings),
         rounding=sampler.step,
         one_step=takes_one_step(fit),

@@ -16,17 +16,17 @@ Status = Literal["fine", "remark", "doubt", "problem"]
 
 # Four tests at the first level leave a right model with a problem about 2 times in 100.
 CLEAR_P, DOUBTFUL_P = 0.005, 0.05
-# The misses that begin to matter. Of any stated chance; of how often a 1-in-100 high comes, as a
-# factor; of the share above the median among rows with like fitted values; of their spread.
-CHANCE_GAP = 0.05
-HIGH_FACTOR = 2.0
-MEDIAN_GAP = 0.1
-SPREAD_FACTOR = 1.25
+# The misses that begin to matter. Of any stated chance; and of how often a 1-in-100 high comes.
+CHANCE_GAP, HIGH_FACTOR = 0.05, 2.0
+# Among rows with like fitted means: of their level, which must also move their chances by
+# CHANCE_GAP; of their chances alone; and of their spread.
+LEVEL_FACTOR, LOCAL_GAP, SPREAD_FACTOR = 1.1, 0.25, 1.25
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 # From this many rows, fitted values are grouped in tenths and not in fifths.
 _MANY_ROWS = 1000
 _FEWEST_SAMPLES = 40
+_DRAWS = 300_000
 
 
 class Test(NamedTuple):
@@ -74,8 +74,8 @@ class Shape(Finding):
         middles = (np.cumsum(counts) - counts / 2) / scores.size
         seen = np.interp(ndtri(_LEVELS), values, middles, left=0, right=1)
         gap, allowed = abs(seen - _LEVELS), np.full(_LEVELS.size, CHANCE_GAP)
-        factor = HIGH_FACTOR if seen[-1] < _LEVELS[-1] else 1 / HIGH_FACTOR
-        allowed[-1] = abs(factor - 1) * (1 - _LEVELS[-1])
+        if seen[-1] < _LEVELS[-1]:
+            allowed[-1] = (HIGH_FACTOR - 1) * (1 - _LEVELS[-1])
         # In a short record, name a miss that stands out from the noise.
         noise = 2 * np.sqrt(_LEVELS * (1 - _LEVELS) / scores.size) + 1 / scores.size
         worst = np.argmax(gap / np.maximum(allowed, noise))
@@ -89,20 +89,24 @@ class Pattern(Finding):
 
     low: float
     high: float
-    # For the level: the share of its values above the model's median, where half should be.
+    # For the level: its mean reading over the one expected.
     # For the spread: its residuals' standard deviation over that of the groups together.
     size: float
 
     @classmethod
-    def of_level(cls, scores: Floats, fitted: Floats, test: Test) -> "Pattern":
+    def of_level(cls, fit: Fit, scores: Floats, test: Test) -> "Pattern":
+        fitted = fit.outcome.mean()
         groups = _groups(fitted)
-        share = np.bincount(groups, scores > 0) / np.bincount(groups)
+        expected = np.bincount(groups, _expected_readings(fit))
+        ratio = np.bincount(groups, fit.observed) / np.maximum(expected, 1e-300)
         # What all groups miss alike is a matter of shape.
-        severity = abs(share - (scores > 0).mean()) / MEDIAN_GAP
-        return cls._worst(test, severity, share, groups, fitted)
+        gap = abs(np.bincount(groups, scores > 0) / np.bincount(groups) - (scores > 0).mean())
+        both = np.minimum(abs(ratio - 1) / (LEVEL_FACTOR - 1), gap / CHANCE_GAP)
+        return cls._worst(test, np.maximum(both, gap / LOCAL_GAP), ratio, groups, fitted)
 
     @classmethod
-    def of_spread(cls, scores: Floats, fitted: Floats, test: Test) -> "Pattern":
+    def of_spread(cls, fit: Fit, scores: Floats, test: Test) -> "Pattern":
+        fitted = fit.outcome.mean()
         groups = _groups(fitted)
         counts = np.bincount(groups)
         squares = (scores - (np.bincount(groups, scores) / counts)[groups]) ** 2
@@ -144,8 +148,17 @@ class Closeness:
 
 def fitted_ranks(fitted: Floats) -> Floats:
     """From 0 to 1, and the same for equal values."""
-    _, place, counts = np.unique(np.log(fitted).round(9), return_inverse=True, return_counts=True)
+    logs = np.log(np.maximum(fitted, 1e-300)).round(9)
+    _, place, counts = np.unique(logs, return_inverse=True, return_counts=True)
     return np.asarray((np.cumsum(counts) - counts / 2)[place] / len(fitted))
+
+
+def _expected_readings(fit: Fit) -> Floats:
+    """Where limits cut off the mean, an average of draws: exact enough for a group of rows."""
+    if fit.limits is None:
+        return fit.outcome.mean()
+    draws = fit.outcome.rvs((1 + _DRAWS // fit.n_obs, fit.n_obs), np.random.default_rng(0))
+    return np.asarray(fit.limits.read(draws).mean(axis=0))
 
 
 def _groups(fitted: Floats) -> Indices:

@@ -1,22 +1,59 @@
 """Charts of residuals. Hovering over a point names its row."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lbs_core.checks.envelopes import Envelope
+from lbs_core.checks.envelopes import Envelope, Envelopes
+from lbs_core.checks.residuals import expected_residuals
+from lbs_core.checks.serial import SerialCheck
 from lbs_core.description.smoothing import smooth
 from lbs_core.description.thinning import thin_cloud
-from lbs_core.families.lbs.u_mixture import UMixture
 from lbs_ui.display import text, theme
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.serial import SerialCheck
 from lbs_ui.runtime import cache
-from lbs_ui.wording.checks import RESIDUAL_NAMES
+from lbs_ui.wording.checks import RESIDUAL_MEANINGS, RESIDUAL_NAMES
 
 _GUIDE = {"color": theme.GREY, "dash": "dash", "width": 1.5}
 _MOST_POINTS = 1200
+# For "at most", exact, "at least", and zero.
+_SYMBOLS = np.array(["triangle-down-open", "circle", "triangle-up-open", "circle-open"])
+
+
+class Picture(NamedTuple):
+    key: str
+    alt: str
+    figure: go.Figure
+    caption: str = ""
+
+
+def pictures(analysis: Analysis, envelopes: Envelopes | None, topic: str) -> list[Picture]:
+    """The charts of one of `wording.checks.topics`, for the page and the report alike."""
+    if topic == "closeness":
+        alt = "Observed values against fitted means, around the line of equality"
+        return [Picture("observed-against-fitted", alt, observed_against_fitted(analysis))]
+    if topic == "neighbours":
+        check = checks.serial(analysis)
+        alt = "Correlation between residuals a given time apart, with the range of chance"
+        is_known = check.autocorrelation.notna().any()
+        return [Picture("autocorrelation", alt, autocorrelation(check))] if is_known else []
+    found = []
+    for kind, name in RESIDUAL_NAMES.items():
+        envelope = envelopes.residuals.get(kind) if envelopes else None
+        if topic == "shape" and envelope:
+            alt = f"QQ plot of the {name} residuals inside their simulated envelope"
+            caption = f"{RESIDUAL_MEANINGS[kind]} Envelope: {text.p_clause(envelope.p_value)}."
+            figure = quantile_plot(analysis, kind, envelope)
+            found.append(Picture(f"envelope-{kind}", alt, figure, caption))
+        elif topic == "pattern" and kind in checks.residuals(analysis):
+            alt = f"{name} residuals against fitted values, with a smooth curve"
+            p = envelope.pattern_p_value if envelope else None
+            caption = "" if p is None else f"Pattern: {text.p_clause(p)}."
+            found.append(Picture(f"residuals-{kind}", alt, residual_plot(analysis, kind), caption))
+    return found
 
 
 def quantile_plot(analysis: Analysis, kind: str, envelope: Envelope) -> go.Figure:
@@ -35,12 +72,7 @@ def quantile_plot(analysis: Analysis, kind: str, envelope: Envelope) -> go.Figur
         )
     chart.add_scatter(x=x, y=table["median"], mode="lines", line=_GUIDE, hoverinfo="skip")
     outside = ~table["observed"].between(table["lower"], table["upper"])
-    return chart.add_trace(
-        points(analysis, table["expected"], table["observed"]).update(
-            marker_symbol=np.where(outside, "x", "circle"),
-            marker_color=np.where(outside, theme.ALPHA, theme.THETA),
-        )
-    )
+    return chart.add_trace(points(analysis, table["expected"], table["observed"], outside))
 
 
 def residual_plot(analysis: Analysis, kind: str) -> go.Figure:
@@ -50,12 +82,10 @@ def residual_plot(analysis: Analysis, kind: str) -> go.Figure:
 
     def curves() -> tuple[tuple[np.ndarray, np.ndarray], ...]:
         fitted = residuals["fitted"].to_numpy()
-        expected = np.full(len(fitted), float(kind == "cox_snell"))
-        if kind == "u":
-            expected = UMixture(analysis.fit.law.alpha).mean()
+        expected = expected_residuals(analysis.fit)[kind]
         return smooth(fitted, expected), smooth(fitted, residuals[kind].to_numpy())
 
-    (x, expected), (_, trend) = cache.get(("smoother", analysis.key, kind), curves)
+    (x, expected), (_, trend) = cache.get(("smoother", _key(analysis), kind), curves)
     chart.add_scatter(x=x, y=expected, mode="lines", line=_GUIDE, hoverinfo="skip")
     chart.add_trace(_cloud(analysis, kind))
     line = {"color": theme.GOLD, "width": 3}
@@ -70,10 +100,17 @@ def observed_against_fitted(analysis: Analysis) -> go.Figure:
 
 
 def autocorrelation(check: SerialCheck) -> go.Figure:
-    chart = _figure("Lag (rows apart)", "Autocorrelation")
-    chance = 1.96 / np.sqrt(check.rows)
-    band = theme.translucent(theme.GREY)
-    chart.add_hrect(y0=-chance, y1=chance, fillcolor=band, line_width=0, layer="below")
+    chart = _figure(f"Lag ({check.unit}s apart)", "Autocorrelation")
+    chance = check.chance.where(check.autocorrelation.notna()).ffill().bfill()
+    x = np.repeat(chance.index, 2) + np.tile([-0.5, 0.5], len(chance))
+    chart.add_scatter(
+        x=np.concatenate([x, x[::-1]]),
+        y=np.concatenate([np.repeat(chance, 2), -np.repeat(chance, 2)[::-1]]),
+        mode="none",
+        fill="toself",
+        fillcolor=theme.translucent(theme.GREY),
+        hoverinfo="skip",
+    )
     chart.add_bar(
         x=check.autocorrelation.index,
         y=check.autocorrelation,
@@ -81,8 +118,12 @@ def autocorrelation(check: SerialCheck) -> go.Figure:
         marker_color=theme.THETA,
         hovertemplate="Lag %{x}: %{y:.2f}<extra></extra>",
     )
-    reach = 1.2 * max(chance, check.autocorrelation.abs().max())
+    reach = 1.2 * max(chance.median(), check.autocorrelation.abs().max())
     return chart.update_yaxes(range=[-reach, reach])
+
+
+def _key(analysis: Analysis) -> tuple[str, int]:
+    return analysis.key, analysis.settings.seed
 
 
 def _figure(x_title: str, y_title: str) -> go.Figure:
@@ -99,7 +140,7 @@ def _axis(analysis: Analysis, which: str) -> str:
 def _cloud(analysis: Analysis, column: str) -> go.Scatter:
     rows = checks.residuals(analysis)[["fitted", column]]
     shown = cache.get(
-        ("cloud", analysis.key, column),
+        ("cloud", _key(analysis), column),
         lambda: rows.iloc[
             thin_cloud(rows["fitted"].to_numpy(), rows[column].to_numpy(), _MOST_POINTS)
         ],
@@ -107,12 +148,27 @@ def _cloud(analysis: Analysis, column: str) -> go.Scatter:
     return points(analysis, shown["fitted"], shown[column])
 
 
-def points(analysis: Analysis, x: pd.Series, y: pd.Series) -> go.Scatter:
+def points(
+    analysis: Analysis, x: pd.Series, y: pd.Series, outside: pd.Series | None = None
+) -> go.Scatter:
+    """Rows of the fit, with zeros, censored rows and any that lie `outside` a band marked."""
+    fit = analysis.fit
+    at = fit.data.index.get_indexer(x.index)
+    kinds = np.where(fit.observed[at] == 0, 3, fit.censored[at] + 1)
+    is_out = np.zeros(len(x), dtype=bool) if outside is None else outside.to_numpy()
+    symbols = np.where(is_out & (kinds == 1), "x", _SYMBOLS[kinds])
+    colours = np.select([is_out, kinds != 1], [theme.ALPHA, theme.GREY], theme.THETA)
+    is_marked = is_out.any() or (kinds != 1).any()
     return go.Scatter(
         x=x,
         y=y,
         mode="markers",
-        marker={"color": theme.THETA, "size": 6 if len(x) < 400 else 4, "opacity": 0.8},
+        marker={
+            "color": colours if is_marked else theme.THETA,
+            "symbol": symbols if is_marked else "circle",
+            "size": 6 if len(x) < 400 else 4,
+            "opacity": 0.8,
+        },
         text=analysis.dataset.row_names(x.index),
         hovertemplate="%{text}<br>%{x:.4~g}, %{y:.4~g}<extra></extra>",
     )

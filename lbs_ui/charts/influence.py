@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lbs_core.checks.influence import Influence
+from lbs_core.checks.influence import LARGE_SHIFT, NOTABLE, Influence
 from lbs_core.description.thinning import thin_series
 from lbs_ui.display import theme
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.wording.influence import NOTABLE
 
 _MOST_POINTS = 1000
 
@@ -25,10 +24,12 @@ def cooks_distance(analysis: Analysis, influence: Influence) -> go.Figure:
     return chart
 
 
-def coefficient_shifts(analysis: Analysis, influence: Influence, place: int) -> go.Figure:
-    """What leaving out each row does to the coefficient in row `place` of the fit's table."""
-    shifts = influence.changes[place] / analysis.fit.coefficients["std_error"].iloc[place]
-    return _by_row(analysis, shifts, "Change (standard errors)", 1.0)
+def coefficient_shifts(analysis: Analysis, influence: Influence, places: list[int]) -> go.Figure:
+    """The most that leaving out each row does to the coefficients at `places` of the table."""
+    shifts = influence.changes[places] / analysis.fit.coefficients["std_error"].iloc[places]
+    highest, lowest = shifts.max(axis=1), shifts.min(axis=1)
+    largest = highest.where(highest > -lowest, lowest)
+    return _by_row(analysis, largest, "Change (standard errors)", LARGE_SHIFT)
 
 
 def _by_row(analysis: Analysis, values: pd.Series, title: str, limit: float) -> go.Figure:

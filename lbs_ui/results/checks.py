@@ -3,42 +3,70 @@
 import pandas as pd
 
 import lbs_core as lbs
-from lbs_core.checks import influence as deletion
 from lbs_core.checks.envelopes import Envelopes, default_replicates
+from lbs_core.checks.findings import Closeness
+from lbs_core.checks.influence import Influence
+from lbs_core.checks.replicas.sampler import takes_one_step
+from lbs_core.checks.serial import SerialCheck
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import refit_seconds
 from lbs_ui.runtime import cache
 from lbs_ui.runtime.task import Task
+
+# To draw a value and refit by one step, on one core.
+_SECONDS_PER_VALUE = 3e-7
 
 
 def envelopes(analysis: Analysis) -> Task[Envelopes]:
     """Always at 95%: the level chosen for the coefficients is no reason to change a verdict."""
     fit, seed = analysis.fit, analysis.settings.seed
     replicates = default_replicates(fit)
+    in_one_step = replicates * fit.n_obs * _SECONDS_PER_VALUE
     return Task(
         "envelopes",
         (analysis.key, seed),
         lambda progress: lbs.envelopes(fit, seed=seed, progress=progress),
         f"Simulating and refitting {replicates} samples",
         "Simulate the envelopes",
-        refit_seconds(fit, 1.5 * replicates),
+        in_one_step if takes_one_step(fit) else refit_seconds(fit, 1.5 * replicates),
     )
 
 
 def residuals(analysis: Analysis) -> pd.DataFrame:
     """`lbs.residuals`, with each row's observed value and fitted mean."""
-    fit = analysis.fit
+    fit, seed = analysis.fit, analysis.settings.seed
     return cache.get(
-        ("residuals", analysis.key),
-        lambda: lbs.residuals(fit).assign(observed=fit.observed, fitted=fit.outcome.mean()),
+        ("residuals", analysis.key, seed),
+        lambda: lbs.residuals(fit, seed).assign(observed=fit.observed, fitted=fit.outcome.mean()),
     )
 
 
-def influence(analysis: Analysis) -> Task[deletion.Influence]:
+def closeness(analysis: Analysis) -> Closeness:
+    return cache.get(("closeness", analysis.key), lambda: Closeness.of(analysis.fit))
+
+
+def serial(analysis: Analysis) -> SerialCheck:
+    def check() -> SerialCheck:
+        column = unused_dates(analysis)
+        dates = None if column is None else analysis.dataset.frame[column]
+        return lbs.serial_check(analysis.fit, analysis.settings.lags, time=dates)
+
+    return cache.get(("serial", analysis.key, analysis.settings.lags), check)
+
+
+def unused_dates(analysis: Analysis) -> str | None:
+    """The table's column of dates, if the fit has no time and every row of it has a date."""
+    column, fit = analysis.dataset.date_column, analysis.fit
+    if fit.timing is not None or column is None:
+        return None
+    return None if analysis.dataset.frame[column].loc[fit.data.index].hasnans else column
+
+
+def influence(analysis: Analysis) -> Task[Influence]:
     return Task(
         "influence",
         analysis.key,
-        lambda progress: deletion.influence(analysis.fit, progress=progress),
+        lambda progress: lbs.influence(analysis.fit, progress=progress),
         "Leaving out each row in turn",
         "Measure each row's influence",
         refit_seconds(analysis.fit, 10),

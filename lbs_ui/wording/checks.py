@@ -1,18 +1,16 @@
-"""A plain verdict for each check of a model, and what to try next."""
+"""What each check of a model finds, said once and with its size."""
 
 from dataclasses import dataclass
-from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from lbs_core.checks.envelopes import Envelope, Envelopes
-from lbs_core.errors import listed
+from lbs_core.checks.envelopes import Envelopes
+from lbs_core.checks.findings import Finding, Pattern, Status
+from lbs_core.checks.serial import SerialCheck
+from lbs_core.errors import counted, listed
 from lbs_ui.display import text
+from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.serial import SerialCheck
-
-Status = Literal["fine", "remark", "doubt", "problem"]
 
 STATUS_WORDS: dict[Status, str] = {
     "fine": "Fine",
@@ -22,140 +20,249 @@ STATUS_WORDS: dict[Status, str] = {
 }
 RESIDUAL_NAMES = {"quantile": "Quantile", "cox_snell": "Cox-Snell", "u": "U"}
 RESIDUAL_MEANINGS = {
-    "quantile": "Above 0 is more than expected. Shows both tails evenly.",
+    "quantile": "Above 0 is more than expected.",
     "cox_snell": "The same ranking, stretched to magnify the highest values.",
-    "u": "Distance from θ in either direction. Shows the spread.",
+    "u": "Distance from θ in either direction.",
 }
+_FEW_ROWS = 30
 
 
 @dataclass(frozen=True)
 class Verdict:
     status: Status
     finding: str
-    advice: str
+    advice: str = ""
 
     @property
     def words(self) -> str:
         return f"{self.finding} {self.advice}".strip()
 
 
-def _status(p: float) -> Status:
-    return "problem" if p <= 0.01 else "doubt" if p <= 0.05 else "fine"
+@dataclass(frozen=True, eq=False)
+class Topic:
+    """A question about the model. `charts.checks.pictures` draws it, by its key."""
+
+    key: str
+    heading: str
+    verdicts: list[Verdict]
+    note: str = ""
+    table: pd.DataFrame | None = None
 
 
-def quantile_plot(kind: str, envelope: Envelope) -> Verdict:
-    p, points = text.p_clause(envelope.p_value), envelope.points
-    status = _status(envelope.p_value)
-    if status == "fine":
-        return Verdict(status, f"All are inside the band ({p}).", "")
-    above, below = points["observed"] > points["upper"], points["observed"] < points["lower"]
-    tail = max(1, len(points) // 10)
-    if above.iloc[-tail:].any() or (kind != "u" and below.iloc[:tail].any()):
-        what = "Some values are more extreme than the model allows"
-        advice = "Look for recording errors under Influential rows, then try Other distributions."
-    else:
-        what = "The points leave the band, so the values have another shape than the model's"
-        advice = "Add a covariate that splits the rows into groups, or try Other distributions."
-    return Verdict(status, f"{what} ({p}).", advice)
+def topics(analysis: Analysis, envelopes: Envelopes | None) -> list[Topic]:
+    """In the order to show them. Without envelopes, those that need none."""
+    check = checks.serial(analysis)
+    patterns = [] if envelopes is None else _patterns(analysis, envelopes)
+    found = [
+        Topic(
+            "pattern",
+            "Does it do equally well at low and high values?",
+            patterns,
+            "The solid curve is a running average. It should stay near the dashed line.",
+        ),
+        Topic("closeness", "How close does it come?", [_closeness(analysis)]),
+        Topic(
+            "neighbours",
+            "Are neighbouring rows alike?",
+            [serial(analysis, check)],
+            _ljung_box_note(check),
+            _ljung_box_table(check),
+        ),
+    ]
+    if envelopes is not None:
+        heading = "Do the values have the shape that the model expects?"
+        note = _envelope_note(analysis, envelopes)
+        found.insert(0, Topic("shape", heading, [_shape(envelopes)], note))
+    return found
 
 
-def pattern_plot(kind: str, envelope: Envelope) -> Verdict:
-    if envelope.pattern_p_value is None:
-        return Verdict("fine", "The model has too few different fitted values for a pattern.", "")
-    p, status = text.p_clause(envelope.pattern_p_value), _status(envelope.pattern_p_value)
-    if status == "fine":
-        return Verdict(status, f"The curve wanders no more than chance would make it ({p}).", "")
-    if kind == "u":
-        return Verdict(
-            status,
-            f"The spread changes with the fitted value ({p}).",
-            "Add one of θ's covariates to α on the Model page.",
-        )
-    return Verdict(
-        status,
-        f"The model runs high in some ranges and low in others ({p}).",
-        "Try the other link for θ on the Model page, or add a covariate's square on the Data page.",
+def overall(analysis: Analysis, envelopes: Envelopes) -> Verdict:
+    """Names where to look. The findings themselves stand with their topics."""
+    findings = {
+        "the shape of the distribution": envelopes.shape,
+        "the level at low or high values": envelopes.level,
+        "the spread at low or high values": envelopes.spread,
+        "related neighbouring rows": checks.serial(analysis),
+    }
+    problems, doubts, remarks = (
+        listed(topic for topic, found in findings.items() if found and found.status == status)
+        for status in ("problem", "doubt", "remark")
+    )
+    if problems:
+        return Verdict("problem", f"The residuals show a problem: {problems}.")
+    if doubts:
+        advice = "Among this many checks a mild doubt often comes by chance."
+        return Verdict("doubt", f"No clear problem, but some doubt about {doubts}.", advice)
+    if remarks:
+        return Verdict("fine", "The residuals show nothing that needs mending.")
+    advice = "With so few rows, only large faults would show."
+    is_short = analysis.fit.n_obs < _FEW_ROWS
+    return Verdict("fine", "The checks find nothing against this model.", advice * is_short)
+
+
+def methods(analysis: Analysis, envelopes: Envelopes) -> str:
+    """A clause for a paragraph on methods."""
+    kinds = listed(name for kind, name in RESIDUAL_NAMES.items() if kind in envelopes.residuals)
+    return (
+        f"simultaneous envelopes for {kinds.replace('Quantile', 'quantile')} residuals from "
+        f"{envelopes.replicates:,} simulated and refitted samples{_likeness(analysis, envelopes)}"
     )
 
 
-def agreement(analysis: Analysis, residuals: pd.DataFrame) -> Verdict:
-    """Observed against fitted. A weak link is a finding about the data, not the model's fault."""
-    response = analysis.dataset.quantity(analysis.fit.response)
-    scale = residuals["observed"].mean()
-    explained = 1 - np.mean((residuals["raw"] / scale) ** 2) / np.var(residuals["observed"] / scale)
-    miss = f"{text.number(residuals['raw'].abs().median(), 2)} {response.after_number}".strip()
+def marks_note(analysis: Analysis) -> str:
+    """What the marks of zeros and censored rows mean, or nothing."""
+    fit = analysis.fit
+    marks = ["grey rings are zeros"] * (fit.outcome.chance is not None)
+    if fit.censored.any():
+        marks.append("triangles are readings at a limit, and point to where the true value lies")
+    if not marks:
+        return ""
+    return (
+        f"{'; '.join(marks).capitalize()}. The residual of such a row is placed at random within "
+        "the range that it stands for."
+    )
+
+
+def serial(analysis: Analysis, check: SerialCheck) -> Verdict:
+    p, status = text.p_clause(check.p_value), check.status
+    order = _order(analysis, check)
+    if check.tests["quantile"].isna().all():
+        return Verdict("fine", "Too few rows follow one another to tell.")
+    if status == "fine":
+        return Verdict(status, f"No clear link between neighbouring rows{order} ({p}).")
+    finding = f"The model's misses are related{order}: {_correlation(analysis, check)} ({p})."
+    if check.allowed_for:
+        return Verdict(status, finding, "The intervals and the bands above allow for that.")
+    if status == "remark":
+        return Verdict(status, finding, "That does not make the intervals noticeably too narrow.")
+    condition = "If the rows are in time order, intervals" if check.unit == "row" else "Intervals"
+    return Verdict(
+        status,
+        finding,
+        f"{condition} for trends and slowly changing covariates should be about "
+        f"{text.number(check.widening, 2)} times as wide. Block intervals allow for that.",
+    )
+
+
+def _order(analysis: Analysis, check: SerialCheck) -> str:
+    return ", in table order" if check.unit == "row" and analysis.fit.timing is None else ""
+
+
+def _correlation(analysis: Analysis, check: SerialCheck) -> str:
+    """The strongest, and at the nearest lag if that comes close."""
+    by_lag = check.autocorrelation.dropna()
+    if by_lag.empty or abs(check.same_time or 0) > by_lag.abs().max():
+        between = "station" if analysis.fit.specification.time is None and by_lag.empty else "time"
+        return f"a correlation of {_two_places(check.same_time or 0)} between rows of one {between}"
+    lag = int(by_lag.index[by_lag.abs() >= 0.8 * by_lag.abs().max()][0])
+    apart = f"{counted(lag, check.unit)} apart"
+    apart = f"from one {check.unit} to the next" if lag == 1 else apart
+    timing = analysis.fit.timing
+    within = " within a station" if timing and timing.station_count > 1 else ""
+    return f"a correlation of {_two_places(by_lag[lag])} {apart}{within}"
+
+
+def _two_places(value: float) -> str:
+    return f"{value:.2f}".replace("-", "−")
+
+
+def _sized(found: Finding, size: str, advice: str) -> Verdict:
+    finding = f"{size} ({text.p_clause(found.p_value)})."
+    if found.status == "remark":
+        return Verdict("remark", finding, "That is more than chance, but too little to matter.")
+    return Verdict(found.status, finding, advice)
+
+
+def _shape(envelopes: Envelopes) -> Verdict:
+    found = envelopes.shape
+    if found.status == "fine":
+        p = text.p_clause(found.p_value)
+        return Verdict("fine", f"Taken together, the plots stray no more than chance would ({p}).")
+    points = envelopes.residuals["quantile"].points
+    outside = ~points["observed"].between(points["lower"], points["upper"]).to_numpy()
+    is_high = found.stated > 0.5
+    stated, seen = (100 * (1 - q if is_high else q) for q in (found.stated, found.seen))
+    size = (
+        f"Values so {'high' if is_high else 'low'} that the model expects them {stated:.0f} in "
+        f"100 times came {seen:.{int(seen < 9.95)}f} in 100 times"
+    )
+    advice = "Another distribution, a curve or a season may mend it."
+    extremes = [points["observed"].iloc[end] - points["median"].iloc[end] for end in (0, -1)]
+    has_outliers = (outside[0] and extremes[0] < 0) or (outside[-1] and extremes[1] > 0)
+    verdict = _sized(found, size, advice)
+    if not has_outliers:
+        return verdict
+    extra = "The most extreme rows go further than the model allows: check them for errors."
+    return Verdict(verdict.status, verdict.finding, f"{verdict.advice} {extra}")
+
+
+def _patterns(analysis: Analysis, envelopes: Envelopes) -> list[Verdict]:
+    level, spread = envelopes.level, envelopes.spread
+    if level is None or spread is None:
+        return [Verdict("fine", "The model has too few different fitted values for a pattern.")]
+    if level.status == spread.status == "fine":
+        p = f"{text.p_clause(level.p_value)} and {text.p_clause(spread.p_value)}"
+        return [Verdict("fine", f"Level and spread wander no more than chance would ({p}).")]
+    found = []
+    if level.status != "fine":
+        size = f"{_where(analysis, level)}, values run {_change(level.size, 'higher', 'lower')}"
+        found.append(_sized(level, f"{size} than that", "A curve or the other link may mend it."))
+    if spread.status != "fine":
+        size = f"{_where(analysis, spread)}, values scatter {_change(spread.size, 'more', 'less')}"
+        found.append(_sized(spread, f"{size} than it allows", "A covariate for α may mend it."))
+    return found
+
+
+def _where(analysis: Analysis, found: Pattern) -> str:
+    ends = " to ".join(dict.fromkeys(text.number(end) for end in (found.low, found.high)))
+    unit = analysis.dataset.quantity(analysis.fit.response).after_number
+    return f"Where the model expects {ends} {unit}".strip()
+
+
+def _change(ratio: float, up: str, down: str) -> str:
+    return f"{max(abs(ratio - 1), 0.01):,.0%} {up if ratio > 1 else down}"
+
+
+def _closeness(analysis: Analysis) -> Verdict:
+    response, found = analysis.dataset.quantity(analysis.fit.response), checks.closeness(analysis)
+    miss = f"{text.number(found.typical_miss, 2)} {response.after_number}".strip()
     typical = f"Half the rows lie within {miss} of their fitted mean."
-    if len(analysis.fit.coefficients) == 2:
-        advice = "Add covariates on the Model page to explain the differences."
-        return Verdict("fine", f"With no covariates all rows share one mean. {typical}", advice)
-    share = f"{min(max(explained, 0), 0.99):.0%}" if explained < 0.995 else "over 99%"
+    if not any(analysis.fit.slopes):
+        return Verdict("remark", f"With no covariates all rows share one mean. {typical}")
+    if found.status == "doubt":
+        finding = f"The fitted means do worse than one overall mean would. {typical}"
+        return Verdict("doubt", finding, "A few influential rows can cause that.")
+    share = f"{min(max(found.explained, 0), 0.99):.0%}" if found.explained < 0.995 else "over 99%"
     finding = f"The fitted means account for {share} of the variation in {response.name}. {typical}"
-    if explained < -0.05:
-        advice = "They do worse than the overall mean would. Look under Influential rows."
-        return Verdict("doubt", finding, advice)
-    advice = "For sharper predictions, look for more covariates under Other models."
-    return Verdict("fine", finding, advice if explained < 0.5 else "")
+    return Verdict(found.status, finding)
 
 
-def serial(check: SerialCheck) -> Verdict:
-    # The smallest of several p-values is small by chance more often, so it is scaled up.
-    status = _status(check.tests["quantile"].min() * len(check.tests))
-    if status == "fine":
-        return Verdict(status, f"No clear link between neighbouring rows, {check.order}.", "")
-    return Verdict(
-        status,
-        f"Neighbouring rows, {check.order}, miss the model in related ways. They hold less "
-        "information than the model assumes, so its intervals are probably too narrow.",
-        "On the Data page, derive a season, a trend or a lag of the response and add it to θ, or "
-        "aggregate to longer periods.",
-    )
-
-
-def overall(analysis: Analysis, envelopes: Envelopes, check: SerialCheck) -> Verdict:
-    residuals = envelopes.residuals.items()
-    topics = {
-        "the shape of the distribution": [quantile_plot(*item) for item in residuals],
-        "a pattern along the fitted values": [pattern_plot(*item) for item in residuals],
-        "related neighbouring rows": [serial(check)],
+def _likeness(analysis: Analysis, envelopes: Envelopes) -> str:
+    ways = {
+        "as related from row to row": envelopes.related,
+        "cut off at the same limits": analysis.fit.limits is not None,
+        f"rounded to {envelopes.rounding:.3g}": envelopes.rounding,
     }
-    found = {
-        status: listed(
-            topic for topic, own in topics.items() if any(one.status == status for one in own)
-        )
-        for status in ("problem", "doubt")
-    }
-    if found["problem"]:
-        advice = "Each residual plot says what to try."
-        if analysis.fit.n_obs > 2000:
-            advice += " With so many rows even slight departures show, so judge their size too."
-        return Verdict("problem", f"The checks find a problem: {found['problem']}.", advice)
-    if found["doubt"]:
-        return Verdict(
-            "doubt",
-            f"No clear problem, but some doubt about {found['doubt']}.",
-            "Among this many checks a mild doubt often comes by chance. The residual plots say "
-            "what to try.",
-        )
-    advice = "With so few rows, only large faults would show." if analysis.fit.n_obs < 30 else ""
-    return Verdict("fine", "The checks find nothing against this model.", advice)
+    found = listed(way for way, holds in ways.items() if holds)
+    return found and f" ({found}, like the record)"
 
 
-def envelope_note(envelopes: Envelopes, rows: int) -> str:
+def _envelope_note(analysis: Analysis, envelopes: Envelopes) -> str:
     words = (
-        f"The bands come from {envelopes.replicates:,} samples simulated from the model and fitted "
-        "again. If the model is right, all points stay inside the outer band 19 times in 20. A few "
-        "outside the inner band are normal."
+        f"The bands come from {envelopes.replicates:,} samples simulated from the model"
+        f"{_likeness(analysis, envelopes)} and fitted again. If the model is right, all points of "
+        "a plot stay inside the outer band 19 times in 20. A few outside the inner band are normal."
     )
     if envelopes.failed:
-        words += f" {envelopes.failed:,} samples could not be fitted and are not used."
+        words += f" {counted(envelopes.failed, 'sample')} could not be fitted, and went unused."
     if envelopes.at_limit:
-        words += f" {envelopes.at_limit:,} samples ran to the gamma limit and are kept."
-    if (shown := len(envelopes.residuals["u"].points)) < rows:
+        words += f" {counted(envelopes.at_limit, 'sample')} ran to the gamma limit, and stayed in."
+    if (shown := len(envelopes.residuals["quantile"].points)) < (rows := analysis.fit.n_obs):
         words += f" Of {rows:,} rows, {shown} are drawn and tested, the most extreme among them."
-    return words
+    return f"{words} {marks_note(analysis)}".strip()
 
 
-def ljung_box_table(check: SerialCheck) -> pd.DataFrame:
+def _ljung_box_table(check: SerialCheck) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Up to lag": check.tests.index.astype(str),
@@ -165,11 +272,11 @@ def ljung_box_table(check: SerialCheck) -> pd.DataFrame:
     )
 
 
-def ljung_box_note(check: SerialCheck) -> str:
+def _ljung_box_note(check: SerialCheck) -> str:
     words = (
-        "Ljung-Box tests; a small p signals a link. The verdict uses quantile residuals, whose "
+        "Ljung-Box tests; a small p signals a link. The finding uses quantile residuals, whose "
         "spread is even. The paper uses raw ones, observed minus fitted."
     )
     if check.skipped_lags:
-        words += f" Lags above {check.tests.index.max()} were left out: there are too few rows."
+        words += f" Lags above {check.tests.index.max()} were left out: the record is too short."
     return words

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 import lbs_core as lbs
-from lbs_core.checks.influence import Influence
+from lbs_core.checks.influence import LARGE_SHIFT, NOTABLE, Influence
 from lbs_core.errors import counted, quoted
 from lbs_core.model.specification import SYMBOLS
+from lbs_core.model.terms import label_of
 from lbs_core.types import Floats
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.wording.checks import Verdict
 
-# Cook's distance. At 1 a row moves the estimates to about the edge of their 50% region.
-NOTABLE, LARGE = 0.5, 1.0
+_SIDES = {-1: "at most ", 0: "", 1: "at least "}
 
 
 def coefficient_names(fit: lbs.Fit) -> list[str]:
@@ -21,6 +21,23 @@ def coefficient_names(fit: lbs.Fit) -> list[str]:
     return [
         f"{SYMBOLS[p]}: {term}" for p, term in zip(table["parameter"], table["term"], strict=True)
     ]
+
+
+def _effect_names(fit: lbs.Fit) -> list[str]:
+    """As `coefficient_names`, but each part of a curve or cycle goes by the name of the whole."""
+    named = zip(coefficient_names(fit), fit.coefficients["parameter"], fit.slopes, strict=True)
+    return [
+        f"{SYMBOLS[parameter]}: {label_of(slope.term)}" if slope and slope.is_basis else name
+        for name, parameter, slope in named
+    ]
+
+
+def effects(fit: lbs.Fit) -> dict[str, list[int]]:
+    """The rows of the fit's table that make up each effect."""
+    found: dict[str, list[int]] = {}
+    for place, name in enumerate(_effect_names(fit)):
+        found.setdefault(name, []).append(place)
+    return found
 
 
 def _shifts(analysis: Analysis, influence: Influence, rows: pd.Index) -> Floats:
@@ -55,17 +72,16 @@ def verdict(analysis: Analysis, influence: Influence) -> Verdict:
     if notable:
         count = f"{counted(notable, 'row')} {'moves' if notable == 1 else 'move'}"
         finding = f"{count} the estimates noticeably. The most influential is {most}.{note}"
-        return Verdict("problem" if distance.max() > LARGE else "doubt", finding, advice)
+        return Verdict(influence.status, finding, advice)
     finding = f"The most influential is {most}."
-    shifts = np.nan_to_num(abs(_shifts(analysis, influence, distance.index))).max(axis=1)
-    pulling = distance.index[[shifts.argmax()]]
-    if shifts.max() > 1 and not pulling.equals(top):
+    pulling = influence.largest_shift.nlargest(1).index
+    if influence.largest_shift.max() > LARGE_SHIFT and not pulling.equals(top):
         name, place = _largest_shifts(analysis, influence, pulling)[0]
         finding = (
             f"But without {named(pulling)}, {quoted(name)} moves by "
             f"{text.number(abs(place), 2)} standard errors."
         )
-    if note or shifts.max() > 1:
+    if influence.status == "doubt":
         return Verdict("doubt", f"No row moves the fit as a whole far. {finding}{note}", advice)
     return Verdict("fine", f"No single row drives the fit. {finding}", "")
 
@@ -74,7 +90,7 @@ def _largest_shifts(
     analysis: Analysis, influence: Influence, rows: pd.Index
 ) -> list[tuple[str, float]]:
     """For each row, the coefficient it moves most and by how many standard errors."""
-    names, found = coefficient_names(analysis.fit), []
+    names, found = _effect_names(analysis.fit), []
     for row in _shifts(analysis, influence, rows):
         place = int(np.nan_to_num(abs(row), nan=-1).argmax())
         found.append(("" if np.isnan(row[place]) else names[place], float(row[place])))
@@ -89,8 +105,8 @@ def table(analysis: Analysis, influence: Influence, most: int = 5) -> pd.DataFra
     return pd.DataFrame(
         {
             "Row": [name.removeprefix("Row ") for name in analysis.dataset.row_names(top.index)],
-            "Observed": [text.number(value, 4) for value in fit.observed[at]],
-            "Fitted mean": [text.number(value, 4) for value in fit.law.mean()[at]],
+            "Observed": [_SIDES[fit.censored[row]] + text.number(fit.observed[row], 4) for row in at],
+            "Fitted mean": [text.number(value, 4) for value in fit.outcome.mean()[at]],
             "Cook's distance": [text.number(value, 2) for value in top],
             "Moves most": [name or "–" for name, _ in moved],
             "By (standard errors)": [_shift(shift) for _, shift in moved],
@@ -118,18 +134,21 @@ def what_moved(before: lbs.Fit, after: lbs.Fit) -> pd.DataFrame:
     old, new = (
         dict(zip(coefficient_names(fit), _settled(fit), strict=True)) for fit in (before, after)
     )
+    wholes = {
+        name: whole
+        for fit in (before, after)
+        for name, whole in zip(coefficient_names(fit), _effect_names(fit), strict=True)
+    }
     rows = []
-    for name in old | new:
+    for name, whole in wholes.items():
         (first, error), (second, _) = (one.get(name, (np.nan, np.nan)) for one in (old, new))
-        rows.append(
-            {
-                "Coefficient": name,
-                "With all rows": text.number(first, 4),
-                "Without them": text.number(second, 4),
-                "Moved (standard errors)": _shift((second - first) / error),
-            }
-        )
-    return pd.DataFrame(rows)
+        # A curve's coefficients mean nothing alone, so only its largest move is given.
+        estimates = [text.number(x, 4) if name == whole else "–" for x in (first, second)]
+        rows.append((whole, *estimates, (second - first) / error))
+    moved = "Moved (standard errors)"
+    cells = pd.DataFrame(rows, columns=["Coefficient", "With all rows", "Without them", moved])
+    largest = cells[moved].abs().fillna(-1).groupby(cells["Coefficient"], sort=False).idxmax()
+    return cells.loc[largest].assign(**{moved: cells[moved].map(_shift)}).reset_index(drop=True)
 
 
 def _settled(fit: lbs.Fit) -> Floats:

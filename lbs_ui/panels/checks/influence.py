@@ -41,19 +41,22 @@ def show(analysis: Analysis) -> None:
     widgets.table(wording.table(analysis, influence), alt="The most influential rows")
 
     st.subheader("What does each row do to one coefficient?", anchor=False)
-    names = wording.coefficient_names(analysis.fit)
-    settled = [place for place in range(len(names)) if influence.changes[place].notna().any()]
+    settled = {
+        name: places
+        for name, places in wording.effects(analysis.fit).items()
+        if influence.changes[places].notna().any(axis=None)
+    }
     if settled:
-        place = st.selectbox(
+        name = st.selectbox(
             "Coefficient",
             settled,
-            index=int(settled[:2] == [0, 1] and bool(analysis.settings.theta)),
-            format_func=names.__getitem__,
-            help="The chart shows how far this coefficient moves when each row is left out.",
+            index=int([0] in settled.values() and len(settled) > 1),
+            help="The chart shows how far this coefficient moves when each row is left out. For a "
+            "curve or a season, it shows the part that moves most.",
         )
         _selectable(
             analysis,
-            charts.coefficient_shifts(analysis, influence, place),
+            charts.coefficient_shifts(analysis, influence, settled[name]),
             "coefficient-shifts",
             "Change in the chosen coefficient when each row is left out",
         )
@@ -116,7 +119,7 @@ def _refit(analysis: Analysis, rows: list[int]) -> None:
             text.plain(f"The model cannot be fitted without those rows, so they stay. {error}")
         )
         return
-    st.session_state.setdefault("earlier exclusions", {})[excluded] = (
+    state.kept().setdefault("earlier exclusions", {})[excluded] = (
         analysis.settings.excluded_rows
     )
     models_tried.remember(analysis)
@@ -131,7 +134,7 @@ def _set_aside(analysis: Analysis) -> None:
         f"Set aside on every page: {'row' if len(rows) == 1 else 'rows'} {listed(rows, most=20)}."
     )
     with st.container(horizontal=True):
-        earlier = st.session_state.get("earlier exclusions", {}).get(rows, ())
+        earlier = state.kept().get("earlier exclusions", {}).get(rows, ())
         st.button(
             "Undo",
             on_click=partial(state.change_settings, excluded_rows=earlier),
@@ -158,6 +161,6 @@ def _set_aside(analysis: Analysis) -> None:
         widgets.table(wording.what_moved(before, analysis.fit), alt="Coefficients before and after")
         st.caption(
             "A move of less than one standard error rarely changes a conclusion. A dash marks a "
-            "coefficient that is absent or not settled. If you keep this fit, say which rows you "
+            "curve, or a coefficient that is absent or not settled. If you keep this fit, say which rows you "
             "left out, and why."
         )

@@ -1,85 +1,91 @@
-"""The residual plots, each with its verdict."""
+"""The residual plots, each question with its finding and the button that mends it."""
 
 import re
+from dataclasses import replace
 
 import streamlit as st
 
+import lbs_core as lbs
+from lbs_core.checks.envelopes import Envelopes
 from lbs_core.checks.serial import MOST_LAGS
 from lbs_ui.charts import checks as charts
+from lbs_ui.display import text
 from lbs_ui.panels.common import verdicts, widgets
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.serial import SerialCheck, serial_check
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state
+from lbs_ui.session.settings import AUTOMATIC_METHOD
 from lbs_ui.wording import checks as wording
-from lbs_ui.wording.checks import RESIDUAL_MEANINGS, RESIDUAL_NAMES
+
+_NEEDS_MENDING = ("doubt", "problem")
 
 
 def show(analysis: Analysis) -> None:
-    serial = serial_check(analysis)
     with st.container():
         envelopes = jobs.show(checks.envelopes(analysis))
         if envelopes:
-            verdicts.headline(wording.overall(analysis, envelopes, serial))
+            verdicts.headline(wording.overall(analysis, envelopes))
+            _buttons(analysis, envelopes)
         st.caption(
             "A residual measures how far a row is from what the model expects. Hover over a point "
             "to see its row."
         )
-        if envelopes:
-            st.subheader("Do the values have the shape that the model expects?", anchor=False)
-            for place, (kind, name) in zip(st.columns(3), RESIDUAL_NAMES.items(), strict=True):
-                with place:
-                    st.markdown(f"**{name} residuals**", help=RESIDUAL_MEANINGS[kind])
-                    widgets.chart(
-                        charts.quantile_plot(analysis, kind, envelopes.residuals[kind]),
-                        key=f"envelope-{kind}",
-                        alt=f"QQ plot of the {name} residuals inside their simulated envelope",
-                    )
-                    verdicts.line(wording.quantile_plot(kind, envelopes.residuals[kind]))
-            st.caption(wording.envelope_note(envelopes, analysis.fit.n_obs))
-
-    st.subheader("Does it do equally well at low and high values?", anchor=False)
-    for place, (kind, name) in zip(st.columns(3), RESIDUAL_NAMES.items(), strict=True):
-        with place:
-            widgets.chart(
-                charts.residual_plot(analysis, kind),
-                key=f"residuals-{kind}",
-                alt=f"{name} residuals against fitted values, with a smooth curve",
+    *wide, closeness, neighbours = wording.topics(analysis, envelopes)
+    with st.container():
+        for topic in wide:
+            _topic(analysis, envelopes, topic)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _topic(analysis, envelopes, closeness)
+    with right:
+        _topic(analysis, envelopes, neighbours)
+        if not envelopes:
+            _offer_blocks(analysis)
+        with st.expander("Advanced: lags"):
+            st.text_input(
+                "Ljung-Box lags",
+                help="Whole numbers with commas between, such as 1, 12 for monthly data.",
+                **widgets.mirror("lags", ", ".join(map(str, analysis.settings.lags)), _set_lags),
             )
-            if envelopes:
-                verdicts.line(wording.pattern_plot(kind, envelopes.residuals[kind]))
-    st.caption("The solid curve is a running average. It should stay near the dashed line.")
-
-    closeness, neighbours = st.columns(2, gap="medium")
-    with closeness:
-        st.subheader("How close does it come?", anchor=False)
-        widgets.chart(
-            charts.observed_against_fitted(analysis),
-            key="observed-against-fitted",
-            alt="Observed values against fitted means, around the line of equality",
-        )
-        verdicts.line(wording.agreement(analysis, checks.residuals(analysis)))
-    with neighbours:
-        _neighbours(analysis, serial)
 
 
-def _neighbours(analysis: Analysis, serial: SerialCheck) -> None:
-    st.subheader("Are the rows independent?", anchor=False)
-    widgets.chart(
-        charts.autocorrelation(serial),
-        key="autocorrelation",
-        alt="Correlation between residuals a given number of rows apart, with the range of chance",
-    )
-    verdicts.line(wording.serial(serial))
-    widgets.table(wording.ljung_box_table(serial), alt="Ljung-Box tests")
-    st.caption(wording.ljung_box_note(serial))
-    with st.expander("Advanced: lags"):
-        st.text_input(
-            "Ljung-Box lags",
-            help="Whole numbers with commas between, such as 1, 12 for monthly data.",
-            **widgets.mirror("lags", ", ".join(map(str, analysis.settings.lags)), _set_lags),
-        )
+def _topic(analysis: Analysis, envelopes: Envelopes | None, topic: wording.Topic) -> None:
+    st.subheader(topic.heading, anchor=False)
+    for verdict in topic.verdicts:
+        verdicts.line(verdict)
+    pictures = charts.pictures(analysis, envelopes, topic.key)
+    for place, picture in zip(st.columns(len(pictures) or 1), pictures, strict=False):
+        with place:
+            widgets.chart(picture.figure, key=picture.key, alt=picture.alt)
+            if picture.caption:
+                st.caption(text.plain(picture.caption))
+    if topic.table is not None:
+        widgets.table(topic.table, alt="Ljung-Box tests")
+    if topic.note:
+        st.caption(text.plain(topic.note))
+
+
+def _buttons(analysis: Analysis, envelopes: Envelopes) -> None:
+    with st.container(horizontal=True):
+        _offer_blocks(analysis)
+
+
+def _offer_blocks(analysis: Analysis) -> None:
+    if checks.serial(analysis).status not in _NEEDS_MENDING:
+        return
+    fit, settings = analysis.fit, analysis.settings
+    label, help = "Use block intervals", "They allow for neighbouring rows being alike."
+    # A short record can be left without blocks, unless they are asked for by name.
+    by_itself = fit.relatedness is None or fit.relatedness.needs_blocks
+    settings = replace(settings, interval_method=AUTOMATIC_METHOD if by_itself else "blocks")
+    if fit.timing is None and analysis.dataset.date_column:
+        settings = settings.leave_to_the_app("time", "station")
+    elif fit.timing is None:
+        label = "The rows are in time order: use block intervals"
+        settings = settings.choose(time=lbs.ROW_ORDER)
+    if settings != analysis.settings:
+        st.button(label, help=help, on_click=state.set_settings, args=(settings,))
 
 
 def _set_lags(typed: str) -> None:
