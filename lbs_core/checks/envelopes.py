@@ -135,7 +135,9 @@ def envelopes(
         at_limit,
         shape=Shape.of(scores, Test(shape_p, len(curves))),
         level=Pattern.of_level(fit, scores, Test(pattern_p[1], len(curves))) if has_bends else None,
-        spread=Pattern.of_spread(fit, scores, Test(pattern_p[-1], len(curves))) if has_bends else None,
+        spread=Pattern.of_spread(fit, scores, Test(pattern_p[-1], len(curves)))
+        if has_bends
+        else None,
         related=bool(sampler.dependence.swings),
         rounding=sampler.step,
         one_step=takes_one_step(fit),

@@ -62,7 +62,10 @@ class _Correlogram(NamedTuple):
 
     @classmethod
     def of(cls, series: Floats, lags: int, timing: Timing) -> "_Correlogram":
-        size, (pairs, products, squares) = series.size, timing.pair_sums(series, np.arange(lags + 2))
+        size, (pairs, products, squares) = (
+            series.size,
+            timing.pair_sums(series, np.arange(lags + 2)),
+        )
         if timing.is_unbroken:
             # The textbook's estimate sets every lag against the squares of the whole series.
             centred = series - series.mean()
@@ -190,9 +193,13 @@ def _series(values: ArrayLike) -> Floats:
 
 
 def _timing(size: int, time: ArrayLike | None, station: ArrayLike | None) -> Timing:
-    given = {name: each for name, each in (("time", time), ("station", station)) if each is not None}
+    given = {
+        name: each for name, each in (("time", time), ("station", station)) if each is not None
+    }
     if any(np.shape(each) != (size,) or np.any(pd.isna(each)) for each in given.values()):
-        raise LBSError(f"Give a time or station for each of the {size:,} values, with none missing.")
+        raise LBSError(
+            f"Give a time or station for each of the {size:,} values, with none missing."
+        )
     frame = pd.DataFrame(
         {name: pd.Series(each).reset_index(drop=True) for name, each in given.items()}, range(size)
     )

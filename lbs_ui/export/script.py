@@ -15,7 +15,6 @@ from lbs_ui.export.kept import follows_from_file
 from lbs_ui.export.plain import to_plain
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.results.serial import serial_check
 
 _PANDAS_TYPES = {"integer": "int64", "number": "float64", "time": "datetime64[us]", "text": "str"}
 _LONGEST_LINE = 70
@@ -39,7 +38,7 @@ def script_text(analysis: Analysis) -> str:
     marked &= set(fit.specification.limit_columns)
     imports = sorted({type(step).__name__ for step in steps})
     imports += ["apply_steps"] * bool(steps) + ["marks_after"] * bool(steps and marked)
-    serial = serial_check(analysis)
+    serial = checks.serial(analysis)
     return environment.get_template("script.py.jinja").render(
         versions=provenance.versions(),
         imports=imports + ["with_limits"] * bool(marked),
@@ -55,7 +54,7 @@ def script_text(analysis: Analysis) -> str:
         method=analysis.interval_method,
         is_bootstrap=analysis.interval_method in BOOTSTRAP_METHODS,
         lags=serial.tests.index.tolist(),
-        date_column=dataset.date_column if serial.order == "in date order" else None,
+        date_column=checks.unused_dates(analysis),
         envelopes_are_quick=checks.envelopes(analysis).is_quick,
     )
 

@@ -17,10 +17,8 @@ from lbs_ui.display import text
 from lbs_ui.export import methods, provenance
 from lbs_ui.export.findings import CURVES, ENVELOPES, FAMILIES, INFLUENCE, PEAKS, TIMELINE, Findings
 from lbs_ui.results import lookups
-from lbs_ui.results.checks import residuals
-from lbs_ui.results.serial import serial_check
 from lbs_ui.wording import checks, families, influence, model, peaks, prediction, published, terms
-from lbs_ui.wording.checks import RESIDUAL_NAMES, Verdict
+from lbs_ui.wording.checks import Verdict
 
 _MOST_ROWS_NAMED = 40
 _MOST_CURVES = 12
@@ -60,11 +58,10 @@ def _summary(findings: Findings) -> Blocks:
     else:
         mean = text.number(analysis.fit.law.mean()[0])
         yield Block("paragraph", f"With no covariates, every row has the same mean: {mean}.")
-    serial = serial_check(analysis)
     if ENVELOPES in found:
-        yield Block("verdict", checks.overall(analysis, found[ENVELOPES], serial))
+        yield Block("verdict", checks.overall(analysis, found[ENVELOPES]))
     else:
-        yield Block("verdict", checks.serial(serial))
+        yield Block("verdict", checks.serial(analysis))
     if FAMILIES in found:
         yield Block("verdict", families.verdict(analysis, found[FAMILIES]))
     if INFLUENCE in found:
@@ -176,42 +173,15 @@ def _predictions(findings: Findings) -> Blocks:
 def _residuals(findings: Findings) -> Blocks:
     analysis, envelopes = findings.analysis, findings.found.get(ENVELOPES)
     yield Block("paragraph", "A residual measures how far a row is from what the model expects.")
-    for kind, name in RESIDUAL_NAMES.items():
-        envelope = envelopes and envelopes.residuals[kind]
-        charts = [
-            Chart(
-                f"residuals-{kind}",
-                f"{name} residuals against fitted values, with a smooth curve",
-                check_charts.residual_plot(analysis, kind),
-                checks.pattern_plot(kind, envelope) if envelope else "",
-            )
-        ]
-        if envelope:
-            figure = check_charts.quantile_plot(analysis, kind, envelope)
-            alt = f"QQ plot of the {name} residuals inside their simulated envelope"
-            verdict = checks.quantile_plot(kind, envelope)
-            charts.insert(0, Chart(f"envelope-{kind}", alt, figure, verdict))
-        yield Block("heading", f"{name} residuals")
-        yield Block("charts", charts)
-    if envelopes:
-        yield Block("note", checks.envelope_note(envelopes, analysis.fit.n_obs))
-    serial = serial_check(analysis)
-    yield Block("heading", "Closeness and independence")
-    closeness = Chart(
-        "observed-against-fitted",
-        "Observed values against fitted means, around the line of equality",
-        check_charts.observed_against_fitted(analysis),
-        checks.agreement(analysis, residuals(analysis)),
-    )
-    neighbours = Chart(
-        "autocorrelation",
-        "Correlation between residuals a given number of rows apart, with the range of chance",
-        check_charts.autocorrelation(serial),
-        checks.serial(serial),
-    )
-    yield Block("charts", [closeness, neighbours])
-    yield Block("table", checks.ljung_box_table(serial))
-    yield Block("note", checks.ljung_box_note(serial))
+    for topic in checks.topics(analysis, envelopes):
+        yield Block("heading", topic.heading)
+        yield from (Block("verdict", verdict) for verdict in topic.verdicts)
+        pictures = check_charts.pictures(analysis, envelopes, topic.key)
+        yield Block("charts", [Chart(*picture) for picture in pictures])
+        if topic.table is not None:
+            yield Block("table", topic.table)
+        if topic.note:
+            yield Block("note", topic.note)
 
 
 def _families(findings: Findings) -> Blocks:

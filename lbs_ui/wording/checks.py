@@ -64,7 +64,7 @@ def topics(analysis: Analysis, envelopes: Envelopes | None) -> list[Topic]:
         Topic(
             "neighbours",
             "Are neighbouring rows alike?",
-            [serial(analysis, check)],
+            [serial(analysis)],
             _ljung_box_note(check),
             _ljung_box_table(check),
         ),
@@ -123,7 +123,8 @@ def marks_note(analysis: Analysis) -> str:
     )
 
 
-def serial(analysis: Analysis, check: SerialCheck) -> Verdict:
+def serial(analysis: Analysis) -> Verdict:
+    check = checks.serial(analysis)
     p, status = text.p_clause(check.p_value), check.status
     order = _order(analysis, check)
     if check.tests["quantile"].isna().all():

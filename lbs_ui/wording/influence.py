@@ -105,7 +105,9 @@ def table(analysis: Analysis, influence: Influence, most: int = 5) -> pd.DataFra
     return pd.DataFrame(
         {
             "Row": [name.removeprefix("Row ") for name in analysis.dataset.row_names(top.index)],
-            "Observed": [_SIDES[fit.censored[row]] + text.number(fit.observed[row], 4) for row in at],
+            "Observed": [
+                _SIDES[fit.censored[row]] + text.number(fit.observed[row], 4) for row in at
+            ],
             "Fitted mean": [text.number(value, 4) for value in fit.outcome.mean()[at]],
             "Cook's distance": [text.number(value, 2) for value in top],
             "Moves most": [name or "–" for name, _ in moved],

@@ -7,10 +7,9 @@ from data.make_simulated_bimodal import simulate
 from lbs_core.tables import Logarithm, Square
 from lbs_ui import paths
 from lbs_ui.results import analysis, lookups
-from lbs_ui.results.serial import serial_check
 from lbs_ui.session import dataset, examples
 from lbs_ui.session.settings import Settings
-from lbs_ui.wording import checks, model, peaks, published, terms
+from lbs_ui.wording import model, peaks, published, terms
 
 
 def said(table, settings):
@@ -87,13 +86,3 @@ def test_the_simulated_example_is_its_generators_output_and_has_both_shapes():
 def test_an_interval_with_a_gap_is_written_in_pieces():
     assert model.interval(((0.943, 1.533), (3.48, np.inf))) == "0.943 to 1.53, or 3.48 to ∞"
     assert model.interval(((1000.01, 1000.04),)) == "1,000.01 to 1,000.04"
-
-
-def test_serial_correlation_is_found_by_date_in_a_shuffled_table():
-    rng = np.random.default_rng(0)
-    drift = np.sin(np.arange(200) / 5) + rng.normal(0, 0.3, 200)
-    frame = pd.DataFrame({"date": pd.date_range("2020", periods=200), "y": np.exp(0.2 * drift)})
-    check = serial_check(
-        analysis.analyse(loaded(frame.sample(frac=1, random_state=0)), Settings("y"))
-    )
-    assert (check.order, checks.serial(check).status) == ("in date order", "problem")

@@ -40,7 +40,9 @@ class Lattice:
         places, node = np.unique(np.rint((own - own.min()) / spacing), return_inverse=True)
         alpha = np.exp(own.min() + spacing * places)
         tail = np.full(alpha.size, _TAIL)
-        low, high = (law.quantile_of_log(p, q, alpha) for p, q in ((tail, 1 - tail), (1 - tail, tail)))
+        low, high = (
+            law.quantile_of_log(p, q, alpha) for p, q in ((tail, 1 - tail), (1 - tail, tail))
+        )
         y = np.linspace(low, high, _POINTS, axis=1)
         log_theta = log_theta + law.mean_elasticity(law.alpha) * (own - np.log(alpha)[node])
         return cls(family, np.repeat(alpha[:, None], _POINTS, axis=1), y, node, log_theta)

@@ -31,7 +31,9 @@ class OneStep:
         """The expected information is estimated from the `independent` samples."""
         parts = fit._parts
         x, w = (_tangent(each, parts.working[place]) for each, place in parts.whole.parts)
-        a, b = _slopes(lattice, independent, lattice.locate(independent)[0], _sides(fit, independent))
+        a, b = _slopes(
+            lattice, independent, lattice.locate(independent)[0], _sides(fit, independent)
+        )
         cross = (x.T * (a * b).mean(axis=0)) @ w
         information = np.block(
             [[(x.T * (a * a).mean(axis=0)) @ x, cross], [cross.T, (w.T * (b * b).mean(axis=0)) @ w]]
@@ -65,7 +67,9 @@ class OneStep:
             values[residual.name], means[residual.name] = residual.of(law, t), residual.mean(law)
         return Residuals(values, means)
 
-    def _within_steps(self, above: Floats, t: Floats, sides: Sides | None, within: Floats) -> Floats:
+    def _within_steps(
+        self, above: Floats, t: Floats, sides: Sides | None, within: Floats
+    ) -> Floats:
         """From the amount's survival to the reading's, as `Outcome.log_tails` has it."""
         if sides is not None:
             above = above + (sides < 0) * (1 - above) * (1 - within) - (sides > 0) * above * within

@@ -119,9 +119,7 @@ def _refit(analysis: Analysis, rows: list[int]) -> None:
             text.plain(f"The model cannot be fitted without those rows, so they stay. {error}")
         )
         return
-    state.kept().setdefault("earlier exclusions", {})[excluded] = (
-        analysis.settings.excluded_rows
-    )
+    state.kept().setdefault("earlier exclusions", {})[excluded] = analysis.settings.excluded_rows
     models_tried.remember(analysis)
     state.change_settings(excluded_rows=excluded)
     st.rerun()
