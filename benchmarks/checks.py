@@ -16,7 +16,6 @@ from scipy.signal import lfilter
 from scipy.special import expit, ndtr
 
 import lbs_core as lbs
-from lbs_core.checks.findings import Closeness
 from lbs_core.families.outcome import Outcome
 from lbs_core.types import Floats
 
@@ -43,6 +42,8 @@ class Case:
     # What the fitted model lacks: this times x² in log θ, and this times x in log α.
     bend: float = 0.0
     widening: float = 0.0
+    # Whether to run the other checks of the page too.
+    whole_page: bool = False
 
     def fit(self, rng: np.random.Generator) -> lbs.Fit:
         x, z = self._weather(rng), self._weather(rng)
@@ -78,29 +79,31 @@ class Case:
         return np.asarray(0.3**0.5 * (shared + levels) + 0.4**0.5 * np.array(own)).ravel()
 
 
-RELATED = Case(1000, 365, 0.7)
-RAIN = replace(RELATED, truth="gamma", fitted="gamma", alpha=1.2, zeros=True, step=0.1)
-WIND = replace(RELATED, truth="weibull", fitted="weibull", step=1)
+RELATED = Case(600, 365, 0.7)
+RAIN = Case(150, 1000, 0.7, truth="gamma", fitted="gamma", alpha=1.2, zeros=True, step=0.1)
+TABLE = Case(500, 200, is_dated=False, whole_page=True)
 RIGHT = {
     "365 days, correlation 0.7": RELATED,
-    "70 days, 0.7": Case(400, 70, 0.7),
-    "1,461 days, 0.7, 30% missing": Case(300, 1461, 0.7, missing=0.3),
-    "1,461 days, 0.95": Case(300, 1461, 0.95),
-    "12 stations of 100 days, 0.7": Case(300, 100, 0.7, stations=12),
-    "1,461 days of rain, 0.7: gamma, 60% zeros, in tenths": replace(RAIN, samples=300, days=1461),
-    "365 days of wind, 0.7: Weibull, in whole units": replace(WIND, samples=300),
-    "200 independent rows, 60% zeros": Case(1000, 200, is_dated=False, zeros=True),
-    "200 independent rows, 40% censored": Case(1000, 200, is_dated=False, censored=0.4),
-    "200 days, 0.7, 60% zeros": Case(300, 200, 0.7, zeros=True),
-    "200 days, 0.7, 40% censored": Case(300, 200, 0.7, censored=0.4),
+    "70 days, 0.7": Case(300, 70, 0.7),
+    "1,000 days, 0.7, 30% missing": Case(150, 1000, 0.7, missing=0.3),
+    "1,000 days, 0.95": Case(150, 1000, 0.95),
+    "12 stations of 60 days, 0.7": Case(150, 60, 0.7, stations=12),
+    "1,000 days of rain, 0.7: gamma, 60% zeros, in tenths": RAIN,
+    "365 days of wind, 0.7: Weibull, in whole units": Case(
+        150, 365, 0.7, truth="weibull", fitted="weibull", step=1
+    ),
+    "200 independent rows, 60% zeros": replace(TABLE, zeros=True),
+    "200 independent rows, 40% censored": replace(TABLE, censored=0.4),
+    "200 days, 0.7, 60% zeros": Case(150, 200, 0.7, zeros=True),
+    "200 days, 0.7, 40% censored": Case(150, 200, 0.7, censored=0.4),
     "30,000 days, with a miss too small to matter": Case(
-        20, 30_000, 0.7, truth="gamma", fitted="lbs", alpha=0.2, bend=0.01
+        10, 30_000, 0.7, truth="gamma", fitted="lbs", alpha=0.2, bend=0.01
     ),
 }
 FAULTS = {
-    "Weibull values fitted as LBS": Case(100, 365, truth="weibull"),
-    "a bend of x²/10 in log θ": Case(100, 365, bend=0.1),
-    "a slope of 0.3 in log α": Case(100, 365, widening=0.3),
+    "Weibull values fitted as LBS": Case(50, 365, truth="weibull"),
+    "a bend of x²/10 in log θ": Case(50, 365, bend=0.1),
+    "a slope of 0.3 in log α": Case(50, 365, widening=0.3),
 }
 WRONG = {
     f"{name}, {setting}": replace(case, **changes)
@@ -108,35 +111,33 @@ WRONG = {
     for setting, changes in {
         "independent": {},
         "correlation 0.7": {"correlation": 0.7},
-        "1,461 days with 60% zeros": {"correlation": 0.7, "days": 1461, "zeros": True},
+        "1,000 days with 60% zeros": {"correlation": 0.7, "days": 1000, "zeros": True},
     }.items()
 }
 
 
-def problems(fit: lbs.Fit, seed: int) -> dict[str, bool]:
-    """Every finding of the Residuals and Influential rows tabs, and the verdict on held-out rows."""
+def problems(fit: lbs.Fit, seed: int, *, whole_page: bool) -> dict[str, float]:
+    """1 for each check that finds a problem, and the share of envelope tests at p ≤ 0.05."""
     found = lbs.envelopes(fit, replicates=REPLICATES, seed=seed)
-    of_envelopes = {"shape": found.shape, "level": found.level, "spread": found.spread}
-    others = {
-        "related": lbs.serial_check(fit),
-        "influence": lbs.influence(fit),
-        "closeness": Closeness.of(fit),
-    }
-    flags = {
-        name: each is not None and each.status == "problem"
-        for name, each in (of_envelopes | others).items()
-    }
-    return flags | {
-        "envelopes": any(flags[name] for name in of_envelopes),
-        "any": any(flags.values()),
-    }
+    tests = {"shape": found.shape, "level": found.level, "spread": found.spread}
+    flags = {name: bool(each and each.status == "problem") for name, each in tests.items()}
+    flags["envelopes"] = any(flags.values())
+    if whole_page:
+        flags["related"] = lbs.serial_check(fit).status == "problem"
+        flags["influence"] = lbs.influence(fit).status == "problem"
+        flags["held out"] = lbs.assess(fit, seed=seed).verdict == "poor"
+        flags["page"] = any(flags.values())
+    small = np.mean([each.p_value <= 0.05 for each in tests.values() if each])
+    return {**flags, "p ≤ 0.05": float(small)}
 
 
 def rates(name: str, case: Case, share: float) -> str:
     rng, count = np.random.default_rng(zlib.crc32(name.encode())), max(2, int(case.samples * share))
     start = time.process_time()
-    found = pd.DataFrame([problems(case.fit(rng), seed) for seed in range(count)]).mean()
-    figures = ", ".join(f"{check} {rate:.1%}" for check, rate in found.items())
+    trials = [problems(case.fit(rng), seed, whole_page=case.whole_page) for seed in range(count)]
+    figures = ", ".join(
+        f"{check} {rate:.1%}" for check, rate in pd.DataFrame(trials).mean().items()
+    )
     return f"{name} ({count} samples, {time.process_time() - start:.0f} s): {figures}"
 
 

@@ -1,4 +1,4 @@
-"""Should I believe this model?"""
+"""Where does the model fall short?"""
 
 import streamlit as st
 
@@ -15,7 +15,7 @@ with st.container():
 
 panels = {
     "Residuals": residual_checks.show,
-    "Other distributions": families.show,
+    "Held-out rows": families.show,
     "Influential rows": influence.show,
 }
 widgets.lazy_tabs(panels, current, key="checks tab")

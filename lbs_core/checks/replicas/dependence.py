@@ -14,11 +14,12 @@ from lbs_core.model.timing import Timing
 from lbs_core.types import Floats, Indices
 
 # Each memory is this many times the one before.
-_MEMORY_RATIO = 3.0
+_MEMORY_RATIO = 2.0
 # A slow swing is drawn only this many times within its memory, and held in between.
 _DRAWS_PER_MEMORY = 8
 _LEAST_SHARE = 0.002
-_LEAST_NOISE = 0.001
+# The weight of the condition that all shares add up to the whole variance.
+_FIRM = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +69,12 @@ class Dependence:
         if timing.station_count > 1:
             between = timing.as_one_station().pair_sums(scores, edges).without(within)
             shared = _unblurred(between.correlation, seen)
-            found = [(0, *each) for each in _shares(shared, between.pairs, edges, memories)]
+            found = [(0, *each) for each in _shares(shared, between.pairs, edges, memories, 1)]
             memories.append(np.inf)
-        found += [(1, *each) for each in _shares(own - shared, within.pairs, edges, memories)]
-        scale = min(1, (1 - _LEAST_NOISE) / (sum(share for *_, share in found) or 1))
+        left = 1 - sum(share for *_, share in found)
+        found += [(1, *each) for each in _shares(own - shared, within.pairs, edges, memories, left)]
         swings = (
-            Swing.of(timing.steps, timing.stations * is_own, memory, share * scale)
+            Swing.of(timing.steps, timing.stations * is_own, memory, share)
             for is_own, memory, share in found
         )
         return cls(scores.size, tuple(swings))
@@ -101,9 +102,9 @@ def _unblurred(correlation: Floats, seen: float) -> Floats:
 
 
 def _shares(
-    correlation: Floats, pairs: Floats, edges: Indices, memories: list[float]
+    correlation: Floats, pairs: Floats, edges: Indices, memories: list[float], whole: float
 ) -> Iterator[tuple[float, float]]:
-    """The memories and variances of swings that add up to about these correlations."""
+    """The memories and variances of swings with about these correlations, within `whole`."""
     # Imported here because it is slow to load.
     from scipy.optimize import nnls
 
@@ -120,5 +121,8 @@ def _shares(
         curves[:, 1:] = 0
     elif not known[0]:
         curves[:, 0] = 0
-    shares = nnls(curves * weight[:, None], target * weight)[0]
+    # The last column is what stays unrelated, and the last row the sum of all.
+    design = np.pad(curves * weight[:, None], (0, 1))
+    design[-1] = _FIRM
+    shares = nnls(design, np.append(target * weight, _FIRM * whole))[0][:-1]
     yield from (each for each in zip(memories, shares, strict=True) if each[1] > _LEAST_SHARE)

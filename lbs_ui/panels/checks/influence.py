@@ -159,6 +159,6 @@ def _set_aside(analysis: Analysis) -> None:
         widgets.table(wording.what_moved(before, analysis.fit), alt="Coefficients before and after")
         st.caption(
             "A move of less than one standard error rarely changes a conclusion. A dash marks a "
-            "curve, or a coefficient that is absent or not settled. If you keep this fit, say which rows you "
-            "left out, and why."
+            "curve, or a coefficient that is absent or not settled. If you keep this fit, say "
+            "which rows you left out, and why."
         )

@@ -1,7 +1,8 @@
 """The residual plots, each question with its finding and the button that mends it."""
 
 import re
-from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -10,7 +11,7 @@ from lbs_core.checks.envelopes import Envelopes
 from lbs_core.checks.serial import MOST_LAGS
 from lbs_ui.charts import checks as charts
 from lbs_ui.display import text
-from lbs_ui.panels.common import verdicts, widgets
+from lbs_ui.panels.common import improve, verdicts, widgets
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import jobs
@@ -67,7 +68,10 @@ def _topic(analysis: Analysis, envelopes: Envelopes | None, topic: wording.Topic
 
 
 def _buttons(analysis: Analysis, envelopes: Envelopes) -> None:
+    findings = envelopes.shape, envelopes.level, envelopes.spread
     with st.container(horizontal=True):
+        if any(found and found.status in _NEEDS_MENDING for found in findings):
+            improve.button(analysis, key="improve from checks")
         _offer_blocks(analysis)
 
 
@@ -78,14 +82,15 @@ def _offer_blocks(analysis: Analysis) -> None:
     label, help = "Use block intervals", "They allow for neighbouring rows being alike."
     # A short record can be left without blocks, unless they are asked for by name.
     by_itself = fit.relatedness is None or fit.relatedness.needs_blocks
-    settings = replace(settings, interval_method=AUTOMATIC_METHOD if by_itself else "blocks")
+    changes: dict[str, Any] = {"interval_method": AUTOMATIC_METHOD if by_itself else "blocks"}
     if fit.timing is None and analysis.dataset.date_column:
-        settings = settings.leave_to_the_app("time", "station")
+        automatic = settings.leave_to_the_app("time", "station").automatic
+        changes |= {"automatic": automatic}
     elif fit.timing is None:
         label = "The rows are in time order: use block intervals"
-        settings = settings.choose(time=lbs.ROW_ORDER)
-    if settings != analysis.settings:
-        st.button(label, help=help, on_click=state.set_settings, args=(settings,))
+        changes |= {"time": lbs.ROW_ORDER}
+    if settings.choose(**changes) != settings:
+        st.button(label, help=help, on_click=partial(state.change_settings, **changes))
 
 
 def _set_lags(typed: str) -> None:

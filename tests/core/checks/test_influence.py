@@ -66,3 +66,19 @@ def test_on_the_ridge_distance_is_the_likelihood_that_a_real_refit_loses(seed):
     height = lbs.LBS(ahead["alpha"], ahead["theta"]).logpdf(fit.data["t"]).sum()
     assert found.distance[row] == pytest.approx(2 * abs(fit.log_likelihood - height) / 3, abs=1e-3)
     assert found.changes[1].notna().all()
+
+
+@pytest.mark.parametrize("family", lbs.FAMILIES)
+@pytest.mark.parametrize(("budget", "tolerance"), [(10**6, 1e-4), (0, 0.01)])
+def test_zeros_and_censored_rows_agree_with_a_real_refit(monkeypatch, family, budget, tolerance):
+    monkeypatch.setattr(module, "_REFIT_BUDGET", budget)
+    frame = sample(90 if budget else 400)
+    frame["t"] *= frame["w"] + np.random.default_rng(1).logistic(size=len(frame)) > 0
+    options = {"family": family, "chance": ["w"], "below": 1.5, "above": 6}
+    fit = lbs.fit(frame, "t", ["x"], **options)
+    kinds = fit.observed == 0, fit.censored < 0, fit.censored > 0, fit.observed == fit.observed[5]
+    rows = [kind.argmax() for kind in kinds]
+    found, errors = lbs.influence(fit), fit.coefficients["std_error"].to_numpy()
+    gap = (found.changes.loc[rows] - real_changes(fit, rows, ["x"], **options)) / errors
+    assert abs(gap).max(axis=None) < tolerance
+    assert found.distance.notna().all()

@@ -1,0 +1,69 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import lbs_core as lbs
+from lbs_ui.charts import checks as charts
+from lbs_ui.results import checks
+from lbs_ui.results.analysis import analyse
+from lbs_ui.session import dataset
+from lbs_ui.session.settings import Settings
+from lbs_ui.wording import checks as wording
+from lbs_ui.wording import influence
+
+
+def loaded(frame):
+    return dataset.load("table.csv", frame.to_csv(index=False).encode())
+
+
+def record(days=320):
+    rng = np.random.default_rng(0)
+    x, z = rng.uniform(0, 2, days), lfilter([0.6], [1, -0.8], rng.normal(size=days))
+    dates = pd.date_range("2020", periods=days)
+    return pd.DataFrame({"date": dates, "x": x, "y": np.exp(1 + x / 2 + z / 4)})
+
+
+def words(app):
+    return " ".join(each.value for each in app.markdown)
+
+
+@pytest.mark.parametrize(
+    ("frame", "settings", "label"),
+    [
+        (record().sample(frac=1, random_state=0), {"automatic": ()}, "Use block intervals"),
+        (record().drop(columns="date"), {}, "The rows are in time order: use block intervals"),
+    ],
+)
+def test_one_click_turns_related_rows_into_a_remark(open_app, monkeypatch, frame, settings, label):
+    monkeypatch.setattr("lbs_core.checks.envelopes.default_replicates", lambda _: 39)
+    app = open_app("checks", dataset=loaded(frame), settings=Settings("y", ("x",), **settings))
+    assert "Problem] The model's misses are related" in words(app)
+    next(button for button in app.button if button.label == label).click().run()
+    assert "Remark] The model's misses are related" in words(app)
+    assert not app.error
+    assert label not in [button.label for button in app.button]
+
+
+def test_a_bend_is_said_once_with_its_size():
+    frame = record().assign(y=lambda f: f["y"] * np.exp(0.6 * (f["x"] - 1) ** 2 + f["x"]))
+    analysis = analyse(loaded(frame), Settings("y", ("x",)))
+    topics = wording.topics(analysis, lbs.envelopes(analysis.fit, replicates=99))
+    (problem,) = (v for topic in topics for v in topic.verdicts if v.status == "problem")
+    # The fifth of the rows with the highest fitted means.
+    rows = checks.residuals(analysis).sort_values("fitted").iloc[-64:]
+    assert f"run {rows['observed'].sum() / rows['fitted'].sum() - 1:.0%} higher" in problem.finding
+
+
+def test_zeros_and_limits_are_marked_and_u_is_absent():
+    frame = record().assign(y=lambda f: f["y"] * (f.index % 3 > 0))
+    settings = Settings("y", (lbs.Curve("x"),)).choose(above=7.0)
+    analysis = analyse(loaded(frame), settings)
+    pictures = charts.pictures(analysis, None, "pattern")
+    assert [each.key for each in pictures] == ["residuals-quantile", "residuals-cox_snell"]
+    symbols = pd.Series(pictures[0].figure.data[1].marker.symbol).value_counts()
+    assert symbols["circle-open"] == (frame["y"] == 0).sum()
+    assert symbols["triangle-up-open"] == (frame["y"] >= 7).sum()
+    moved = influence.what_moved(analysis.fit, analysis.fit)["Coefficient"]
+    assert moved.tolist() == list(influence.effects(analysis.fit))
+    assert sum(name.startswith("θ") for name in moved) == 2
