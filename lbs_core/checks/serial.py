@@ -126,8 +126,8 @@ def ljung_box(
     Returns:
         Columns lag, statistic and p_value. A small p_value is a sign of related rows.
 
-    >>> bool(ljung_box(residuals(example)["raw"], [4])["p_value"][0] < 0.05)
-    True
+    >>> round(float(ljung_box([1, 2, 3, 4, 5], 1)["statistic"][0]), 2)
+    1.4
     """
     lags, size = _lags(lags), np.size(values)
     for lag in lags:

@@ -119,10 +119,8 @@ def _shares(
     if known[0] and known.sum() == 1:
         # With a single time all memories look alike.
         curves[:, 1:] = 0
-    elif not known[0]:
-        curves[:, 0] = 0
     # The last column is what stays unrelated, and the last row the sum of all.
     design = np.pad(curves * weight[:, None], (0, 1))
-    design[-1] = _FIRM
+    design[-1] = _FIRM * np.append(curves.any(axis=0), True)
     shares = nnls(design, np.append(target * weight, _FIRM * whole))[0][:-1]
     yield from (each for each in zip(memories, shares, strict=True) if each[1] > _LEAST_SHARE)
