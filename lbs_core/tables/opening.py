@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from lbs_core.errors import LBSError, quoted
 from lbs_core.tables import limits
@@ -107,7 +108,7 @@ def _load(source: object) -> bytes:
     if isinstance(source, bytes | bytearray | memoryview):
         limits.check_bytes(len(source))
         return bytes(source)
-    given = source if isinstance(source, list | tuple) else [source]
+    given: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if not given or not all(isinstance(path, str | os.PathLike) for path in given):
         raise LBSError("Give a file's path, or its bytes, as in read_table(file.read()).")
     try:

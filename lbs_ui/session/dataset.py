@@ -50,18 +50,18 @@ class Dataset:
         for step in steps:
             digest = cache.digest(digest, step)
             frame = cache.get(("prepared", digest), partial(apply_steps, frame, [step]))
-        prepared = replace(self, frame=frame, digest=digest, steps=tuple(steps))
-        return prepared._named() if self.given_labels or self.given_units else prepared
+        unnamed = replace(
+            self, frame=frame, digest=digest, steps=tuple(steps), given_labels={}, given_units={}
+        )
+        return unnamed.with_names(self.given_labels, self.given_units)
 
     def with_names(self, labels: Mapping[str, str], units: Mapping[str, str]) -> "Dataset":
         """The same table under the user's own labels and units, by column."""
         if (labels, units) == (self.given_labels, self.given_units):
             return self
-        return replace(self, given_labels=dict(labels), given_units=dict(units))._named()
-
-    def _named(self) -> "Dataset":
-        """Cached results hold their dataset, and would otherwise go on using its former names."""
-        return replace(self, digest=cache.digest(self.digest, self.given_labels, self.given_units))
+        # Cached results hold their dataset, and would otherwise go on using its former names.
+        digest = cache.digest(self.digest, dict(labels), dict(units))
+        return replace(self, given_labels=dict(labels), given_units=dict(units), digest=digest)
 
     @cached_property
     def units(self) -> dict[str, str]:

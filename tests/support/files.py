@@ -1,12 +1,14 @@
-"""Archives and workbooks, made in memory."""
+"""Archives and workbooks, made in memory. Benchmarks use them too."""
 
 import io
 import zipfile
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import xlsxwriter
 
 
-def zipped(files, method=zipfile.ZIP_DEFLATED):
+def zipped(files: Mapping[str, str | bytes], method: int = zipfile.ZIP_DEFLATED) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", method) as archive:
         for name, content in files.items():
@@ -14,7 +16,7 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
     return buffer.getvalue()
 
 
-def xlsx(finish=None, **sheets):
+def xlsx(finish: Callable[[Any], None] | None = None, **sheets: Any) -> bytes:
     """Each sheet is a list of rows, or rows by number. `finish` is given the first sheet."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"default_date_format": "dd/mm/yyyy hh:mm"}) as book:
@@ -27,14 +29,14 @@ def xlsx(finish=None, **sheets):
     return buffer.getvalue()
 
 
-def edited(archive, part, edit):
+def edited(archive: bytes, part: str, edit: Callable[[bytes], bytes]) -> bytes:
     """The same zip, with one part passed through `edit`."""
     source = zipfile.ZipFile(io.BytesIO(archive))
     files = {name: source.read(name) for name in source.namelist()}
     return zipped(files | {part: edit(files[part])})
 
 
-def ods(**sheets):
+def ods(**sheets: str) -> bytes:
     tables = "".join(
         f'<table:table table:name="{name}">{rows}</table:table>' for name, rows in sheets.items()
     )
@@ -46,8 +48,8 @@ def ods(**sheets):
     return zipped({"mimetype": kind, "content.xml": content, "META-INF/manifest.xml": "<m/>"})
 
 
-def ods_row(*cells, attributes=""):
-    def spelled(cell):
+def ods_row(*cells: object, attributes: str = "") -> str:
+    def spelled(cell: object) -> str:
         if cell is None:
             return "<table:covered-table-cell/>"
         text, extra = cell if isinstance(cell, tuple) else (cell, "")

@@ -98,7 +98,7 @@ def _end_to_end(parts: Sequence[Part], name: str) -> pd.Series:
 def _overlap(frame: pd.DataFrame, dating: list[str], source: Indices) -> _Overlap:
     keys = [
         name
-        for name in frame
+        for name in frame.columns
         if name in (*dating, offset_name(dating[0])) or has_station_name(name)
     ]
 

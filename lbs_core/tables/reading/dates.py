@@ -99,7 +99,7 @@ def settle(stamps: Stamps, name: str, account: Account) -> Stamps:
             rounded[known] -= drift
             if len(pd.unique(rounded)) == len(pd.unique(ticks)):
                 what = "Times within a second of a round time were rounded to it"
-                account.change(what, name, np.count_nonzero(drift))
+                account.change(what, name, int(np.count_nonzero(drift)))
                 return rounded.view(stamps.dtype)
     return stamps
 
@@ -186,8 +186,8 @@ def read_dates(texts: pa.Array, account: Account) -> Dates:
 
 def _offsets(parts: pa.StructArray) -> Floats:
     zones = parts.field("zone").dictionary_encode()
-    hours: Floats = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()], dtype=float)
-    return hours[zones.indices.to_numpy()]
+    hours = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()], dtype=float)
+    return np.asarray(hours[zones.indices.to_numpy()])
 
 
 def _offset(zone: str) -> float:

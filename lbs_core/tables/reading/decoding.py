@@ -39,6 +39,7 @@ _FREQUENT_LETTERS = {
     "koi8-r": "оеаинтсрвлкмдья",
     "cp1253": "αοιετσνηυρπκμάέίό",
 }
+_HOW_COMMON = {"cp1251": 1.0, "koi8-r": 0.9, "cp1253": 0.9}
 # Signs that names of weather, places and times are often written with.
 _HAN = (
     "年月日分秒度量水雨雪雲云天地高低最平均大小中上下北南西山川河湖海江州市区京名号点值"
@@ -202,7 +203,11 @@ def _familiarity(text: str, page: str) -> float:
         shapely = sum(len(w) * (1 if w[1:] == w[1:].lower() else 0.8 * w.isupper()) for w in words)
         frequent = sum(letter.lower() in _FREQUENT_LETTERS[page] for letter in letters)
         size = max(len(letters), 1)
-        return shapely / size * min(0.3 + frequent / size, 1) * (1 if page == "cp1251" else 0.9)
+        usual = len(re.findall(r"(?i)[а-яёіїєά-ώ]", text)) / size
+        return shapely / size * usual**3 * min(0.3 + frequent / size, 1) * _HOW_COMMON[page]
+    # Chinese read as Korean seldom gives five syllables with no other sign among them.
+    if page == "cp949" and re.fullmatch(r"[가-힣]{5,}", "".join(letters)):
+        return max(0.45, sum(sign in _FREQUENT_SIGNS[page] for sign in letters) / len(letters))
     frequent_signs = _FREQUENT_SIGNS[page]
     points = (
         1

@@ -35,7 +35,7 @@ def read_headings(
         pair = range(upper, upper + 2)
         whole = upper >= 0 and pair[1] < layout.start and len(rows[upper]) >= layout.width - 1
         if whole and _are_halves(*(halves := [tidy(row) for row in pair])):
-            names = _join_halves(*halves, [block for block in merged if block[0] == upper])
+            names = _join_halves(halves[0], halves[1], [b for b in merged if b[0] == upper])
             if units is blank:
                 units = [
                     low if top and is_unit(low) else "" for top, low in zip(*halves, strict=True)

@@ -58,17 +58,17 @@ def join(parts: Sequence[Part], account: Account) -> Part:
     every = pd.concat(alike, ignore_index=True)
     place = every.groupby(list(every), dropna=False).ngroup().to_numpy()
     count = int(place.max()) + 1
-    limits.check_shape(count, len({name for part in parts for name in part.frame}))
+    limits.check_shape(count, len({name for part in parts for name in part.frame.columns}))
     rows: list[Indices] = []
     for own in np.split(place, np.cumsum([len(own) for own in alike])[:-1]):
         rows.append(np.full(count, -1))
         rows[-1][own] = np.arange(len(own))
     union = every.iloc[np.unique(place, return_index=True)[1]]
-    for own in keys[len(alike) :]:
-        wanted = pd.MultiIndex.from_frame(union[list(own)])
-        rows.append(pd.MultiIndex.from_frame(own).get_indexer(wanted))
+    for dates in keys[len(alike) :]:
+        wanted = pd.MultiIndex.from_frame(union[dates.columns])
+        rows.append(pd.MultiIndex.from_frame(dates).get_indexer(wanted))
     parts = _named_apart(parts, rows)
-    limits.check_shape(count, len({name for part in parts for name in part.frame}))
+    limits.check_shape(count, len({name for part in parts for name in part.frame.columns}))
     _tell(parts, rows, account)
 
     columns: dict[str, pd.Series] = {}
@@ -85,7 +85,7 @@ def join(parts: Sequence[Part], account: Account) -> Part:
 def _checked_only(part: Part, account: Account) -> Part:
     """ANA gives a month twice, raw and checked, and only one can stand beside another variable."""
     numbers = part.frame.select_dtypes("number")
-    level = next((name for name in numbers if "consistencia" in words_in(name)), None)
+    level = next((name for name in numbers.columns if "consistencia" in words_in(name)), None)
     if level is None:
         return part
     keys = [name for name in (part.time, part.station) if name]
@@ -132,7 +132,7 @@ def _named_apart(parts: Sequence[Part], rows: list[Indices]) -> list[Part]:
         )
         for part in parts
     ]
-    counts = Counter(name for part in parts for name in part.frame)
+    counts = Counter(name for part in parts for name in part.frame.columns)
     keys = (base.time, base.station)
     clashes = {
         name
@@ -142,7 +142,7 @@ def _named_apart(parts: Sequence[Part], rows: list[Indices]) -> list[Part]:
     taken, apart = set(counts), []
     for part, label in zip(parts, telling_names([part.files[0] for part in parts]), strict=True):
         names = {}
-        for name in part.frame:
+        for name in part.frame.columns:
             if name in clashes:
                 names[name] = free_name(
                     label if plain(name) in NAMELESS else f"{label} {name}", taken
@@ -182,7 +182,7 @@ def _tell(parts: Sequence[Part], rows: list[Indices], account: Account) -> None:
     told = (
         f"{listed((part.title for part in parts), most=3)} were joined on the {on}: "
         f"{'both' if len(parts) == 2 else 'all'} have {int(matched.sum()):,} of the "
-        f"{counted(len(matched), 'row')}."
+        f"{counted(len(rows[0]), 'row')}."
     )
     if lacking := [
         f"{part.title} lacks {int((~own).sum()):,}"

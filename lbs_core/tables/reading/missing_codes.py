@@ -8,7 +8,7 @@ import numpy as np
 from lbs_core.errors import counted, quoted
 from lbs_core.tables.table import Account
 from lbs_core.tables.vocabulary import words_in
-from lbs_core.types import Floats
+from lbs_core.types import Flags, Floats
 
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999)
 _CODES = np.array(
@@ -39,9 +39,13 @@ def blank_codes(
     account: Account,
 ) -> Floats:
     """Make missing the codes `given`, or else the usual codes where they are implausible."""
-    is_code = np.isin(values, _CODES if given is None else list(given))
+    is_code = _is_usual_code(values) if given is None else np.isin(values, list(given))
+    if given is None and re.match(r"(?i)lon(?:g|gitude?)?\b", column):
+        is_code &= abs(values) > 360
+    is_other = is_code | np.isnan(values)
+    rest = values[~is_other] if is_other.any() else values
     if given is None:
-        _warn_of_unknown_codes(values[~is_code] if is_code.any() else values, column, account)
+        _warn_of_unknown_codes(rest, column, account)
     if cap is not None:
         is_code &= values != cap
         account.warn(
@@ -51,12 +55,10 @@ def blank_codes(
         )
     if not is_code.any():
         return values
-    if given is None and re.match(r"(?i)lon(?:g|gitude?)?\b", column):
-        is_code &= abs(values) > 360
-    rest = values[~is_code & ~np.isnan(values)]
     codes, counts = np.unique(values[is_code], return_counts=True)
+    span = (float(rest.min()), float(rest.max())) if len(rest) else (np.inf, -np.inf)
     for code, count in zip(codes.tolist(), counts.tolist(), strict=True):
-        if given is not None or _is_implausible(code, count, rest):
+        if given is not None or _is_implausible(code, count, rest, span):
             values = np.where(values == code, np.nan, values)
             what = f"The code {code:.10g} was read as missing"
             # A top code in many rows may be the end of the instrument's scale.
@@ -65,12 +67,17 @@ def blank_codes(
                 what += " (if it means “this much or more”, choose to keep every number)"
             doubtful = given is None and (-99 < code < 1000 or may_be_cap)
             account.change(what, column, count, doubtful=doubtful)
-        elif _is_suspect(code, count, rest):
+        elif _is_suspect(code, count, rest, span):
             account.warn(
                 f"{quoted(column)} holds {code:.10g} in {counted(count, 'row')}. That could be a "
                 "real value, so it was kept. If it marks a gap, list it as a missing value."
             )
     return values
+
+
+def _is_usual_code(values: Floats) -> Flags:
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    return np.isin(values, _CODES[(low <= _CODES) & (high >= _CODES)])
 
 
 def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> None:
@@ -80,6 +87,9 @@ def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> Non
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     for extreme, other_end, nearest in ((low, high, np.fmin), (high, low, np.fmax)):
         if (extreme >= 50 or extreme <= -9) and abs(extreme) > abs(other_end):
+            some = values[:1000][values[:1000] != extreme]
+            if (8 * abs(some - other_end) >= abs(extreme - some)).any():
+                continue
             is_extreme = values == extreme
             neighbour = nearest.reduce(np.where(is_extreme, other_end, values))
             if abs(extreme - neighbour) > 8 * abs(neighbour - other_end) > 0:
@@ -90,10 +100,10 @@ def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> Non
                 )
 
 
-def _is_implausible(code: float, count: int, rest: Floats) -> bool:
+def _is_implausible(code: float, count: int, rest: Floats, span: tuple[float, float]) -> bool:
     if not len(rest):
         return code <= -99 or code > 1000 or count > 1
-    low, high = float(rest.min()), float(rest.max())
+    low, high = span
     if code < -10:
         return code < 2 * min(low, 0)
     if code < 0:  # also an ordinary frost
@@ -103,13 +113,16 @@ def _is_implausible(code: float, count: int, rest: Floats) -> bool:
     return code > margin * max(high, -low)
 
 
-def _is_suspect(code: float, count: int, rest: Floats) -> bool:
+def _is_suspect(code: float, count: int, rest: Floats, span: tuple[float, float]) -> bool:
     if not len(rest):
         return False
+    low, high = span
     if -10 < code < 0:
-        return len(rest) >= 10 and bool(rest.min() >= 0)
-    low, high = float(rest.min()), float(rest.max())
+        return len(rest) >= 10 and low >= 0
     outside = max(code - high, low - code) > max((high - low) / 2, abs(code) / 4)
     if outside or count < 5 or abs(code) < 100:
         return outside
-    return count > 5 * int(np.unique(rest, return_counts=True)[1].max())
+    # The first rows nearly always settle it, and save sorting them all.
+    return all(
+        count > 5 * np.unique(part, return_counts=True)[1].max() for part in (rest[:20_000], rest)
+    )

@@ -138,7 +138,11 @@ def _read_each(
     for name, table in tables.items():
         # "Rain" in one file is "rain" in the next, but T and t in one file are two columns.
         counts = Counter(map(plain, table.frame.columns))
-        alike = {c: spellings.setdefault(plain(c), c) for c in table.frame if counts[plain(c)] == 1}
+        alike = {
+            c: spellings.setdefault(plain(c), c)
+            for c in table.frame.columns
+            if counts[plain(c)] == 1
+        }
         parts.append(Part((name,), table).renamed(alike))
     return parts
 
@@ -209,5 +213,5 @@ def _with_accounts(
         summary=" ".join(account.summary),
         questions=tuple({question.option: question for question in asked}.values()),
         strays=table.strays if len(parts) == 1 else (),  # their rows are those of their own files
-        used=replace(table.used, member=member, **relevant),  # type: ignore[arg-type]
+        used=replace(table.used, member=member, **relevant),
     )

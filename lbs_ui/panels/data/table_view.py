@@ -74,7 +74,7 @@ def names_and_units(dataset: Dataset) -> None:
     """What each column is called in sentences and charts, for the user to correct."""
     if not (panel := st.expander("Names and units", key="names", on_change="rerun")).open:
         return
-    quantities = [dataset.quantity(column) for column in dataset.frame]
+    quantities = [dataset.quantity(column) for column in dataset.frame.columns]
     shown = pd.DataFrame(
         {
             "Column": dataset.frame.columns,
