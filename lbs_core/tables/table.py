@@ -103,7 +103,18 @@ class Stray:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A typed table, with an account of what was guessed or changed to get it."""
+    """A typed table, with an account of what was guessed or changed to get it.
+
+    `read_table` makes one. `frame` holds numbers, dates and text under the file's own column names,
+    and every mapping here is by those names.
+
+    >>> from lbs_core import read_table
+    >>> table = read_table(b"so2 = Sulphur dioxide (ppb)\\n\\nday,so2\\n1,<0.5\\n2,1.5\\n")
+    >>> table.frame["so2"].tolist(), table.marks["so2"].tolist()
+    ([0.5, 1.5], [-1, 0])
+    >>> table.labels, table.units
+    ({'so2': 'sulphur dioxide'}, {'so2': 'ppb'})
+    """
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()

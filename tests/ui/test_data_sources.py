@@ -1,6 +1,13 @@
 """Bringing files in on the Data page."""
 
+import pandas as pd
+
 from lbs_core.tables import limits
+from lbs_ui.export import saved
+from lbs_ui.panels.data.table_view import with_edits
+from lbs_ui.session import dataset
+from lbs_ui.session.naming import Quantity
+from lbs_ui.session.settings import Settings
 
 RAIN = b"date,rain\n2020-01-01,5*\n2020-01-02,0\n"
 WIND = b"date,wind\n2020-01-01,2\n2020-01-02,3\n"
@@ -18,6 +25,18 @@ def test_several_uploads_are_one_zip_with_their_flags_on_show(open_app):
     assert (current.name, current.overrides) == ("rain + wind.zip", {"flags": "keep"})
     assert set(current.frame) == {"date", "rain", "rain flag", "wind"}
     assert any("both have 2 of the 2 rows" in caption.value for caption in app.caption)
+    opened = saved.open_saved(saved.save(current, Settings()))
+    assert opened.dataset.frame.equals(current.frame) and not opened.notices
+
+
+def test_only_what_is_typed_over_becomes_the_users_own_name():
+    read = dataset.load("a.csv", b"rain (mm),t\n1,2\n").with_names({"t": "heat"}, {})
+    shown = pd.DataFrame(
+        {"Column": read.frame.columns, "Name": ["rain", "heat"], "Unit": ["mm", ""]}
+    )
+    named = with_edits(read, shown, shown.assign(Name=[" Rainfall ", None], Unit=["mm", "K"]))
+    assert (named.given_labels, named.given_units) == ({"rain (mm)": "Rainfall"}, {"t": "K"})
+    assert named.quantity("rain (mm)") == Quantity("Rainfall", "mm")
 
 
 def test_hidden_rows_are_left_out_in_one_click(open_app, small_inputs):
