@@ -18,10 +18,13 @@ from lbs_core.model.terms import (
     column_of,
     label_of,
 )
+from lbs_core.tables.roles import compass_degrees
 from lbs_core.types import Floats
 
 # Points of a cycle closer than this share of it count as one, as leap years shift a month's start.
 _SAME_PHASE = 0.01
+# For a calm or a variable wind among compass points, as services code it among degrees.
+_NO_DIRECTION = 990
 
 
 @dataclass(frozen=True)
@@ -159,12 +162,12 @@ class Cycle(Covariate):
 def measure(term: Term, values: pd.Series) -> Floats:
     """The number that a term works on: a value, a share of its cycle, or decades since 2000."""
     column = column_of(term)
+    if isinstance(term, Direction):
+        if (points := compass_degrees(values)) is not None:
+            values = points.mask(points.isna() & values.notna(), _NO_DIRECTION)
+        return numbers(column, values) / 360
     if not isinstance(term, Season | TimeOfDay | Years):
-        return (
-            numbers(column, values) / 360
-            if isinstance(term, Direction)
-            else numbers(column, values)
-        )
+        return numbers(column, values)
     if isinstance(term, Years) and is_number(values):
         return (numbers(column, values) - 2000) / 10
     when = times(column, values)

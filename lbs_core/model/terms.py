@@ -42,7 +42,7 @@ class Curve(Shaped):
 
 @dataclass(frozen=True, repr=False)
 class Direction(Shaped):
-    """A direction in degrees, as a circle on which 360 meets 0.
+    """A direction in degrees or compass points, as a circle on which 360 meets 0.
 
     `waves` is 1 to 6 pairs of sine and cosine: one gives a single best direction, and more give
     finer detail. By default there are 2, and 1 for fewer than 100 rows. A code beyond 360, such

@@ -11,6 +11,7 @@ from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.model.columns import is_number, is_time, numbers, times
 from lbs_core.model.covariates import levels_of, measure
 from lbs_core.model.result import Fit
+from lbs_core.model.terms import Direction
 from lbs_core.prediction.forecast import covariate_columns
 from lbs_core.tables import (
     AnnualCycle,
@@ -164,9 +165,10 @@ def _conditions(column: str, values: pd.Series, kinds: set[str]) -> list[Conditi
         series = pd.Series(np.asarray(observed), index=values.index)
         return Condition(column, kind, series, series.quantile(0.5, "lower").item())
 
+    if "direction" in kinds:
+        turns = measure(Direction(column), values)
+        return [numeric("direction", np.where(abs(turns) <= 1, turns % 1 * 360, np.nan))]
     if is_number(values):
-        if "direction" in kinds:
-            return [numeric("direction", (values % 360).where(values.abs() <= 360))]
         return [numeric("number", values.astype(float))]
     if not is_time(values) and not kinds & {"season", "time_of_day", "years"}:
         words = values.astype(str)

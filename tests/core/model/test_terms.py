@@ -81,6 +81,14 @@ def test_a_curve_survives_a_column_that_is_mostly_zero(frame):
     assert len(fit.coefficients) == 5
 
 
+def test_compass_points_are_their_degrees(frame):
+    names = {0: "N", 90: "E", 180: "S", 225: "SW", 315: "NW", 990: "Calm"}
+    frame["from"] = np.resize(list(names), len(frame))
+    rows = frame, frame.assign(**{"from": frame["from"].map(names)})
+    by_degrees, by_name = (lbs.fit(each, "y", [lbs.Direction("from")]) for each in rows)
+    assert by_name.coefficients.equals(by_degrees.coefficients)
+
+
 def test_a_code_beyond_360_is_no_direction(frame):
     frame.loc[:9, "from"] = 990
     fit = lbs.fit(frame, "y", [lbs.Direction("from")])
