@@ -54,6 +54,8 @@ st.html(assets.STYLE)
 scripts = assets.CHART_DOWNLOADS + assets.FOCUSABLE_CODE
 st.html(f'<span class="lbs-script"></span><script>{scripts}</script>', unsafe_allow_javascript=True)
 reloading.carry_over()
+if current.url_path not in (name for name, _, _ in _PAGES["Learn"]):
+    reloading.say_if_gone()
 cache.user.set(state.work())
 
 try:

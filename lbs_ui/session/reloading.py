@@ -21,7 +21,7 @@ _GONE = (
 
 
 def carry_over() -> None:
-    """Restore the work that this tab had in an earlier session, or say that it is gone."""
+    """Restore the work that this tab had in an earlier session."""
     memory = st.session_state
     if "visit" not in memory:
         context = get_script_run_ctx()
@@ -42,7 +42,11 @@ def carry_over() -> None:
         data={"ticket": visit.ticket if has_work else None, "spent": memory.get("spent ticket")},
         on_held_change=lambda: None,
     )
-    if memory.get("work is gone") and not has_work:
+
+
+def say_if_gone() -> None:
+    """Until another table is opened."""
+    if st.session_state.get("work is gone") and state.dataset() is None:
         st.warning(_GONE, icon=":material/history:")
 
 
