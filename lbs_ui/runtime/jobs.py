@@ -40,20 +40,18 @@ def run(
     if job is None and (stored := cache.peek((name, key))) is not None:
         return cast(T, stored)
 
-    if job is None or (job.stopped and job.result is None):
-
-        def start() -> None:
+    if job is None and button is None:
+        jobs[name] = Job((name, key), work, lasting=lasting)
+    elif job is None or (job.stopped and job.result is None):
+        if job is not None:
+            st.caption(f"Stopped at {job.share_done:.0%}." if job.share_done else "Stopped.")
+        # Streamlit keeps a callback for the whole visit, so none here holds the work or the job.
+        if st.button(button or "Start again", key=f"start {name}", type="primary"):
             jobs[name] = Job((name, key), work, lasting=lasting)
-
-        if job is None and button is None:
-            start()
-        else:
-            if job is not None:
-                st.caption(f"Stopped at {job.share_done:.0%}." if job.share_done else "Stopped.")
-            st.button(button or "Start again", key=f"start {name}", on_click=start, type="primary")
-            if preview and job is not None and job.partial is not None:
-                preview(job.partial)
-            return None
+            st.rerun()
+        if preview and job is not None and job.partial is not None:
+            preview(job.partial)
+        return None
 
     job = jobs[name]
     if not job.wait(PATIENCE_SECONDS if preview is None else 0.3):
@@ -92,6 +90,11 @@ def end_if_superseded() -> None:
     of_user()
 
 
+def _stop(name: str) -> None:
+    if job := of_user().get(name):
+        job.stop()
+
+
 def _watch(name: str, job: Job, doing: str, preview: Callable[[Any], None] | None) -> None:
     @st.fragment(run_every=0.5 if preview is None else 1.0)
     def progress() -> None:
@@ -101,7 +104,13 @@ def _watch(name: str, job: Job, doing: str, preview: Callable[[Any], None] | Non
         estimate = f" About {text.duration(left)} left." if left else ""
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.progress(job.share_done, text=f"{doing}…{estimate}")
-            st.button("Stop", key=f"stop {name}", on_click=job.stop, help="End this computation.")
+            st.button(
+                "Stop",
+                key=f"stop {name}",
+                on_click=_stop,
+                args=(name,),
+                help="End this computation.",
+            )
         if preview and job.partial is not None:
             preview(job.partial)
 

@@ -75,3 +75,9 @@ def open_example(example: Example) -> None:
     if now.dataset is not None and not now.dataset.credit:
         now.put_away = Work(now.dataset, now.settings)
     set_dataset(example.load(), example.settings)
+
+
+def take_back() -> None:
+    """Return to the user's own file, which an example stands in for."""
+    if (own := work().put_away) and own.dataset is not None:
+        set_dataset(own.dataset, own.settings)

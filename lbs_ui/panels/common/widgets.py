@@ -116,7 +116,6 @@ def way_back() -> None:
         st.button(
             text.plain(f"Back to {own.dataset.name}"),
             icon=":material/undo:",
-            on_click=state.set_dataset,
-            args=(own.dataset, own.settings),
+            on_click=state.take_back,
             help="Your file, with its steps and model as you left them.",
         )
