@@ -18,6 +18,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
 from lbs_core.tables import read_table
 from tests.support import live_app
@@ -72,21 +74,24 @@ def station_export(megabytes: float) -> bytes:
     return f"Nome: SÃO LUÍS\r\nLatitude: -2,53\r\n\r\n{body}".encode("cp1252")
 
 
+def _hourly(name: str, first: int, rows: int) -> bytes:
+    hours = np.arange(first, first + rows)
+    times = np.datetime64("1900-01-01T00:00:00") + hours.astype("m8[h]")
+    written = io.BytesIO()
+    pyarrow.csv.write_csv(pa.table({"time": times, name: hours % 89 + 0.5}), written)
+    return written.getvalue()
+
+
 def variables(rows: int, apart: int = 10) -> bytes:
     """A zip of two hourly files, a variable each. The second starts `apart` rows later."""
-    times = pd.date_range("1900-01-01", periods=rows + apart, freq="h").astype(str)
-    files = {
-        name: f"time,{name}\n" + "".join(f"{t},{n % 97}.5\n" for n, t in enumerate(own))
-        for name, own in (("rain", times[:rows]), ("wind", times[apart:]))
-    }
+    files = {"rain": _hourly("rain", 0, rows), "wind": _hourly("wind", apart, rows)}
     return zipped(files, zipfile.ZIP_STORED)
 
 
 def years(rows: int) -> bytes:
     """A zip of ten hourly files that follow one another."""
-    frame, length = _weather(rows).iloc[:, :3], rows // 10
-    parts = {f"{n}.csv": frame[n * length : (n + 1) * length] for n in range(10)}
-    return zipped({name: part.to_csv(index=False) for name, part in parts.items()}, 0)
+    files = {str(n): _hourly("rain", n * rows // 10, rows // 10) for n in range(10)}
+    return zipped(files, zipfile.ZIP_STORED)
 
 
 def _over_limit() -> Iterator[tuple[str, bytes]]:
@@ -130,6 +135,10 @@ def _over_limit() -> Iterator[tuple[str, bytes]]:
             )
         ),
     )
+
+
+def _start(text: bytes, share: float) -> bytes:
+    return text[: text.rindex(b"\n", 0, int(share * len(text))) + 1]
 
 
 def _best_seconds(*works: Callable[[], object]) -> list[float]:
@@ -176,7 +185,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table"
         for label, (make, options) in kinds.items():
-            content = make(50)
+            whole = make(100)
+            content = _start(whole, 0.5)
             path.write_bytes(content)
             ours, theirs = _best_seconds(
                 partial(read_table, path), partial(pd.read_csv, path, **options)
@@ -186,8 +196,8 @@ def main() -> None:
                 f"ratio {ours / theirs:.2f}"
             )
             if sys.platform == "linux":
-                for share in (0.25, 0.5, 1, 2):
-                    _under_cap(f"{50 * share:g} MB", make(50 * share), path)
+                for share in (0.25, 0.5, 1):
+                    _under_cap(f"{100 * share:g} MB", _start(whole, share), path)
         if sys.platform == "linux":
             for label, make_zip in (("joined", variables), ("end to end", years)):
                 for rows in (475_000, 950_000, 1_900_000):

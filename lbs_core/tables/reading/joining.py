@@ -31,7 +31,11 @@ def obstacle(base: Part, other: Part) -> str | None:
         return "it holds no series"
     if not _dates(other, base.step).dropna().isin(_dates(base, base.step)).any():
         return f"it shares no date with {base.title}"
-    if base.station and other.station and not _stations(other).isin(_stations(base)).any():
+    if (
+        base.station
+        and _station(other, base)
+        and not _stations(other, base).isin(_stations(base, base)).any()
+    ):
         return f"it shares no station with {base.title}"
     return None
 
@@ -42,16 +46,21 @@ def _dates(part: Part, step: str | None) -> pd.Series:
     return pd.Series(dates.astype(_PERIODS.get(step or "", dates.dtype)).astype("M8[us]"))
 
 
-def _stations(part: Part) -> pd.Series:
-    return part.frame[part.station].astype("str").str.removesuffix(".0")
+def _station(part: Part, base: Part) -> str | None:
+    """A file of one station, beside a file of many, belongs to its own station only."""
+    return part.station or (base.station if base.station in part.frame.columns else None)
+
+
+def _stations(part: Part, base: Part) -> pd.Series:
+    return part.frame[_station(part, base)].astype("str").str.removesuffix(".0")
 
 
 def join(parts: Sequence[Part], account: Account) -> Part:
     """Every date of every part gets a row. A part without stations is repeated for each station."""
     if len(parts) == 1:
         return parts[0]
-    parts = sorted(parts, key=lambda part: part.station is None)
-    base = parts[0]
+    base = min(parts, key=lambda part: part.station is None)
+    parts = sorted(parts, key=lambda part: (part is not base, _station(part, base) is None))
     parts = [_checked_only(part, account) for part in parts]
     keys = [_keys(part, base, account) for part in parts]
     alike = [own for own in keys if list(own) == list(keys[0])]
@@ -102,7 +111,9 @@ def _checked_only(part: Part, account: Account) -> Part:
 
 
 def _keys(part: Part, base: Part, account: Account) -> pd.DataFrame:
-    keys = pd.DataFrame({"station": _stations(part)} if part.station else {}, part.frame.index)
+    keys = pd.DataFrame(index=part.frame.index)
+    if _station(part, base):
+        keys["station"] = _stations(part, base)
     keys["date"] = _dates(part, base.step)
     undated = keys["date"].isna()
     repeat = keys.groupby(list(keys), dropna=False).cumcount()
@@ -178,7 +189,7 @@ def _filled_from(column: pd.Series, other: pd.Series) -> pd.Series:
 def _tell(parts: Sequence[Part], rows: list[Indices], account: Account) -> None:
     present = np.array([own >= 0 for own in rows])
     matched = present.all(axis=0)
-    on = "station and date" if parts[1].station else "date"
+    on = "station and date" if _station(parts[1], parts[0]) else "date"
     told = (
         f"{listed((part.title for part in parts), most=3)} were joined on the {on}: "
         f"{'both' if len(parts) == 2 else 'all'} have {int(matched.sum()):,} of the "
@@ -192,9 +203,9 @@ def _tell(parts: Sequence[Part], rows: list[Indices], account: Account) -> None:
         told += f" {listed(lacking, most=3)}, left as gaps."
     account.summarize(told)
     for part, own in zip(parts, rows, strict=True):
-        if parts[0].station and not part.station:
+        if parts[0].station and not _station(part, parts[0]):
             unused = len(part.frame) - len(np.unique(own[own >= 0]))
-            account.note(
+            account.summarize(
                 f"{part.title} has one series, which was repeated for every station."
-                + (f" {counted(unused, 'row')} on other dates were left out." if unused else "")
+                + (f" {counted(unused, 'row')} on other dates had no place." if unused else "")
             )

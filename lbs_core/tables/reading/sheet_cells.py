@@ -1,5 +1,6 @@
 """What a spreadsheet shows but does not store: rows that it hides, and labels over many rows."""
 
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -62,7 +63,9 @@ def fill_labels(cells: Cells, names: list[str], merged: list[Block], account: Ac
         if not repeated.any():
             continue
         label = columns[i][int(source[repeated][0])].as_py().strip()
-        is_number = kind_of(label) is Kind.VALUE and label.replace(".", "", 1).lstrip("-").isdigit()
+        is_number = kind_of(label) is Kind.VALUE and not re.search(
+            r"\d[-/:]\d|\.\d+\.|[^\W\d]{3}", label
+        )
         if not is_number or i == 0 or _names_a_label(name):
             columns[i] = columns[i].take(pa.array(source))
             what = "A label written once for several rows was repeated in each"
@@ -76,8 +79,8 @@ def fill_labels(cells: Cells, names: list[str], merged: list[Block], account: Ac
 
 
 def _names_a_label(name: str) -> bool:
-    part = date_part(name)
-    return has_station_name(name) or part in ("year", "month", "day") or has_date_name(name)
+    part, is_date = date_part(name), bool(re.match(r"(?i)dat[aeu]m?\b|fecha", name))
+    return has_station_name(name) or part in ("year", "month", "day") or is_date
 
 
 def _is_written_once(cells: Cells, names: list[str], i: int) -> bool:

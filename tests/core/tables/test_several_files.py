@@ -111,6 +111,9 @@ def test_one_series_is_repeated_for_every_station():
     stations = "site,date,rain\nA,2020-01-01,1\nA,2020-01-02,2\nB,2020-01-01,3\nB,2020-01-02,4\n"
     table = read({"a": stations, "b": daily("2020", "nao", (7, 8, 9))})
     assert_holds(table, rain=[1, 2, 3, 4], nao=[7, 8, 7, 8])
+    assert "repeated for every station" in table.summary
+    own = read({"a": stations, "b": "site,date,wind\nB,2020-01-01,7\nB,2020-01-02,8\n"})
+    assert_holds(own, site=list("AABB"), wind=[_, _, 7, 8])
 
 
 def test_a_repeated_or_absent_date_never_repeats_another_files_value():

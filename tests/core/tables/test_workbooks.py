@@ -51,14 +51,14 @@ def test_merged_labels_stand_in_every_row(small_inputs):
 
 
 def test_a_merged_amount_is_not_counted_again():
-    rows = [["day", "rain", "observer"], [1, 2], [2], [3], [4, 1]]
+    rows = [["day", "monthly rain", "observer"], [1, 2], [2], [3], [4, 1]]
 
     def merge(sheet):
-        sheet.merge_range("B3:B4", 30)
+        sheet.merge_range("B3:B4", "30,0")
         sheet.merge_range("C2:C4", "A")
 
     table = read_table(xlsx(merge, S=rows))
-    np.testing.assert_array_equal(table.frame["rain"], [2, 30, np.nan, 1])
+    np.testing.assert_array_equal(table.frame["monthly rain"], [2, 30, np.nan, 1])
     assert list(table.frame["observer"].fillna("")) == ["A", "A", "A", ""]
     assert "may be a total" in table.warnings[0]
 
