@@ -13,8 +13,6 @@ from lbs_core.model.result import Fit
 from lbs_core.types import Floats
 
 COMMON_KINDS = ("cox_snell", "quantile")
-# Those of LBS, as in the paper.
-KINDS = (*COMMON_KINDS, "u")
 
 
 class Residuals(NamedTuple):

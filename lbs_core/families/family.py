@@ -29,6 +29,10 @@ class OwnResidual(ABC):
     def quantiles(self, law: Law, probabilities: Floats) -> Floats:
         """Of all the rows together."""
 
+    @abstractmethod
+    def moments(self, law: Law) -> list[float]:
+        """Mean, standard deviation, skewness and plain kurtosis of all the rows together."""
+
 
 class Family(ABC):
     """A law and its likelihood. A new family sets the names, `law` and `terms`."""

@@ -15,6 +15,7 @@ NAMES = {
     "wald": "Wald",
     "percentile": "Percentile",
     "bca": "BCa",
+    "blocks": "Blocks",
     "cox_snell": "Cox-Snell",
     "quantile": "Quantile",
     "u": "U",

@@ -5,9 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from lbs_core.checks.residuals import KINDS
-from lbs_core.families.lbs.u_mixture import UMixture
-from lbs_core.simulation.trials import METHODS, STATISTICS, Simulation
+from lbs_core.simulation.trials import STATISTICS, Simulation
 from lbs_core.types import Floats
 
 
@@ -42,7 +40,7 @@ def coverage(simulation: Simulation) -> pd.DataFrame:
     gap between its pieces filled in.
     """
     tables = []
-    for method in (*METHODS, "hull"):
+    for method in (*simulation.methods, "hull"):
         covers = simulation.covers(method)
         if len(covers):
             share = covers.mean(axis=0)
@@ -63,10 +61,13 @@ def residuals(simulation: Simulation) -> pd.DataFrame:
     Kurtosis is plain: 3 for a normal law. U's reference is the average of the rows' mixtures.
     """
     scenario = simulation.scenario
-    u = UMixture.pooled(scenario.regression.parameters(scenario.working)[1])
-    reference = [1, 1, 2, 9, 0, 1, 0, 3, u.mean(), u.std(), u.skewness(), u.kurtosis()]
+    law, reference = scenario.regression.law(scenario.working), [1.0, 1, 2, 9, 0, 1, 0, 3]
+    for own in scenario.own_residuals:
+        reference += own.moments(law)
     values = pd.DataFrame(simulation.fits.residuals.reshape(simulation.replications, -1))
-    table = pd.DataFrame(list(product(KINDS, STATISTICS)), columns=["residual", "statistic"])
+    table = pd.DataFrame(
+        list(product(scenario.residual_kinds, STATISTICS)), columns=["residual", "statistic"]
+    )
     return table.assign(value=values.mean(), error=values.sem(), reference=np.array(reference))
 
 
@@ -85,7 +86,7 @@ def samples(simulation: Simulation) -> pd.DataFrame:
             "estimate": np.where(simulation.settled, simulation.fits.estimates, np.nan).ravel(),
         }
     )
-    for method in METHODS:
+    for method in simulation.methods:
         limits: Floats = simulation.limits(method).reshape(-1, 2)
         table[[f"{method}_lower", f"{method}_upper"]] = pd.DataFrame(limits)
     table[["profile_gap_lower", "profile_gap_upper"]] = simulation.fits.gap.reshape(-1, 2)

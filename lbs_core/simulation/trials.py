@@ -4,18 +4,19 @@ Every sample has its own random stream, so results do not depend on how the work
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
-from lbs_core.checks.residuals import KINDS, residuals_under
+from lbs_core.checks.residuals import residuals_under, within_steps
 from lbs_core.errors import LBSError
 from lbs_core.families.estimation import Estimates, estimate
 from lbs_core.families.outcome import Outcome
-from lbs_core.families.regression import Regression
 from lbs_core.inference import bootstrap
+from lbs_core.inference.intervals import intervals
 from lbs_core.inference.profile import Accepted, profile_coefficients
 from lbs_core.inference.wald import wald_limits
 from lbs_core.simulation.scenario import MOST_ROWS, Scenario, check_count
@@ -31,6 +32,8 @@ LEAST_REPLICATES, MOST_REPLICATES = 100, 2000
 # Rows drawn in all, bootstrap included. The paper's largest scenario just fits.
 MOST_DRAWS = 1_300_000_000
 _BATCH_VALUES = 20_000
+# Block intervals are found one sample at a time, so results are shown after this many.
+_BLOCK_BATCH = 50
 
 
 class Fits(NamedTuple):
@@ -63,6 +66,8 @@ class Simulation:
     scenario: Scenario
     fits: Fits
     bootstraps: Bootstraps
+    # The block jackknife's limits, if the scenario's rows are related.
+    blocks: Floats | None = None
 
     @classmethod
     def of(
@@ -81,6 +86,10 @@ class Simulation:
         return len(self.fits.estimates)
 
     @property
+    def methods(self) -> tuple[str, ...]:
+        return METHODS if self.blocks is None else (*METHODS, "blocks")
+
+    @property
     def failed(self) -> Flags:
         return np.asarray(np.isnan(self.fits.estimates[:, 0]))
 
@@ -91,7 +100,8 @@ class Simulation:
 
     def limits(self, method: str) -> Floats:
         """Samples by coefficients by (lower, upper)."""
-        return np.asarray(getattr(self.fits if method in Fits._fields else self.bootstraps, method))
+        holder = next(each for each in (self.fits, self.bootstraps, self) if hasattr(each, method))
+        return np.asarray(getattr(holder, method))
 
     def covers(self, method: str) -> Flags:
         """Samples by coefficients. A sample without an interval counts as a miss.
@@ -133,12 +143,18 @@ def simulate(
             progress(done + more, total)
 
     report(0)
-    result = None
+    result, blocks = None, []
     # Profiles hold a Hessian for each end of each interval, so wide models take few at a time.
     weight = max(regression.rows + 50, regression.size**3 // 5)
-    for samples in batches(replications, max(1, _BATCH_VALUES // weight)):
+    together = min(
+        max(1, _BATCH_VALUES // weight), _BLOCK_BATCH if scenario.record else replications
+    )
+    for samples in batches(replications, together):
         fits = fit_samples(scenario, samples, seed, lambda *_: report(0))
         result = Simulation.of(scenario, [result.fits, fits] if result else [fits], [])
+        if scenario.record:
+            blocks.append(block_limits(scenario, samples, seed, lambda *_: report(0)))
+            result = replace(result, blocks=np.concatenate(blocks))
         done += len(samples) * fit_cost
         if publish:
             publish(result)
@@ -147,7 +163,7 @@ def simulate(
     for samples in batches(bootstrapped, 5):
         more = bootstrap_samples(scenario, samples, replicates, seed, report)
         joined = zip(result.bootstraps, more, strict=True)
-        result = Simulation(scenario, result.fits, Bootstraps._make(map(np.concatenate, joined)))
+        result = replace(result, bootstraps=Bootstraps._make(map(np.concatenate, joined)))
         done += len(samples) * replicates
         if publish:
             publish(result)
@@ -182,7 +198,13 @@ def batches(count: int, size: int) -> Iterator[range]:
 def draw(scenario: Scenario, samples: range, seed: int) -> Floats:
     """The responses of these samples."""
     law = scenario.regression.law(scenario.working)
-    return np.stack([law.rvs(rng=_stream(scenario, seed, sample, 0)) for sample in samples])
+    streams = [np.random.default_rng(_stream(scenario, seed, sample, 0)) for sample in samples]
+    if scenario.record is None:
+        values = np.stack([law.rvs(rng=rng) for rng in streams])
+    else:
+        scores = np.vstack([scenario.record.swing.draw(1, rng) for rng in streams])
+        values = law.quantile(ndtr(scores), ndtr(-scores))
+    return scenario.regression.read(values)
 
 
 def fit_samples(
@@ -199,6 +221,10 @@ def fit_samples(
         full[fitted] = values
         return full
 
+    within = np.full((len(samples), 1), 0.5)
+    if regression.limits:
+        streams = (np.random.default_rng(_stream(scenario, seed, each, 2)) for each in samples)
+        within = np.stack([within_steps((regression.rows,), rng) for rng in streams])
     accepted = profile_coefficients(regression, responses, usable, CONFIDENCE_LEVEL, progress)
     return Fits(
         for_all(usable.working @ regression.transform.T),
@@ -206,8 +232,23 @@ def fit_samples(
         for_all(accepted.hull),
         for_all(wald_limits(regression, usable, CONFIDENCE_LEVEL)),
         for_all(_gaps(accepted, scenario.truth)),
-        for_all(_residual_moments(regression, responses, usable.working)),
+        for_all(_residual_moments(scenario, responses, usable.working, within[fitted])),
     )
+
+
+def block_limits(scenario: Scenario, samples: range, seed: int, progress: Progress) -> Floats:
+    """Samples by coefficients by (lower, upper), as `intervals` gives them to a user."""
+    assert scenario.record is not None
+    regression, responses = scenario.regression, draw(scenario, samples, seed)
+    found = estimate(regression, responses)
+    limits = np.full((len(samples), regression.size, 2), np.nan)
+    for place in np.flatnonzero(~found.failed).tolist():
+        progress(place, len(samples))
+        own = Estimates._make(field[[place]] for field in found)
+        fit = scenario.record.fit(regression, responses[[place]], own)
+        table = intervals(fit, "blocks", CONFIDENCE_LEVEL)
+        limits[place] = np.column_stack([table["lower"], table["upper"]])
+    return limits
 
 
 def bootstrap_samples(
@@ -262,12 +303,13 @@ def _stream(scenario: Scenario, seed: int, sample: int, purpose: int) -> np.rand
     return np.random.SeedSequence(seed, spawn_key=(scenario.stream, sample, purpose))
 
 
-def _residual_moments(regression: Regression, responses: Floats, working: Floats) -> Floats:
+def _residual_moments(
+    scenario: Scenario, responses: Floats, working: Floats, within: Floats
+) -> Floats:
     """As in the paper: SD with divisor n − 1, and plain moment ratios."""
-    residuals = residuals_under(
-        Outcome(regression.law(working)), responses, regression.family.own_residuals
-    )
-    values = np.stack([residuals[kind] for kind in KINDS], axis=1)
+    outcome, limits = Outcome(scenario.regression.law(working)), scenario.regression.limits
+    residuals = residuals_under(outcome, responses, scenario.own_residuals, limits, within)
+    values = np.stack(list(residuals.values()), axis=1)
     mean = values.mean(axis=2)
     z = (values - mean[..., None]) / values.std(axis=2, keepdims=True)
     sd = values.std(axis=2, ddof=1)

@@ -6,22 +6,23 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lbs_core.simulation.report import NAMES
-from lbs_core.simulation.trials import CONFIDENCE_LEVEL, METHODS, STATISTICS, Simulation
+from lbs_core.simulation.trials import CONFIDENCE_LEVEL, STATISTICS, Simulation
 from lbs_ui.display import text, theme
 
 LADDER_RUNGS = 100
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "star")
 _PAPER = {"symbol": "x-thin", "size": 8, "line": {"width": 2, "color": theme.GREY}}
 _RULE = {"color": theme.GREY, "dash": "dash", "width": 1.5}
 
 
-def coverage(figures: pd.DataFrame) -> go.Figure:
+def coverage(figures: pd.DataFrame, methods: tuple[str, ...]) -> go.Figure:
     """Each method's coverage of each coefficient, give or take two Monte Carlo errors."""
     names = list(figures["row"].unique())
     chart = theme.figure("Intervals that hold the truth (%)", "", height=110 + 58 * len(names))
-    shown = figures[figures["column"].isin(METHODS)]
-    places = shown["row"].map(names.index) + 0.19 * (shown["column"].map(METHODS.index) - 1.5)
-    for method, symbol, colour in zip(METHODS, _SYMBOLS, theme.SERIES, strict=False):
+    shown = figures[figures["column"].isin(methods)]
+    offsets = (shown["column"].map(methods.index) + 0.5) / len(methods) - 0.5
+    places = shown["row"].map(names.index) + 0.76 * offsets
+    for method, symbol, colour in zip(methods, _SYMBOLS, theme.SERIES, strict=False):
         rows = shown[shown["column"] == method]
         chart.add_scatter(
             x=100 * rows["ours"],
@@ -183,4 +184,6 @@ def residuals(figures: pd.DataFrame) -> go.Figure:
                     row=place // 2 + 1,
                     col=place % 2 + 1,
                 )
-    return chart.update_xaxes(range=[-0.5, 2.5]).update_yaxes(zeroline=False)
+    return chart.update_xaxes(range=[-0.5, figures["column"].nunique() - 0.5]).update_yaxes(
+        zeroline=False
+    )

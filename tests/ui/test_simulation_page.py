@@ -63,3 +63,13 @@ def test_a_model_too_large_to_simulate_is_refused(open_small):
     app = open_small(dataset=dataset.load("big.csv", rows.encode()), settings=Settings("y"))
     app.selectbox(key="simulation source").select("Like my fitted model").run()
     assert "up to 10,000 rows" in app.error[0].value
+
+
+def test_a_model_with_zeros_simulates_its_amounts_with_related_rows(open_small):
+    rows = "y\n" + "".join(f"{row % 3 * (1 + row % 7)}\n" for row in range(60))
+    settings = Settings("y", family="gamma")
+    app = open_small(dataset=dataset.load("rain.csv", rows.encode()), settings=settings)
+    app.selectbox(key="simulation source").select("Like my fitted model")
+    app.selectbox(key="simulation correlation").select(0.5).run()
+    assert "on the 40 rows above zero" in app.caption[0].value
+    assert "Blocks" in tables_of_every_view(app)["Coverage"][0]

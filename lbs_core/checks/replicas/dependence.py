@@ -31,9 +31,11 @@ class Swing:
     size: float
 
     @classmethod
-    def of(cls, steps: Indices, stations: Indices, memory: float, share: float) -> "Swing":
+    def of(
+        cls, steps: Indices, stations: Indices, memory: float, share: float, *, exact: bool = False
+    ) -> "Swing":
         """The correlation k steps apart is exp(−k/memory), and the variance is `share`."""
-        width = int(np.clip(memory / _DRAWS_PER_MEMORY, 1, steps.max() + 1))
+        width = 1 if exact else int(np.clip(memory / _DRAWS_PER_MEMORY, 1, steps.max() + 1))
         span = steps.max() // width + 1
         cells, cell_of_row = np.unique(stations * span + steps // width, return_inverse=True)
         with np.errstate(divide="ignore"):

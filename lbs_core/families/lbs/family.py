@@ -23,6 +23,10 @@ class _UResidual(OwnResidual):
     def quantiles(self, law: Law, probabilities: Floats) -> Floats:
         return UMixture.pooled(law.alpha).ppf(probabilities)
 
+    def moments(self, law: Law) -> list[float]:
+        u = UMixture.pooled(law.alpha)
+        return [float(each) for each in (u.mean(), u.std(), u.skewness(), u.kurtosis())]
+
 
 class LBSFamily(Family):
     """The paper's model: density (2.2), log-likelihood (3.3) and scores (3.4) and (3.5).

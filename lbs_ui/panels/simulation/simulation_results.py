@@ -11,10 +11,11 @@ from lbs_core.simulation import Simulation, summaries
 from lbs_core.simulation.published import compare
 from lbs_core.simulation.report import NAMES
 from lbs_core.simulation.study import Cell
-from lbs_core.simulation.trials import METHODS
 from lbs_ui.charts import simulation as charts
 from lbs_ui.display import text
 from lbs_ui.panels.common import widgets
+
+_POOR_COVERAGE = 0.9
 
 
 def show(simulation: Simulation, cell: Cell | None) -> None:
@@ -53,32 +54,46 @@ def _answer(simulation: Simulation) -> str:
         return " to ".join(dict.fromkeys(f"{share:.0%}" for share in (min(shares), max(shares))))
 
     rows = simulation.scenario.regression.rows
+    if simulation.blocks is not None:
+        words = (
+            f"In {counted(simulation.replications, 'sample')} of {rows:,} related rows, the usual "
+            f"95% interval (profile) held the truth **{span('profile')}** of the time, depending "
+            f"on the coefficient. The block interval, which the app uses for such rows, held it "
+            f"**{span('blocks')}**."
+        )
+        if simulation.covers("blocks").mean() < _POOR_COVERAGE:
+            words += " So short a record holds too few swings even for blocks: try more rows."
+        return words
     return (
         f"In {counted(simulation.replications, 'sample')} of {rows:,} "
-        f"rows, the app's default 95% interval (profile) held the truth **{span('profile')}** of "
-        f"the time, and the Wald interval **{span('wald')}**, depending on the coefficient."
+        f"rows, the app's 95% interval for independent rows (profile) held the truth "
+        f"**{span('profile')}** of the time, and the Wald interval **{span('wald')}**, depending "
+        "on the coefficient."
     )
 
 
 def _accounts(simulation: Simulation) -> str:
     fits, bootstraps = simulation.fits, simulation.bootstraps
     words = (
-        f"Of {counted(simulation.replications, 'sample')}, {fits.at_limit.sum():,} ended at the "
-        f"gamma limit, where α has no finite estimate, and {simulation.failed.sum():,} failed. "
+        f"Of {counted(simulation.replications, 'sample')}, {simulation.failed.sum():,} failed"
+        f"{_at_limit(fits.at_limit.sum(), ', where α has no finite estimate')}. "
         "Coverage counts every sample, a failed one as a miss."
     )
     if len(bootstraps.bca):
         words += (
             f" Percentile and BCa rest on the first {len(bootstraps.bca):,}; of their replicates, "
-            f"{bootstraps.at_limit.sum():,.0f} ended at the limit and "
-            f"{bootstraps.failed.sum():,.0f} failed."
+            f"{bootstraps.failed.sum():,.0f} failed{_at_limit(bootstraps.at_limit.sum())}."
         )
     return words
 
 
+def _at_limit(count: float, meaning: str = "") -> str:
+    return f" and {count:,.0f} ended at the gamma limit{meaning}" if count else ""
+
+
 def _coverage(simulation: Simulation, figures: pd.DataFrame) -> None:
     alt = "Coverage of each coefficient by each kind of interval"
-    widgets.chart(charts.coverage(figures), key="simulation_coverage", alt=alt)
+    widgets.chart(charts.coverage(figures, simulation.methods), key="simulation_coverage", alt=alt)
     st.caption(
         "A good interval lies on the dashed line. Bars reach two Monte Carlo errors each way. "
         "The table gives percent ± one error" + _brackets(figures)
@@ -98,7 +113,7 @@ def _ladder(simulation: Simulation, _: pd.DataFrame) -> None:
         column = _coefficient(simulation)
         method = st.selectbox(
             "Interval",
-            METHODS,
+            simulation.methods,
             format_func=NAMES.__getitem__,
             key="simulation method",
             persist_state="session",

@@ -12,6 +12,7 @@ from lbs_ui.display import text
 from lbs_ui.panels.common import fitted, widgets
 
 _PAPERS, _OWN, _FITTED = "From the paper", "My own", "Like my fitted model"
+_CORRELATIONS = (0.0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95)
 
 
 class Choice(NamedTuple):
@@ -42,17 +43,19 @@ def controls() -> tuple[Choice | None, Size]:
     )
     if source == _FITTED:
         with row:
-            size = _size()
-        return _like_fit(), size
+            correlation, size = _correlation(), _size()
+        return _like_fit(correlation), size
     with row:
         n, beta, rho = _papers() if source == _PAPERS else _own()
-        size = _size()
-    own = Scenario.uniform(n, beta, rho, seed=size.seed)
-    cell = next((cell for cell in CELLS if _same(cell, n, beta, rho)), None)
+        correlation, size = _correlation(), _size()
+    own = Scenario.uniform(n, beta, rho, seed=size.seed, correlation=correlation)
+    cell = next((cell for cell in CELLS if _same(cell, n, beta, rho) and not correlation), None)
     description = f"Truth: log θ = {_line(beta, 'x')} and log α = {_line(rho, 'w')}"
     covariates = "x and w" if len(rho) > 1 else "x"
     description += f", with {covariates} spread evenly from −1 to 1. β₀ and β₁ belong to θ; ρ to α."
-    return Choice(own, (n, beta, rho), description, cell), size
+    if correlation:
+        description += f" The rows are in time order, and as related in {covariates} too."
+    return Choice(own, (n, beta, rho, correlation), description, cell), size
 
 
 def _kept(name: str) -> dict[str, Any]:
@@ -112,7 +115,19 @@ def _own() -> tuple[int, tuple[float, ...], tuple[float, ...]]:
     return n, beta, rho
 
 
-def _like_fit() -> Choice | None:
+def _correlation() -> float:
+    return st.selectbox(
+        "Neighbouring rows",
+        _CORRELATIONS,
+        format_func=lambda value: f"Correlation {value:g}" if value else "Independent",
+        width=170,
+        help="How alike each row is to the one before. Daily weather is often near 0.7. With any "
+        "correlation, block intervals are tried too.",
+        **_kept("correlation"),
+    )
+
+
+def _like_fit(correlation: float) -> Choice | None:
     own = fitted.current()
     if own is None:
         st.info("There is no fitted model yet. Open the example, or fit a model of your own.")
@@ -120,11 +135,27 @@ def _like_fit() -> Choice | None:
         widgets.link("data", "Bring your own file on the Data page")
         return None
     description = (
-        f"Truth: your model of {quoted(own.fit.response)} in {own.dataset.name}, with its rows, "
-        "covariates and estimates. This tests the method if that model is right; the Checks page "
-        "tests the model."
+        f"Truth: your {fit.distribution.title} model of {quoted(fit.response)} in "
+        f"{own.dataset.name}, with its rows, covariates and estimates. This tests the method if "
+        "that model is right; the Checks page tests the model."
     )
-    return Choice(Scenario.like(own.fit), own.key, text.plain(description))
+    fit = own.fit
+    if fit.outcome.chance is not None:
+        description += (
+            f" Only the amounts are simulated, on the {(fit.observed > 0).sum():,} rows above "
+            "zero; the chance of a zero is left out."
+        )
+    if fit.limits is not None:
+        description += " Samples are cut off at your limits."
+    if any(slope and slope.is_basis for slope in fit.slopes):
+        description += " A curve or season is listed by the coefficients that draw it."
+    if fit.uses_blocks and fit.relatedness and not correlation:
+        description += (
+            f" Your own rows have a correlation of {fit.relatedness.lag_one:.1f}, and block "
+            "intervals: choose a correlation above to test those."
+        )
+    own_scenario = Scenario.like(fit, correlation=correlation)
+    return Choice(own_scenario, (own.key, correlation), text.plain(description))
 
 
 def _size() -> Size:

@@ -122,3 +122,29 @@ def test_results_depend_on_the_seed_but_not_on_the_batches(monkeypatch):
 def test_what_cannot_be_simulated_is_refused_with_the_reason(scenario, size, words):
     with pytest.raises(lbs.LBSError, match=words):
         simulate(Scenario.uniform(*scenario), **size)
+
+
+def test_with_related_rows_the_profile_interval_fails_and_the_block_one_holds():
+    scenario = Scenario.uniform(365, (1, -1), (-0.7,), correlation=0.8)
+    coverage = figures(simulate(scenario, 100), None)["ours"]
+    assert coverage["profile"].max() < 0.8
+    assert coverage["blocks"].min() > 0.86
+    scores = stats.norm.ppf(
+        scenario.regression.law(scenario.working).cdf(trials.draw(scenario, range(100), 0))
+    )
+    assert np.mean(scores[:, 1:] * scores[:, :-1]) == pytest.approx(0.8, abs=0.04)
+
+
+def test_a_samples_block_interval_is_the_one_that_a_user_would_get(brasilia):
+    model = "evaporation_mm", [lbs.Curve("humidity_pct")]
+    options = {"family": "weibull", "above": 220, "time": lbs.ROW_ORDER}
+    scenario = Scenario.like(lbs.fit(brasilia, *model, **options), correlation=0.5)
+    simulation, drawn = simulate(scenario, 2), trials.draw(scenario, range(2), 0)
+    own = lbs.fit(brasilia.assign(evaporation_mm=drawn[1]), *model, **options)
+    assert drawn.max() == 220
+    expected = lbs.intervals(own, "blocks")[["lower", "upper"]].to_numpy()
+    assert simulation.limits("blocks")[1] == pytest.approx(expected, rel=1e-4)
+    assert summaries.residuals(simulation)["residual"].unique().tolist() == [
+        "cox_snell",
+        "quantile",
+    ]
