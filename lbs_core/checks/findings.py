@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from lbs_core.checks.misses import LIMITS
 from lbs_core.model.result import Fit
 from lbs_core.types import Floats, Indices
 
@@ -16,11 +17,11 @@ Status = Literal["fine", "remark", "doubt", "problem"]
 
 # Four tests at the first level leave a right model with a problem about 2 times in 100.
 CLEAR_P, DOUBTFUL_P = 0.005, 0.05
-# The misses that begin to matter. Of any stated chance; and of how often a 1-in-100 high comes.
-CHANCE_GAP, HIGH_FACTOR = 0.05, 2.0
-# Among rows with like fitted means: of their level, which must also move their chances by
-# CHANCE_GAP; of their chances alone; and of their spread.
-LEVEL_FACTOR, LOCAL_GAP, SPREAD_FACTOR = 1.1, 0.25, 1.25
+# The misses that begin to matter, as for `assess`: of any stated chance; of how often a 1-in-100
+# high comes; and of the level of rows with like fitted means, if it moves their chances too.
+CHANCE_GAP, HIGH_FACTOR, LEVEL_GAP = (LIMITS[kind][0] for kind in ("chances", "tail", "level"))
+# Also among such rows: of their chances alone, and of their spread.
+LOCAL_GAP, SPREAD_FACTOR = 0.25, 1.25
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 # From this many rows, fitted values are grouped in tenths and not in fifths.
@@ -101,7 +102,7 @@ class Pattern(Finding):
         ratio = np.bincount(groups, fit.observed) / np.maximum(expected, 1e-300)
         # What all groups miss alike is a matter of shape.
         gap = abs(np.bincount(groups, scores > 0) / np.bincount(groups) - (scores > 0).mean())
-        both = np.minimum(abs(ratio - 1) / (LEVEL_FACTOR - 1), gap / CHANCE_GAP)
+        both = np.minimum(abs(ratio - 1) / LEVEL_GAP, gap / CHANCE_GAP)
         return cls._worst(test, np.maximum(both, gap / LOCAL_GAP), ratio, groups, fitted)
 
     @classmethod
@@ -129,7 +130,8 @@ class Pattern(Finding):
 class Closeness:
     """Of the readings to their fitted means. A weak link is no fault of the model."""
 
-    # The share of the variance that the means account for, and the median distance from them.
+    # The share of the variance that the means account for, and the median distance from them
+    # of the readings that are not at a limit.
     explained: float
     typical_miss: float
 
@@ -138,7 +140,7 @@ class Closeness:
         scale = fit.observed.mean()
         misses = (fit.observed - fit._parts.whole.read(fit.outcome.mean())) / scale
         explained = 1 - np.mean(misses**2) / np.var(fit.observed / scale)
-        return cls(float(explained), float(np.median(abs(misses)) * scale))
+        return cls(float(explained), float(np.median(abs(misses[fit.censored == 0])) * scale))
 
     @property
     def status(self) -> Status:

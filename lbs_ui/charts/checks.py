@@ -1,7 +1,5 @@
 """Charts of residuals. Hovering over a point names its row."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,6 +9,7 @@ from lbs_core.checks.residuals import expected_residuals
 from lbs_core.checks.serial import SerialCheck
 from lbs_core.description.smoothing import smooth
 from lbs_core.description.thinning import thin_cloud
+from lbs_ui.charts.model import Picture
 from lbs_ui.display import text, theme
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
@@ -23,23 +22,16 @@ _MOST_POINTS = 1200
 _SYMBOLS = np.array(["triangle-down-open", "circle", "triangle-up-open", "circle-open"])
 
 
-class Picture(NamedTuple):
-    key: str
-    alt: str
-    figure: go.Figure
-    caption: str = ""
-
-
 def pictures(analysis: Analysis, envelopes: Envelopes | None, topic: str) -> list[Picture]:
     """The charts of one of `wording.checks.topics`, for the page and the report alike."""
     if topic == "closeness":
         alt = "Observed values against fitted means, around the line of equality"
-        return [Picture("observed-against-fitted", alt, observed_against_fitted(analysis))]
+        return [Picture("observed-against-fitted", alt, observed_against_fitted(analysis), "")]
     if topic == "neighbours":
         check = checks.serial(analysis)
         alt = "Correlation between residuals a given time apart, with the range of chance"
         is_known = check.autocorrelation.notna().any()
-        return [Picture("autocorrelation", alt, autocorrelation(check))] if is_known else []
+        return [Picture("autocorrelation", alt, autocorrelation(check), "")] if is_known else []
     found = []
     for kind, name in RESIDUAL_NAMES.items():
         envelope = envelopes.residuals.get(kind) if envelopes else None

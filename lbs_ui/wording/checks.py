@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from lbs_core.checks.envelopes import Envelopes
-from lbs_core.checks.findings import Finding, Pattern, Status
+from lbs_core.checks.findings import Finding, Pattern, Shape, Status
 from lbs_core.checks.serial import SerialCheck
 from lbs_core.errors import counted, listed
 from lbs_ui.display import text
@@ -89,7 +89,7 @@ def overall(analysis: Analysis, envelopes: Envelopes) -> Verdict:
         for status in ("problem", "doubt", "remark")
     )
     if problems:
-        return Verdict("problem", f"The residuals show a problem: {problems}.")
+        return Verdict("problem", f"The checks find a problem: {problems}.")
     if doubts:
         advice = "Among this many checks a mild doubt often comes by chance."
         return Verdict("doubt", f"No clear problem, but some doubt about {doubts}.", advice)
@@ -133,7 +133,7 @@ def serial(analysis: Analysis) -> Verdict:
         return Verdict(status, f"No clear link between neighbouring rows{order} ({p}).")
     finding = f"The model's misses are related{order}: {_correlation(analysis, check)} ({p})."
     if check.allowed_for:
-        return Verdict(status, finding, "The intervals and the bands above allow for that.")
+        return Verdict(status, finding, "The intervals and the other checks allow for that.")
     if status == "remark":
         return Verdict(status, finding, "That does not make the intervals noticeably too narrow.")
     condition = "If the rows are in time order, intervals" if check.unit == "row" else "Intervals"
@@ -179,22 +179,25 @@ def _shape(envelopes: Envelopes) -> Verdict:
     if found.status == "fine":
         p = text.p_clause(found.p_value)
         return Verdict("fine", f"Taken together, the plots stray no more than chance would ({p}).")
-    points = envelopes.residuals["quantile"].points
-    outside = ~points["observed"].between(points["lower"], points["upper"]).to_numpy()
-    is_high = found.stated > 0.5
-    stated, seen = (100 * (1 - q if is_high else q) for q in (found.stated, found.seen))
-    size = (
-        f"Values so {'high' if is_high else 'low'} that the model expects them {stated:.0f} in "
-        f"100 times came {seen:.{int(seen < 9.95)}f} in 100 times"
+    verdict = _sized(
+        found, _chance(found), "Another distribution, a curve or a season may mend it."
     )
-    advice = "Another distribution, a curve or a season may mend it."
-    extremes = [points["observed"].iloc[end] - points["median"].iloc[end] for end in (0, -1)]
-    has_outliers = (outside[0] and extremes[0] < 0) or (outside[-1] and extremes[1] > 0)
-    verdict = _sized(found, size, advice)
-    if not has_outliers:
+    lowest, highest = (envelopes.residuals["quantile"].points.iloc[end] for end in (0, -1))
+    if lowest["observed"] >= lowest["lower"] and highest["observed"] <= highest["upper"]:
         return verdict
     extra = "The most extreme rows go further than the model allows: check them for errors."
     return Verdict(verdict.status, verdict.finding, f"{verdict.advice} {extra}")
+
+
+def _chance(found: Shape) -> str:
+    if abs(found.stated - 0.5) < 0.3:
+        return f"{found.seen:.0%} of values lie below the model's {100 * found.stated:.0f}th percentile"
+    is_high = found.stated > 0.5
+    stated, seen = (100 * (1 - q if is_high else q) for q in (found.stated, found.seen))
+    return (
+        f"{'Highs' if is_high else 'Lows'} that the model calls {stated:.0f} in 100 came "
+        f"{seen:.{int(seen < 9.95)}f} times in 100"
+    )
 
 
 def _patterns(analysis: Analysis, envelopes: Envelopes) -> list[Verdict]:
@@ -206,8 +209,8 @@ def _patterns(analysis: Analysis, envelopes: Envelopes) -> list[Verdict]:
         return [Verdict("fine", f"Level and spread wander no more than chance would ({p}).")]
     found = []
     if level.status != "fine":
-        size = f"{_where(analysis, level)}, values run {_change(level.size, 'higher', 'lower')}"
-        found.append(_sized(level, f"{size} than that", "A curve or the other link may mend it."))
+        size = f"{_where(analysis, level)}, values average {_change(level.size, 'more', 'less')}"
+        found.append(_sized(level, size, "A curve or the other link may mend it."))
     if spread.status != "fine":
         size = f"{_where(analysis, spread)}, values scatter {_change(spread.size, 'more', 'less')}"
         found.append(_sized(spread, f"{size} than it allows", "A covariate for α may mend it."))
@@ -227,7 +230,8 @@ def _change(ratio: float, up: str, down: str) -> str:
 def _closeness(analysis: Analysis) -> Verdict:
     response, found = analysis.dataset.quantity(analysis.fit.response), checks.closeness(analysis)
     miss = f"{text.number(found.typical_miss, 2)} {response.after_number}".strip()
-    typical = f"Half the rows lie within {miss} of their fitted mean."
+    rows = "rows not at a limit" if analysis.fit.censored.any() else "rows"
+    typical = f"Half the {rows} lie within {miss} of their fitted mean."
     if not any(analysis.fit.slopes):
         return Verdict("remark", f"With no covariates all rows share one mean. {typical}")
     if found.status == "doubt":

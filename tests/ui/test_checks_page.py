@@ -52,7 +52,9 @@ def test_a_bend_is_said_once_with_its_size():
     (problem,) = (v for topic in topics for v in topic.verdicts if v.status == "problem")
     # The fifth of the rows with the highest fitted means.
     rows = checks.residuals(analysis).sort_values("fitted").iloc[-64:]
-    assert f"run {rows['observed'].sum() / rows['fitted'].sum() - 1:.0%} higher" in problem.finding
+    assert (
+        f"average {rows['observed'].sum() / rows['fitted'].sum() - 1:.0%} more" in problem.finding
+    )
 
 
 def test_zeros_and_limits_are_marked_and_u_is_absent():

@@ -134,12 +134,12 @@ def _like_fit(correlation: float) -> Choice | None:
         widgets.example_button()
         widgets.link("data", "Bring your own file on the Data page")
         return None
+    fit = own.fit
     description = (
         f"Truth: your {fit.distribution.title} model of {quoted(fit.response)} in "
         f"{own.dataset.name}, with its rows, covariates and estimates. This tests the method if "
         "that model is right; the Checks page tests the model."
     )
-    fit = own.fit
     if fit.outcome.chance is not None:
         description += (
             f" Only the amounts are simulated, on the {(fit.observed > 0).sum():,} rows above "

@@ -124,6 +124,7 @@ def test_what_cannot_be_simulated_is_refused_with_the_reason(scenario, size, wor
         simulate(Scenario.uniform(*scenario), **size)
 
 
+@pytest.mark.sweep
 def test_with_related_rows_the_profile_interval_fails_and_the_block_one_holds():
     scenario = Scenario.uniform(365, (1, -1), (-0.7,), correlation=0.8)
     coverage = figures(simulate(scenario, 100), None)["ours"]
