@@ -156,7 +156,9 @@ def serial_check(
     found, timing = residuals(fit), fit.timing
     unit = "row" if timing is None and time is None else "step"
     if timing is None:
-        timing = _timing(fit.n_obs, None if time is None else time.reindex(fit.data.index), None)
+        if time is not None and not time.index.equals(fit.data.index):
+            time = time[~time.index.duplicated(keep=False)].reindex(fit.data.index)
+        timing = _timing(fit.n_obs, time, None)
     for lag in (lags := _lags(lags)):
         _check_lag(lag, MOST_LAGS + 1)
     most = int(np.clip(timing.steps.max(), 1, min(fit.n_obs - 1, MOST_LAGS)))

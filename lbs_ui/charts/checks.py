@@ -140,17 +140,23 @@ def _cloud(analysis: Analysis, column: str) -> go.Scatter:
     return points(analysis, shown["fitted"], shown[column])
 
 
+def row_symbols(analysis: Analysis, rows: pd.Index) -> np.ndarray:
+    """A ring for a zero, and a triangle that points from a limit towards the true value."""
+    fit = analysis.fit
+    at = fit.data.index.get_indexer(rows)
+    return np.asarray(_SYMBOLS[np.where(fit.observed[at] == 0, 3, fit.censored[at] + 1)])
+
+
 def points(
     analysis: Analysis, x: pd.Series, y: pd.Series, outside: pd.Series | None = None
 ) -> go.Scatter:
     """Rows of the fit, with zeros, censored rows and any that lie `outside` a band marked."""
-    fit = analysis.fit
-    at = fit.data.index.get_indexer(x.index)
-    kinds = np.where(fit.observed[at] == 0, 3, fit.censored[at] + 1)
+    symbols = row_symbols(analysis, x.index)
+    is_plain = symbols == "circle"
     is_out = np.zeros(len(x), dtype=bool) if outside is None else outside.to_numpy()
-    symbols = np.where(is_out & (kinds == 1), "x", _SYMBOLS[kinds])
-    colours = np.select([is_out, kinds != 1], [theme.ALPHA, theme.GREY], theme.THETA)
-    is_marked = is_out.any() or (kinds != 1).any()
+    symbols = np.where(is_out & is_plain, "x", symbols)
+    colours = np.select([is_out, is_plain], [theme.ALPHA, theme.THETA], theme.GREY)
+    is_marked = is_out.any() or not is_plain.all()
     return go.Scatter(
         x=x,
         y=y,

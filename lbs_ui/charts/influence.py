@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from lbs_core.checks.influence import LARGE_SHIFT, NOTABLE, Influence
 from lbs_core.description.thinning import thin_series
+from lbs_ui.charts.checks import row_symbols
 from lbs_ui.display import theme
 from lbs_ui.results.analysis import Analysis
 
@@ -50,9 +51,8 @@ def _by_row(analysis: Analysis, values: pd.Series, title: str, limit: float) -> 
         mode="markers",
         marker={
             "color": np.where(large, theme.ALPHA, theme.THETA),
-            "symbol": np.where(large, "diamond", "circle"),
+            "symbol": np.where(large, "diamond", row_symbols(analysis, values.index)),
             "size": np.where(large, 11, 7 if len(rows) < 400 else 4),
-            "line_width": 0,
             "opacity": 1,
         },
         text=analysis.dataset.row_names(rows),

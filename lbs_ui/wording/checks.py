@@ -109,18 +109,19 @@ def methods(analysis: Analysis, envelopes: Envelopes) -> str:
     )
 
 
-def marks_note(analysis: Analysis) -> str:
+def marks(analysis: Analysis) -> str:
     """What the marks of zeros and censored rows mean, or nothing."""
     fit = analysis.fit
-    marks = ["grey rings are zeros"] * (fit.outcome.chance is not None)
+    found = ["rings are zeros"] * (fit.outcome.chance is not None)
     if fit.censored.any():
-        marks.append("triangles are readings at a limit, and point to where the true value lies")
-    if not marks:
-        return ""
-    return (
-        f"{'; '.join(marks).capitalize()}. The residual of such a row is placed at random within "
-        "the range that it stands for."
-    )
+        found.append("triangles are readings at a limit, and point to where the true value lies")
+    return f"{'; '.join(found).capitalize()}." if found else ""
+
+
+def marks_note(analysis: Analysis) -> str:
+    """`marks`, for a chart of residuals."""
+    placed = "The residual of such a row is placed at random within the range that it stands for."
+    return f"{words} {placed}" if (words := marks(analysis)) else ""
 
 
 def serial(analysis: Analysis) -> Verdict:
@@ -191,7 +192,8 @@ def _shape(envelopes: Envelopes) -> Verdict:
 
 def _chance(found: Shape) -> str:
     if abs(found.stated - 0.5) < 0.3:
-        return f"{found.seen:.0%} of values lie below the model's {100 * found.stated:.0f}th percentile"
+        percentile = f"{100 * found.stated:.0f}th percentile"
+        return f"{found.seen:.0%} of values lie below the model's {percentile}"
     is_high = found.stated > 0.5
     stated, seen = (100 * (1 - q if is_high else q) for q in (found.stated, found.seen))
     return (
@@ -243,10 +245,11 @@ def _closeness(analysis: Analysis) -> Verdict:
 
 
 def _likeness(analysis: Analysis, envelopes: Envelopes) -> str:
+    unit = analysis.dataset.quantity(analysis.fit.response).after_number
     ways = {
         "as related from row to row": envelopes.related,
         "cut off at the same limits": analysis.fit.limits is not None,
-        f"rounded to {envelopes.rounding:.3g}": envelopes.rounding,
+        f"rounded to {envelopes.rounding:.3g} {unit}".strip(): envelopes.rounding,
     }
     found = listed(way for way, holds in ways.items() if holds)
     return found and f" ({found}, like the record)"
@@ -256,7 +259,8 @@ def _envelope_note(analysis: Analysis, envelopes: Envelopes) -> str:
     words = (
         f"The bands come from {envelopes.replicates:,} samples simulated from the model"
         f"{_likeness(analysis, envelopes)} and fitted again. If the model is right, all points of "
-        "a plot stay inside the outer band 19 times in 20. A few outside the inner band are normal."
+        "a plot stay inside the outer band 19 times in 20; those that do not are orange. A few "
+        "outside the inner band are normal."
     )
     if envelopes.failed:
         words += f" {counted(envelopes.failed, 'sample')} could not be fitted, and went unused."

@@ -11,7 +11,7 @@ from lbs_core.model.terms import label_of
 from lbs_core.types import Floats
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.wording.checks import Verdict
+from lbs_ui.wording.checks import Verdict, marks
 
 _SIDES = {-1: "at most ", 0: "", 1: "at least "}
 
@@ -128,7 +128,7 @@ def method_note(analysis: Analysis, influence: Influence) -> str:
         )
     if influence.by_likelihood:
         words += " As α is poorly settled, the distance is measured by the likelihood lost."
-    return f"{words} Faulty rows that are alike can hide each other."
+    return f"{words} Faulty rows that are alike can hide each other. {marks(analysis)}".strip()
 
 
 def what_moved(before: lbs.Fit, after: lbs.Fit) -> pd.DataFrame:

@@ -37,7 +37,7 @@ def controls() -> tuple[Choice | None, Size]:
     source = row.selectbox(
         "Scenario",
         (_PAPERS, _OWN, _FITTED),
-        width=190,
+        width=185,
         help="The truth that samples are drawn from.",
         **_kept("source"),
     )
@@ -54,7 +54,7 @@ def controls() -> tuple[Choice | None, Size]:
     covariates = "x and w" if len(rho) > 1 else "x"
     description += f", with {covariates} spread evenly from −1 to 1. β₀ and β₁ belong to θ; ρ to α."
     if correlation:
-        description += f" The rows are in time order, and as related in {covariates} too."
+        description += " The rows are in time order, and the covariates are as related as they are."
     return Choice(own, (n, beta, rho, correlation), description, cell), size
 
 
@@ -74,7 +74,7 @@ def _papers() -> tuple[int, tuple[float, ...], tuple[float, ...]]:
         "Spread and shape (α)",
         list(scenario.PAPER_RHO),
         format_func=_setting_name,
-        width=270,
+        width=255,
         help="The paper's eight settings. Intervals have most trouble at α = 2 and 2.5.",
         **_kept("setting"),
     )
@@ -120,7 +120,7 @@ def _correlation() -> float:
         "Neighbouring rows",
         _CORRELATIONS,
         format_func=lambda value: f"Correlation {value:g}" if value else "Independent",
-        width=170,
+        width=155,
         help="How alike each row is to the one before. Daily weather is often near 0.7. With any "
         "correlation, block intervals are tried too.",
         **_kept("correlation"),
