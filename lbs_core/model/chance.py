@@ -10,7 +10,7 @@ from lbs_core.interruption import checkpoint
 from lbs_core.solver.newton import Solution, solve
 from lbs_core.solver.predictor import BLOCK, Predictor, leverage
 from lbs_core.solver.surface import Evaluation
-from lbs_core.types import Floats, Indices
+from lbs_core.types import Flags, Floats, Indices
 
 # A maximum that exists is reached well within this many steps; a separated fit never ends.
 _MOST_STEPS = 40
@@ -113,7 +113,9 @@ def climb(
     """Fit each sample, with the correction if it is asked for or that sample needs it."""
     start = np.broadcast_to(start, (len(responses), logistic.size))
     found = solve(logistic, responses, start, weights=weights, most_steps=_MOST_STEPS, rough=rough)
-    if (again := np.flatnonzero(~found.converged)).size:
+    has_maximum = found.converged.copy()
+    has_maximum[has_maximum] = ~_is_flat(found.information[has_maximum])
+    if (again := np.flatnonzero(~has_maximum)).size:
         corrected = logistic.corrected()
         more = solve(corrected, responses, start[again], samples=again, weights=weights)
         for field, values in zip(found, more, strict=True):
@@ -134,5 +136,5 @@ def fit_chance(predictor: Predictor, t: Floats) -> Chance:
     return Chance(logistic, found.working[0], float(height))
 
 
-def _is_flat(information: Floats) -> bool:
-    return bool(np.linalg.eigvalsh(information)[0] < _LARGEST_ERROR**-2)
+def _is_flat(information: Floats) -> Flags:
+    return np.asarray(np.linalg.eigvalsh(information)[..., 0] < _LARGEST_ERROR**-2)

@@ -82,3 +82,12 @@ def test_zeros_and_censored_rows_agree_with_a_real_refit(monkeypatch, family, bu
     gap = (found.changes.loc[rows] - real_changes(fit, rows, ["x"], **options)) / errors
     assert abs(gap).max(axis=None) < tolerance
     assert found.distance.notna().all()
+
+
+def test_the_only_zero_of_a_record_does_not_drive_the_fit():
+    frame = sample(100)
+    frame.loc[0, "t"] = 0
+    found = lbs.influence(lbs.fit(frame, "t", ["x"], chance=[]))
+    # Without it the correction adds half a row of each kind, against odds of 99 to 1.
+    assert found.changes.loc[0, 3] == pytest.approx(np.log((99 + 0.495) / 0.495 / 99), abs=1e-4)
+    assert found.status == "fine"
