@@ -87,6 +87,7 @@ RIGHT = {
     "70 days, 0.7": Case(300, 70, 0.7),
     "1,000 days, 0.7, 30% missing": Case(150, 1000, 0.7, missing=0.3),
     "1,000 days, 0.95": Case(150, 1000, 0.95),
+    "600 days, 0.7, α = 5: on the ridge": Case(100, 600, 0.7, alpha=5),
     "12 stations of 60 days, 0.7": Case(150, 60, 0.7, stations=12),
     "1,000 days of rain, 0.7: gamma, 60% zeros, in tenths": RAIN,
     "365 days of wind, 0.7: Weibull, in whole units": Case(

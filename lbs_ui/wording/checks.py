@@ -157,7 +157,7 @@ def _correlation(analysis: Analysis, check: SerialCheck) -> str:
         between = "station" if analysis.fit.specification.time is None and by_lag.empty else "time"
         return f"a correlation of {_two_places(check.same_time or 0)} between rows of one {between}"
     lag = int(by_lag.index[by_lag.abs() >= 0.8 * by_lag.abs().max()][0])
-    apart = f"{counted(lag, check.unit)} apart"
+    apart = f"between rows {counted(lag, check.unit)} apart"
     apart = f"from one {check.unit} to the next" if lag == 1 else apart
     timing = analysis.fit.timing
     within = " within a station" if timing and timing.station_count > 1 else ""
