@@ -2,20 +2,18 @@
 
 import streamlit as st
 
-from lbs_ui.display import text
 from lbs_ui.panels.common import fitted, positive_rows, verdict, widgets
 from lbs_ui.panels.model import fold, model_choices, model_results, overview, peaks
 from lbs_ui.results import lookups
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state
-from lbs_ui.wording.setup import setup_line
 
 st.title("Model", anchor=False)
 dataset = widgets.require_dataset()
 if not model_choices.variables(dataset):
     st.stop()
 with st.container(horizontal=True, vertical_alignment="center"):
-    line = st.container()
+    line = st.container(gap=None)
     fold.show(dataset)
 
 if positive_rows.offer(dataset, str(state.settings().response)):
@@ -23,13 +21,13 @@ if positive_rows.offer(dataset, str(state.settings().response)):
 current = fitted.analyse_on_page(dataset)
 if current is None:
     st.stop()
-line.markdown(text.plain(setup_line(current)))
+with line:
+    overview.what_was_fitted(current)
 with st.container():
-    overview.notes(current)
+    overview.cautions(current)
 
 # These stand first, but are filled last: the sentences should not wait for them.
-judgement = st.container()
-data, envelope, residuals = overview.reserve()
+judgement, data, envelope, residuals = overview.reserve(current)
 
 with st.container():
     by_method = jobs.show(lookups.intervals(current))

@@ -12,14 +12,15 @@ st.title("LBS Dashboard", anchor=False)
 words, picture = st.columns([2, 3], gap="large")
 with words:
     st.markdown(
-        "Find out what goes with more or less evaporation, wind, ozone or any other amount that "
-        "stays above zero.\n\n"
-        "Bring a station's file, choose what to explain, and get the answer in plain sentences, "
-        "with checks on whether to believe it.\n\n"
-        "The model is the length-biased Birnbaum-Saunders (LBS) regression, whose distribution "
-        "can have one peak or two."
+        "Find out what goes with more or less rain, wind, evaporation, ozone or any other amount "
+        "that cannot be negative.\n\n"
+        "Bring a station's file and choose what to explain. You get the answer in plain sentences, "
+        "a verdict on how far to trust it, and a button that improves the model.\n\n"
+        "It starts from the length-biased Birnbaum-Saunders (LBS) regression, whose distribution "
+        "can have one peak or two. Dry days, seasons and related rows are allowed for."
     )
     widgets.example_button(then="model")
+    st.caption("Brasília is the paper's monthly evaporation. Seattle is four years of daily rain.")
 with picture:
     example = analysis.analyse(examples.PAPER.load(), Settings("evaporation_mm", ("humidity_pct",)))
     widgets.chart(

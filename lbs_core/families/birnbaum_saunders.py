@@ -54,6 +54,7 @@ class BirnbaumSaundersFamily(Family):
     title = full_title = "Birnbaum-Saunders"
     theta_meaning = "the median"
     alpha_meaning = "the shape: the relative spread grows with it"
+    mean_formula = "θ (1 + α² / 2)"
     law = BirnbaumSaunders
 
     def terms(self, t: Floats, log_theta: Floats, log_alpha: Floats) -> RowTerms:

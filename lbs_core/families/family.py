@@ -44,6 +44,8 @@ class Family(ABC):
     # Each completes "θ is …" or "α is …".
     theta_meaning: str
     alpha_meaning: str
+    # The mean in terms of θ and α, as plain text.
+    mean_formula: str
     law: type[Law]
     # A likelihood that levels off as α grows has a ridge, along which a search can run away. It
     # loses this times the mean of α², which turns the end of the ridge into a summit.

@@ -72,6 +72,7 @@ class GammaFamily(Family):
     title = full_title = "gamma"
     theta_meaning = "the mean"
     alpha_meaning = "the coefficient of variation: the standard deviation over the mean"
+    mean_formula = "θ"
     law = Gamma
 
     def terms(self, t: Floats, log_theta: Floats, log_alpha: Floats) -> RowTerms:

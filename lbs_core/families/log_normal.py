@@ -49,6 +49,7 @@ class LogNormalFamily(Family):
     title = full_title = "log-normal"
     theta_meaning = "the median"
     alpha_meaning = "the standard deviation of the logarithm"
+    mean_formula = "θ exp(α² / 2)"
     law = LogNormal
 
     def terms(self, t: Floats, log_theta: Floats, log_alpha: Floats) -> RowTerms:

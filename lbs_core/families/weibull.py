@@ -54,6 +54,7 @@ class WeibullFamily(Family):
     title = full_title = "Weibull"
     theta_meaning = "the scale, below which 63% of values lie"
     alpha_meaning = "one over the usual Weibull shape k: the relative spread grows with it"
+    mean_formula = "θ Γ(1 + α)"
     law = Weibull
 
     def terms(self, t: Floats, log_theta: Floats, log_alpha: Floats) -> RowTerms:

@@ -13,12 +13,11 @@ from lbs_core.types import Indices
 _LEAST_SHARE = 0.02
 # With fewer different values a column is a code or a count, whose ends are full by nature.
 _FEWEST_VALUES = 6
-# The pile is set against the fullest of its neighbours: at least this many values, and as many
-# as hold this share of the other rows. Observers' favourite round numbers are then among them.
-_NEIGHBOURS, _NEIGHBOURS_SHARE = 5, 0.25
-# Rounding alone can make the end of a steep density this many times as full as the next value.
-_BY_ROUNDING = 2.0
-_P_VALUE = 0.01
+# The pile is set against this many values next to it, so that the round numbers which observers
+# favour are among them. It must be so many times as full as the fullest, and beyond chance.
+_NEIGHBOURS = 10
+_TIMES_AS_FULL = 2.0
+_P_VALUE = 0.001
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,9 @@ def piles(values: ArrayLike) -> list[Pile]:
     if levels.size < _FEWEST_VALUES:
         return []
     found = []
-    if known.min() > 0 and _starts_with_pile(counts):
+    # The first step of a scale also holds all that is too small to round up to it.
+    is_first_step = levels[0] < 1.5 * np.diff(levels).min()
+    if known.min() > 0 and not is_first_step and _starts_with_pile(counts):
         found.append(Pile("below", float(levels[0]), int(counts[0]), known.size))
     if _starts_with_pile(counts[::-1]):
         found.append(Pile("above", float(levels[-1]), int(counts[-1]), known.size))
@@ -60,8 +61,7 @@ def piles(values: ArrayLike) -> list[Pile]:
 
 def _starts_with_pile(counts: Indices) -> bool:
     """`counts` are those of each different value, from the end inwards."""
-    end, others = counts[0], counts[1:]
-    reach = int(np.searchsorted(np.cumsum(others), _NEIGHBOURS_SHARE * others.sum())) + 1
-    fullest = others[: max(_NEIGHBOURS, reach)].max()
-    p_value = bdtrc(end - 1, end + fullest, _BY_ROUNDING / (1 + _BY_ROUNDING))
-    return bool(end >= _LEAST_SHARE * counts.sum() and p_value < _P_VALUE)
+    end, near = counts[0], counts[1 : 1 + _NEIGHBOURS]
+    p_value = bdtrc(end - 1, end + near.sum(), 1 / (1 + near.size))
+    is_large = end >= max(_LEAST_SHARE * counts.sum(), _TIMES_AS_FULL * near.max())
+    return bool(is_large and p_value < _P_VALUE)

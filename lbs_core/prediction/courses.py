@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from lbs_core.model.columns import times
 from lbs_core.model.covariates import Category, Covariate, levels_of, measure
@@ -30,8 +31,8 @@ _LEAST_OF_EVEN_SHARE = 0.1
 class Course(NamedTuple):
     """One quantity at some stops: NaN where the model has no law."""
 
-    values: Floats
-    # By the working coefficients: of the chance itself, and of any other quantity's logarithm.
+    # Its logarithm, or for the chance its log odds; and the gradient by the working coefficients.
+    heights: Floats
     gradients: Floats
 
 
@@ -140,7 +141,7 @@ def each_covariate(fit: Fit) -> Iterator[Varied]:
     return (Varied(fit, covariates) for covariates in by_label.values())
 
 
-def bases_along(varied: Varied, encoded: Mapping[str, Floats]) -> dict[str, Floats]:
+def _bases(varied: Varied, encoded: Mapping[str, Floats]) -> dict[str, Floats]:
     """Each part's basis at the stops, with other covariates at their means over all rows."""
     fit, count = varied.fit, len(next(iter(encoded.values())))
     parts, bases = fit._parts, {}
@@ -156,25 +157,30 @@ def bases_along(varied: Varied, encoded: Mapping[str, Floats]) -> dict[str, Floa
 
 def courses(varied: Varied, encoded: Mapping[str, Floats]) -> tuple[dict[str, Course], Forecast]:
     """θ, α and the mean, and with zeros the chance and the mean amount, at the stops."""
-    ahead = forecast_at(varied.fit, bases_along(varied, encoded))
+    ahead = forecast_at(varied.fit, _bases(varied, encoded))
     law, by_alpha = ahead.law, ahead.alpha_gradient
     by_theta = ahead.mean_gradient - law.mean_elasticity(law.alpha)[:, None] * by_alpha
     found = {
-        "theta": (law.theta, by_theta),
-        "alpha": (law.alpha, by_alpha),
-        "amount": (law.mean(), ahead.mean_gradient),
-        "mean": (ahead.outcome.mean(), ahead.log_mean_gradient),
+        "theta": (np.log(law.theta), by_theta),
+        "alpha": (np.log(law.alpha), by_alpha),
+        "amount": (np.log(law.mean()), ahead.mean_gradient),
+        "mean": (np.log(ahead.outcome.mean()), ahead.log_mean_gradient),
     }
-    if (chance := ahead.outcome.chance) is not None:
-        found["chance"] = chance, (chance * (1 - chance))[:, None] * ahead.odds_gradient
+    if ahead.log_odds is not None:
+        found["chance"] = ahead.log_odds, ahead.odds_gradient
 
-    def on_every_stop(values: Floats, gradients: Floats) -> Course:
+    def on_every_stop(heights: Floats, gradients: Floats) -> Course:
         count = ahead.usable.size
         whole = Course(np.full(count, np.nan), np.zeros((count, gradients.shape[1])))
-        whole.values[ahead.usable], whole.gradients[ahead.usable] = values, gradients
+        whole.heights[ahead.usable], whole.gradients[ahead.usable] = heights, gradients
         return whole
 
     return {name: on_every_stop(*own) for name, own in found.items()}, ahead
+
+
+def unlinked(quantity: str, heights: Floats) -> Floats:
+    """The quantity itself, from the heights of its `Course`."""
+    return np.asarray(expit(heights) if quantity == "chance" else np.exp(heights))
 
 
 def _straight_step(x: Floats, kind: str, step: float | None) -> Floats:

@@ -44,8 +44,16 @@ def stations(dataset: Dataset) -> list[str]:
     return [name for name, role in dataset.roles.items() if role in ("category", "identifier")]
 
 
+def marked_cells(dataset: Dataset, response: str) -> dict[str, int]:
+    """By side, "below" or "above", how many of the response's cells the file gives as limits."""
+    if (marks := dataset.marks.get(response)) is None:
+        return {}
+    counts = {"below": int((marks < 0).sum()), "above": int((marks > 0).sum())}
+    return {side: count for side, count in counts.items() if count}
+
+
 def untreated_piles(analysis: Analysis) -> list[Pile]:
-    """Piles at the ends of the response, on sides where the model has no limit."""
+    """Piles at the ends of the response, on sides where neither model nor file has a limit."""
     fit = analysis.fit
     found = cache.get(("piles", analysis.key), lambda: piles(fit.data[fit.response]))
     # Without its zeros a column would seem to start at a limit.
@@ -54,6 +62,7 @@ def untreated_piles(analysis: Analysis) -> list[Pile]:
         pile
         for pile in found
         if getattr(fit.specification, pile.side) is None
+        and pile.side not in marked_cells(analysis.dataset, fit.response)
         and not (pile.side == "below" and had_zeros)
     ]
 

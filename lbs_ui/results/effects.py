@@ -6,7 +6,8 @@ import pandas as pd
 
 import lbs_core as lbs
 from lbs_core.model.terms import Term, label_of
-from lbs_core.prediction.effects import Effect, effects_from
+from lbs_core.prediction.contrasts import Effect
+from lbs_core.prediction.effects import effects_from
 from lbs_core.tables import Logarithm
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import Intervals

@@ -6,7 +6,10 @@ import pandas as pd
 
 from lbs_core.errors import listed, quoted
 from lbs_core.inference.intervals import Pieces
+from lbs_core.model.covariates import Slope
+from lbs_core.model.design import INTERCEPT
 from lbs_core.model.specification import SYMBOLS
+from lbs_core.model.terms import Years, label_of
 from lbs_core.tables import KeepPositive
 from lbs_ui.display import text, theme
 from lbs_ui.results.analysis import Analysis
@@ -29,7 +32,10 @@ def rows_used(analysis: Analysis) -> str:
     fit, dataset, settings = analysis.fit, analysis.dataset, analysis.settings
     frame, total = dataset.frame, len(dataset.frame)
     positive = [step.column for step in dataset.steps if isinstance(step, KeepPositive)]
-    reasons = [f"{len(rows):,} with no {quoted(column)}" for column, rows in fit.left_out.items()]
+    reasons = [
+        f"{len(rows):,} with no {quoted(dataset.quantity(column).name)}"
+        for column, rows in fit.left_out.items()
+    ]
     aside = frame.index.isin(settings.excluded_rows)
     if settings.positive_only and (others := ((frame[fit.response] <= 0) & ~aside).sum()):
         positive.append(fit.response)
@@ -38,8 +44,9 @@ def rows_used(analysis: Analysis) -> str:
         reasons.append(f"{aside.sum():,} that you set aside on the Checks page")
     scope = ""
     if positive:
+        names = (quoted(dataset.quantity(column).name) for column in positive)
         scope = (
-            f" Every result holds only for times when {listed(map(quoted, positive))} "
+            f" Every result holds only for times when {listed(names)} "
             f"{'is' if len(positive) == 1 else 'are'} above zero."
         )
     if fit.n_obs == total:
@@ -79,6 +86,11 @@ def equations(analysis: Analysis, *, with_basis: bool = False) -> list[str]:
     return lines
 
 
+def mean_equation(analysis: Analysis) -> str:
+    chance = "p × " * ("chance" in analysis.fit.designs)
+    return f"mean = {chance}{analysis.fit.distribution.mean_formula}"
+
+
 def interval(pieces: Pieces, digits: int = 3) -> str:
     """An interval as "1.2 to 3.4", or "0.94 to 1.53, or 3.48 to ∞" if it has a gap."""
     for shown in range(digits, 12):
@@ -93,7 +105,8 @@ def coefficient_table(
 ) -> pd.DataFrame:
     """All cells are text. A stand-in at the gamma limit is never shown as a number.
 
-    Without its basis, a curve or cycle is one row, with the p-value of the whole.
+    With the basis, terms go by their names in Python. Without it they go by the user's, and a
+    curve or cycle is one row, with the p-value of the whole.
     """
     fit, table = analysis.fit, intervals.table
     settled = table["std_error"] < math.inf
@@ -105,7 +118,7 @@ def coefficient_table(
     cells = pd.DataFrame(
         {
             "Part": table["parameter"].map(theme.PARAMETER_NAMES),
-            "Term": table["term"],
+            "Term": table["term"] if with_basis else term_labels(analysis),
             "Estimate": shown(table["estimate"], 4, "not settled"),
             "Standard error": shown(table["std_error"], 3),
             "z": shown(table["estimate"] / table["std_error"], 3),
@@ -117,13 +130,10 @@ def coefficient_table(
     for parameter, design in fit.designs.items():
         for covariate, place in design.places.items():
             first = start + place.start
-            if covariate.kind == "years":
-                cells.loc[first, "Term"] = f"{covariate.label}, per decade"
             if covariate.kind in _SHAPES and not with_basis:
                 cells = cells.drop(range(first + 1, start + place.stop))
                 cells.loc[first, ["Standard error", "z", limits]] = "–"
-                cells.loc[first, ["Term", "Estimate", "p-value"]] = [
-                    covariate.label,
+                cells.loc[first, ["Estimate", "p-value"]] = [
                     f"a {_SHAPES[covariate.kind]}",
                     text.p_value(_joint_p(intervals, parameter, covariate.label)),
                 ]
@@ -133,6 +143,22 @@ def coefficient_table(
     return cells.reset_index(drop=True)
 
 
+def term_labels(analysis: Analysis) -> list[str]:
+    """A name for each coefficient, with the unit that its slope is per."""
+
+    def label(slope: Slope) -> str:
+        if isinstance(slope.term, Years):
+            return f"{slope.label}, per decade"
+        if label_of(slope.term) != slope.column:
+            return label_of(slope.term)
+        quantity = analysis.dataset.quantity(slope.column)
+        if slope.level is None:
+            return quantity.label
+        return f"{quantity.name}: {slope.level} vs {slope.reference}"
+
+    return [label(slope) if slope else INTERCEPT for slope in analysis.fit.slopes]
+
+
 def table_note(analysis: Analysis, intervals: Intervals) -> str:
     fit = analysis.fit
     words = (
@@ -140,7 +166,7 @@ def table_note(analysis: Analysis, intervals: Intervals) -> str:
         "intervals. Intercepts have none, as 0 means nothing special for them."
     )
     if any(slope and slope.is_basis for slope in fit.slopes):
-        words += f" A curve or cycle is tested as a whole, by a {_test_name(intervals)}."
+        words += f" A curve or cycle has one p-value as a whole ({_test_name(intervals)})."
     is_tested = [slope is not None and not slope.is_basis for slope in fit.slopes]
     if intervals.table["p_value"][is_tested].isna().any():
         words += " A slope has none if the model without it could not be fitted."

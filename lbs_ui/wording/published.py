@@ -6,6 +6,7 @@ from lbs_core.model.design import INTERCEPT
 from lbs_ui.display import theme
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.session import examples
+from lbs_ui.wording.model import term_labels
 
 # Estimate and standard error, from the application in arXiv:2012.10760.
 PUBLISHED = {
@@ -47,7 +48,7 @@ def beside_ours(analysis: Analysis) -> pd.DataFrame | None:
     return pd.DataFrame(
         {
             "Part": ours["parameter"].map(theme.PARAMETER_NAMES),
-            "Term": ours["term"],
+            "Term": term_labels(analysis),
             "Ours (standard error)": with_error(ours),
             "Published (standard error)": with_error(theirs),
             "Standard errors apart": apart.map("{:.2f}".format),

@@ -12,6 +12,8 @@ from lbs_ui.results.analysis import Analysis
 from lbs_ui.session.dataset import Dataset
 from lbs_ui.wording import sizes
 
+# How a file marks a value past each limit, and what that means.
+SIDES = {"below": ("<", "at most"), "above": (">", "at least")}
 _EVERY = {
     "minute": "rows a minute apart",
     "hour": "hourly rows",
@@ -64,7 +66,7 @@ def setup_line(analysis: Analysis) -> str:
         )
     elif analysis.settings.positive_only:
         parts.append("positive rows only")
-    for sign, meaning in ((-1, "at most"), (1, "at least")):
+    for sign, (_, meaning) in zip((-1, 1), SIDES.values(), strict=True):
         if (limits := fit.observed[fit.censored == sign]).size:
             limit = f"{limits[0]:g}" if limits.min() == limits.max() else "their limit"
             parts.append(f"{counted(limits.size, 'value')} taken as {meaning} {limit}")
@@ -101,6 +103,14 @@ def too_narrow(aware: lbs.Fit, widening: float) -> str:
     return (
         f"{cause} intervals are too narrow: those that allow for it are about "
         f"{text.number(widening, 2)} times as wide."
+    )
+
+
+def marks_ignored(side: str, count: int) -> str:
+    sign, meaning = SIDES[side]
+    return (
+        f"The file says “{sign}x”, {meaning} x, in {counted(count, 'cell')} of the response. "
+        "Taking those as exactly x makes effects look smaller than they are."
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from lbs_core.prediction.effects import Effect
+from lbs_core.prediction.contrasts import Effect
 from lbs_ui.display import text
 
 AMOUNTS, LEVELS = ("less", "more"), ("lower", "higher")

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from lbs_core.errors import listed
+from lbs_core.prediction.contrasts import Effect
 from lbs_core.prediction.courses import CYCLES, SHAPES
-from lbs_core.prediction.effects import Effect
 from lbs_core.tables import AnnualCycle, Logarithm, Product, Rescale, Square
 from lbs_ui.display import text
 from lbs_ui.results import effects
@@ -34,7 +34,12 @@ class Sentence:
     """`parameter` is "theta" for what it says of the response, and "alpha" of its spread."""
 
     parameter: str
-    words: str
+    # The effect; then, with zeros, how often and how much.
+    lines: tuple[str, ...]
+
+    @property
+    def words(self) -> str:
+        return " ".join(self.lines)
 
 
 def heading(analysis: Analysis, parameter: str) -> str:
@@ -53,13 +58,13 @@ def sentences(analysis: Analysis, intervals: Intervals) -> list[Sentence]:
     ):
         for change in (each for each in changes if parts & each.keys()):
             if (term := change["mean"][0].term) in tied:
-                words = (
+                lines = [
                     f"{listed(tied[term])} change together, so none has an effect of its own to "
                     "quote. The Predict page draws their joint effect."
-                )
+                ]
             else:
-                words = say(analysis, change)
-            found.append(Sentence(parameter, words))
+                lines = say(analysis, change)
+            found.append(Sentence(parameter, tuple(lines)))
     return list(dict.fromkeys(found))
 
 
@@ -135,28 +140,28 @@ def _changes(found: list[Effect]) -> list[Change]:
     return [change for change in changes.values() if "mean" in change]
 
 
-def _about_the_response(analysis: Analysis, change: Change) -> str:
+def _about_the_response(analysis: Analysis, change: Change) -> list[str]:
     response, mean = _response(analysis), change["mean"]
     if "chance" in change and zeros_are_common(analysis):
-        return " ".join([_said(analysis, mean, f"{response} in all"), *_parts(analysis, change)])
+        return [_said(analysis, mean, f"{response} in all"), *_parts(analysis, change)]
     theta = change.get("theta", mean)
     if "amount" in change or mean[0].kind in SHAPES or theta[0].pieces == mean[0].pieces:
-        return _said(analysis, mean, response)
+        return [_said(analysis, mean, response)]
     words = _said(analysis, theta, f"the level (θ) of {response}", LEVELS)
     if theta[0].clear and not math.isnan(mean[0].estimate):
         words += f" With its effect on α, the mean is about {sizes.size(mean[0].estimate, LEVELS)}."
-    return words
+    return [words]
 
 
-def _about_the_spread(analysis: Analysis, change: Change) -> str:
+def _about_the_spread(analysis: Analysis, change: Change) -> list[str]:
     alpha, mean = change["alpha"], change["mean"][0]
     words, first = _said(analysis, alpha, "α", LEVELS), alpha[0]
     if not first.clear or first.kind in SHAPES:
-        return words
+        return [words]
     words += f" Values are {AMOUNTS[first.estimate > 1]} spread out for their level."
     if change.keys().isdisjoint({"theta", "chance"}) and abs(mean.estimate - 1) >= 0.01:
         words += f" That also makes the mean about {sizes.size(mean.estimate, LEVELS)}."
-    return words
+    return [words]
 
 
 def _said(

@@ -1,14 +1,20 @@
+import functools
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import lbs_core as lbs
+from lbs_core.tables import KeepPositive
 from lbs_ui import paths
-from lbs_ui.results import lookups
+from lbs_ui.panels.common import verdict
+from lbs_ui.panels.model import model_results, overview, peaks
+from lbs_ui.results import choices, lookups
+from lbs_ui.results.analysis import analyse
 from lbs_ui.runtime import cache
 from lbs_ui.session import dataset, examples
-from lbs_ui.session.settings import Settings
+from lbs_ui.session.settings import Search, Settings
 
 
 def loaded(frame):
@@ -39,7 +45,9 @@ def test_switching_page_and_back_loses_nothing_and_recomputes_nothing(open_app, 
     pd.testing.assert_frame_equal(app.table[0].value, before)
 
 
-def test_a_column_that_the_table_lacks_is_named_and_can_be_dropped(open_app, brasilia):
+def test_a_column_that_the_table_lacks_is_named_and_can_be_dropped(
+    open_app, controls_only, brasilia
+):
     app = open_app("model", examples.PAPER, dataset=loaded(brasilia.drop(columns="humidity_pct")))
     assert "“humidity_pct”, which this table does not have" in app.warning[0].value
     assert not app.table
@@ -48,7 +56,9 @@ def test_a_column_that_the_table_lacks_is_named_and_can_be_dropped(open_app, bra
     assert len(app.table[0].value) == 7
 
 
-def test_choosing_a_covariate_as_the_response_removes_it_from_the_covariates(open_app):
+def test_choosing_a_covariate_as_the_response_removes_it_from_the_covariates(
+    open_app, controls_only
+):
     app = open_app("model", examples.ALL_MONTHS)
     app.selectbox(key="response").select("insolation_h").run()
     assert app.multiselect(key="model alpha").value == ["cloudiness_tenths"]
@@ -71,12 +81,17 @@ def test_long_work_waits_for_its_button(open_app, monkeypatch):
     assert len(app.button(key="start bootstrap intervals").click().run().table[0].value) == 7
 
 
-@pytest.mark.parametrize("method", lookups.METHOD_NAMES)
-def test_the_gamma_limit_shows_no_stand_in_and_no_nan(open_app, method):
+@functools.cache
+def at_the_gamma_limit():
     frames = (
         pd.DataFrame({"y": lbs.LBS(30).rvs(40, rng=seed), "x": range(40)}) for seed in range(300)
     )
-    frame = next(f for f in frames if lbs.fit(f, "y", ["x"]).status == "gamma_limit")
+    return next(f for f in frames if lbs.fit(f, "y", ["x"]).status == "gamma_limit")
+
+
+@pytest.mark.parametrize("method", lookups.METHOD_NAMES)
+def test_the_gamma_limit_shows_no_stand_in_and_no_nan(open_app, method):
+    frame = at_the_gamma_limit()
     settings = Settings("y", ("x",), interval_method=method, replicates=500)
     app = open_app("model", dataset=loaded(frame), settings=settings)
     table = app.table[0].value
@@ -102,3 +117,129 @@ def test_the_user_can_choose_the_lags(open_app, reference_fits):
     app.text_input(key="lags").input("soon").run()
     assert app.text_input(key="lags").value == "1, 12"
     assert "whole numbers" in app.toast[0].value
+
+
+def press(app, start):
+    return next(button for button in app.button if button.label.startswith(start)).click().run()
+
+
+def fitted(app):
+    work = app.session_state["work"]
+    return analyse(work.dataset, work.settings)
+
+
+def words(app):
+    return " ".join(each.value for each in (*app.markdown, *app.caption))
+
+
+@pytest.fixture
+def controls_only(monkeypatch):
+    """Leave out the slow parts of the Model page, which have tests of their own."""
+    for part in ("data", "envelope", "residuals"):
+        monkeypatch.setattr(overview, part, lambda analysis: None)
+    for module, name in ((verdict, "show"), (peaks, "show"), (model_results, "pictures")):
+        monkeypatch.setattr(module, name, lambda *arguments: None)
+
+
+def test_seattles_rain_fits_with_its_zeros_and_hides_the_basis(open_app):
+    app = open_app("model", examples.SEATTLE)
+    # 838 of the file's 1,461 days have no precipitation.
+    assert "LBS distribution · daily rows, by “date” · dry days (57%) modelled too" in words(app)
+    assert "these 1,461 days tell about as much as" in words(app)
+    assert "How often: the chance goes from" in words(app)
+    assert list(app.table[0].value["Term"]).count("Time of year") == 2
+    assert "sine" not in app.table[0].value.to_csv() + app.code[0].value
+    assert not app.error and not app.warning
+
+
+def test_the_lists_offer_what_the_table_allows():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {"date": pd.date_range("2020", periods=400), "id": range(400), "gap": None}
+    )
+    frame = frame.assign(speed=rng.random(400), wind_direction=rng.integers(0, 360, 400))
+    usual = ["speed", lbs.Direction("wind_direction"), lbs.Curve("speed")]
+    assert choices.covariates(loaded(frame)) == [lbs.Season("date"), *usual]
+    hourly = frame.assign(date=pd.date_range("2020", periods=400, freq="h"))
+    assert choices.covariates(loaded(hourly)) == [lbs.TimeOfDay("date"), *usual]
+    yearly = frame.assign(date=pd.date_range("1700", periods=400, freq="YS"))
+    assert choices.covariates(loaded(yearly)) == [lbs.Years("date"), *usual]
+
+
+def test_a_curve_takes_the_place_of_its_straight_line(open_app, controls_only):
+    app = open_app("model", examples.ALL_MONTHS)
+    theta = app.multiselect(key="model theta").select(lbs.Curve("humidity_pct")).run()
+    assert fitted(theta).settings.theta[2:] == (lbs.Curve("humidity_pct"),)
+    assert "% humidity, evaporation falls by" in words(app)
+
+
+def test_changing_the_response_leaves_nothing_of_the_former_one(open_app, controls_only):
+    rain, warmth = "precipitation (mm)", "maximum temperature (°C)"
+    search = Search(("A curve.",), lbs.Specification(rain, (warmth,)))
+    settings = Settings(rain, (lbs.Curve(warmth), lbs.Season("date")), (warmth,), search=search)
+    settings = settings.choose(family="gamma", theta_link="sqrt", above=30.0, chance=())
+    settings = replace(settings, positive_only=True, excluded_rows=(2,))
+    wet = examples.SEATTLE.load().with_steps([KeepPositive(rain)])
+    app = open_app("model", dataset=wet, settings=settings)
+    now = fitted(app.selectbox(key="response").select("wind speed (m/s)").run())
+    assert now.settings == Settings("wind speed (m/s)", (warmth,))
+    assert now.fit.n_obs == 1461
+
+
+def test_negative_values_are_refused_with_a_way_on(open_app, controls_only):
+    settings = Settings("minimum temperature (°C)")
+    app = open_app("model", examples.SEATTLE, settings=settings)
+    assert "72 negative values" in app.warning[0].value
+    assert "88 that are not above zero" in words(press(app, "Use the positive rows"))
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "button", "slope"),
+    [
+        # The slopes before censoring, from the inputs' README.
+        ("visibility_capped_10.csv", Settings("vis", ("rh",)), "Treat 10 as", -0.0406),
+        ("so2_below_limit.csv", Settings("so2", ("wind",), automatic=()), "Treat them as", -0.314),
+    ],
+)
+def test_a_limit_is_offered_once_and_restores_the_slope(
+    open_app, controls_only, small_inputs, name, model, button, slope
+):
+    table = dataset.load(name, (small_inputs / name).read_bytes())
+    app = open_app("model", dataset=table, settings=model)
+    assert len(app.warning) == 1
+    _, _, lower, upper, _ = lbs.intervals(fitted(press(app, button)).fit).iloc[1]
+    assert lower < slope < upper
+    assert "values taken as at " in words(app)
+    assert not app.warning
+
+
+@pytest.mark.parametrize(
+    ("columns", "choices_made"),
+    [
+        (slice(None), {"automatic": (), "interval_method": "profile"}),
+        (slice(None), {"interval_method": "wald"}),
+        (slice(1, None), {}),
+    ],
+    ids=["saved by 0.1.0", "the paper's method", "no dates"],
+)
+def test_related_rows_taken_as_separate_are_one_click_from_blocks(
+    open_app, controls_only, columns, choices_made
+):
+    table = loaded(examples.SEATTLE.load().frame.iloc[:500, columns])
+    settings = Settings("wind speed (m/s)", ("maximum temperature (°C)",), **choices_made)
+    app = open_app("model", dataset=table, settings=settings)
+    (warning,) = app.warning
+    assert "too narrow" in warning.value
+    before = list(app.table[0].value["Estimate"])
+    assert fitted(press(app, "Allow for related rows")).interval_method == "blocks"
+    assert list(app.table[0].value["Estimate"]) == before
+    assert not app.warning
+
+
+def test_the_words_and_the_equation_follow_the_family(open_app, controls_only):
+    app = open_app("model", examples.PAPER)
+    app.selectbox(key="model family").select("gamma").run()
+    assert "θ is the mean." in words(app)
+    assert "LBS" not in words(app) and "level (θ) of" not in words(app)
+    assert app.code[0].value.endswith("mean = θ")
+    assert len(app.table) == 1

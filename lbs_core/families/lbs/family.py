@@ -43,6 +43,7 @@ class LBSFamily(Family):
     full_title = "length-biased Birnbaum-Saunders"
     theta_meaning = "the most likely value while α is at most 2"
     alpha_meaning = "the shape: the relative spread grows with it, and above 2 there are two peaks"
+    mean_formula = "θ (2 + 4α² + 3α⁴) / (2 + α²)"
     law = LBS
     # Far too weak to move an ordinary estimate. It holds α near 2,000 at the gamma limit.
     wall = 1e-12

@@ -22,7 +22,7 @@ _LEVELS = (0.8, 0.9, 0.95, 0.99)
 _REPLICATES = (500, 1000, 2000, 5000, 10_000, 50_000)
 # A select box keeps None for "nothing chosen yet".
 _NONE = ""
-_SIDES = {"below": ("Lower limit", "<", "at most"), "above": ("Upper limit", ">", "at least")}
+_LIMIT_LABELS = {"below": "Lower limit", "above": "Upper limit"}
 
 
 def show(dataset: Dataset) -> None:
@@ -128,18 +128,15 @@ def _zeros(dataset: Dataset, model: lbs.Specification) -> None:
 
 def _limits(dataset: Dataset, model: lbs.Specification) -> None:
     response = str(model.response)
-    marks = dataset.marks.get(response)
-    for place, side, sign, column in zip(
-        st.columns(2), _SIDES, (-1, 1), limit_names(response), strict=True
-    ):
+    marked = choices.marked_cells(dataset, response)
+    for place, side, column in zip(st.columns(2), setup.SIDES, limit_names(response), strict=True):
         with place:
-            is_marked = marks is not None and (marks == sign).any()
-            _limit(side, getattr(model, side), column if is_marked else None)
+            _limit(side, getattr(model, side), column if side in marked else None)
 
 
 def _limit(side: str, limit: float | str | None, marked: str | None) -> None:
     """`marked` is the column of limits that the file's own "<x" or ">x" cells give."""
-    label, sign, meaning = _SIDES[side]
+    sign, meaning = setup.SIDES[side]
 
     def use_marks(wanted: bool) -> None:
         settings = state.settings()
@@ -155,7 +152,7 @@ def _limit(side: str, limit: float | str | None, marked: str | None) -> None:
         )
     if not isinstance(limit, str):
         st.number_input(
-            label,
+            _LIMIT_LABELS[side],
             min_value=0.0,
             value=None,
             step=1.0,

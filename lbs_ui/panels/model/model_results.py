@@ -27,8 +27,8 @@ def sentences(analysis: Analysis, chosen: Intervals) -> dict[str, DeltaGenerator
     for parameter in dict.fromkeys(one.parameter for one in found):
         st.subheader(text.plain(terms.heading(analysis, parameter)), anchor=False)
         words, places[parameter] = st.columns([2, 3], gap="medium")
-        own = (one.words for one in found if one.parameter == parameter)
-        words.markdown("\n\n".join(f"- {text.plain(line)}" for line in own))
+        own = (map(text.plain, one.lines) for one in found if one.parameter == parameter)
+        words.markdown("\n".join("- " + "\n    - ".join(lines) for lines in own))
     st.caption(terms.small_print(analysis))
     return places
 
@@ -91,6 +91,7 @@ def coefficients(analysis: Analysis, chosen: Intervals) -> None:
 def equation(analysis: Analysis) -> None:
     with st.expander("The model as an equation"):
         st.markdown(wording.law_in_words(analysis))
-        st.code("\n".join(wording.equations(analysis)), language=None, wrap_lines=True)
+        lines = [*wording.equations(analysis), wording.mean_equation(analysis)]
+        st.code("\n".join(lines), language=None, wrap_lines=True)
         if analysis.fit.status == "gamma_limit":
             st.caption("Coefficients that are not settled appear here as stand-ins.")

@@ -11,6 +11,14 @@ from lbs_ui.wording import setup
 
 
 def show(analysis: Analysis) -> None:
+    for side, count in choices.marked_cells(analysis.dataset, analysis.fit.response).items():
+        if getattr(analysis.fit.specification, side) is None:
+            _offer(
+                setup.marks_ignored(side, count),
+                f"Treat them as “{setup.SIDES[side][1]}”",
+                "Fit those values as bounds on the true ones.",
+                analysis.settings.leave_to_the_app(side),
+            )
     for pile in choices.untreated_piles(analysis):
         _offer(
             setup.pile_found(analysis, pile),

@@ -12,20 +12,28 @@ from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import jobs
 from lbs_ui.wording import model, setup
+from lbs_ui.wording.checks import marks_note
 
 _HEIGHT = 270
 
 
-def notes(analysis: Analysis) -> None:
+def what_was_fitted(analysis: Analysis) -> None:
+    st.markdown(text.plain(setup.setup_line(analysis)))
     st.caption(text.plain(f"{model.rows_used(analysis)} {setup.related_rows(analysis)}"))
+
+
+def cautions(analysis: Analysis) -> None:
     positive_rows.offer_to_undo(analysis.dataset, analysis.fit.response)
     widgets.warnings(analysis.fit.warnings)
     offers.show(analysis)
 
 
-def reserve() -> list[DeltaGenerator]:
-    """Room for the pictures, so that the sentences below do not jump when they arrive."""
-    return [place.container(key=f"lbs-overview-{n}") for n, place in enumerate(st.columns(3))]
+def reserve(analysis: Analysis) -> list[DeltaGenerator]:
+    """Room for the verdict and three pictures, so that the sentences do not jump as they come."""
+    verdict, columns = st.container(key="lbs-room-verdict"), st.columns(3)
+    if marks := marks_note(analysis):
+        st.caption(marks)
+    return [verdict, *(c.container(key=f"lbs-room-picture-{n}") for n, c in enumerate(columns))]
 
 
 def data(analysis: Analysis) -> None:

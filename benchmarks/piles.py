@@ -1,0 +1,73 @@
+"""How often a pile is announced where there is only rounding, and found where there is a limit.
+
+    LBS_STATION_FILES=folder python -m benchmarks.piles
+
+With that folder it also lists every pile in the real files' measurements, for a reader to judge.
+"""
+
+import os
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import lbs_core as lbs
+from lbs_core.model.piles import piles
+from lbs_core.tables.roles import roles
+from lbs_core.types import Floats
+
+_SAMPLES = 20
+_LAWS = [
+    lbs.FAMILIES[name].law(alpha)
+    for name, alphas in {"lbs": (0.2, 1, 3), "gamma": (0.3, 1, 1.5), "weibull": (0.5, 1.4)}.items()
+    for alpha in alphas
+]
+
+
+def rounded(rng: np.random.Generator, rows: tuple[int, ...]) -> Iterator[Floats]:
+    """Samples rounded to a hundredth, a tenth and a third of their standard deviation.
+
+    In half of them an observer takes a third of the readings to the nearest five steps. A value
+    that would round to 0 is given one step, as a trace of rain often is, in half of them too.
+    """
+    choices = _LAWS, rows, (0.01, 0.1, 1 / 3), (0, 1 / 3), (0, 1), range(_SAMPLES)
+    for law, count, step, heaped, least, _ in product(*choices):
+        steps = law.rvs(count, rng=rng) / (step * np.sqrt(law.var()))
+        steps = np.where(rng.random(count) < heaped, 5 * np.round(steps / 5), np.round(steps))
+        yield np.maximum(steps, least) if least else steps
+
+
+def real_columns(folder: Path) -> Iterator[tuple[str, pd.Series]]:
+    """Every measurement that could be a response."""
+    for path in sorted(folder.iterdir()):
+        if path.suffix in (".md", ".tsv"):
+            continue
+        table = lbs.read_table(path)
+        for name, role in roles(table.frame, table.labels).items():
+            if role == "measurement" and table.frame[name].min() >= 0:
+                yield f"{path.name}: {name}", table.frame[name]
+
+
+def main() -> None:
+    rng = np.random.default_rng(0)
+    alarms = [bool(piles(sample)) for sample in rounded(rng, (70, 1000, 20_000))]
+    print(f"Rounding alone: a pile in {np.mean(alarms):.1%} of {len(alarms):,} samples")
+    for share, rows in product((0.05, 0.1, 0.3), (100, 1000)):
+        found = []
+        for law, _ in product(_LAWS, range(_SAMPLES)):
+            step = 0.05 * np.sqrt(law.var())
+            capped = np.minimum(law.rvs(rows, rng=rng), law.ppf(1 - share))
+            found.append(any(pile.side == "above" for pile in piles(np.round(capped / step))))
+        print(f"A cap on {share:.0%} of {rows:,} rows: found in {np.mean(found):.0%}")
+    if folder := os.environ.get("LBS_STATION_FILES"):
+        columns = dict(real_columns(Path(folder)))
+        piled = {name: own for name, values in columns.items() if (own := piles(values))}
+        print(f"Real files: a pile in {len(piled)} of {len(columns)} columns")
+        for name, own in piled.items():
+            print(" ", name, *own)
+
+
+if __name__ == "__main__":
+    main()
