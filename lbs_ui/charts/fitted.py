@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from lbs_core.prediction.curves import centre_of
 from lbs_ui.charts import prediction
-from lbs_ui.charts.checks import Picture
+from lbs_ui.charts.model import Picture
 from lbs_ui.display import text, theme
 from lbs_ui.results import overview
 from lbs_ui.results.analysis import Analysis

@@ -2,13 +2,13 @@
 
 import textwrap
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
 from lbs_core.prediction.contrasts import Effect
 from lbs_core.prediction.courses import SHAPES
-from lbs_ui.charts.checks import Picture
 from lbs_ui.display import text, theme
 from lbs_ui.results import effects
 from lbs_ui.results.analysis import Analysis
@@ -31,6 +31,13 @@ _AXES = {
 _CHANGES = {"theta": "Change in θ", "alpha": "Change in α", "mean": "Change in the mean"}
 # Changes beyond this many per cent run off the chart.
 _LARGEST_CHANGE = 2000.0
+
+
+class Picture(NamedTuple):
+    key: str
+    alt: str
+    figure: go.Figure
+    caption: str = ""
 
 
 def pictures(
