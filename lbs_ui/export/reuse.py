@@ -9,6 +9,7 @@ from lbs_core.tables import Step
 from lbs_core.types import Progress
 from lbs_ui.export.saved import Opened
 from lbs_ui.session.dataset import Dataset, load
+from lbs_ui.session.settings import AUTOMATIC, AUTOMATIC_METHOD, Settings
 
 
 def apply_to(
@@ -24,10 +25,12 @@ def apply_to(
             credit=target.credit,
             overrides=overrides,
             progress=progress,
-        )
+        ).with_names(target.given_labels, target.given_units)
         notices.append(f"The file was read again with the saved {listed(carried.values())}.")
     prepared = target.with_steps(steps)
-    columns = saved.settings.columns
+    prepared = prepared.with_names(*_carried_names(prepared, source))
+    settings = _carried_settings(saved, prepared)
+    columns = settings.columns
     if absent := [column for column in columns if column not in prepared.frame.columns]:
         raise LBSError(
             f"The saved model uses {listed(map(quoted, absent))}, which {quoted(target.name)} does "
@@ -47,12 +50,44 @@ def apply_to(
             f"The saved analysis set aside {counted(len(rows), 'row')} of its own table. No row of "
             "this one is set aside."
         )
-    return Opened(prepared, replace(saved.settings, excluded_rows=()), tuple(notices))
+    if saved.settings.search is not None:
+        notices.append("The saved model was improved for its own table. Another may suit this one.")
+    return Opened(prepared, settings, tuple(notices))
+
+
+def _carried_settings(saved: Opened, target: Dataset) -> Settings:
+    """The model carries over. Which rows are related, or are limits, is the new table's own."""
+    settings = replace(saved.settings, excluded_rows=(), search=None)
+    if saved.is_version_1:
+        method = settings.interval_method
+        return replace(
+            settings.leave_to_the_app(*AUTOMATIC),
+            interval_method=AUTOMATIC_METHOD if method == "profile" else method,
+        )
+    named = {*settings.columns} - {*target.frame.columns}
+    return settings.leave_to_the_app(*(k for k in AUTOMATIC if getattr(settings, k) in named))
+
+
+def _carried_names(target: Dataset, source: Dataset) -> tuple[dict[str, str], dict[str, str]]:
+    """The user's labels and units, but no unit in place of one that the new file states."""
+    shared = target.frame.columns
+    labels = {column: words for column, words in source.given_labels.items() if column in shared}
+    units = {
+        column: unit
+        for column, unit in source.given_units.items()
+        if column in shared and not target.units.get(column)
+    }
+    return labels | dict(target.given_labels), units | dict(target.given_units)
 
 
 def _carried_overrides(target: Dataset, source: Dataset) -> dict[str, Any]:
     """What the cells mean carries over to a like file. Where the table lies in it does not."""
-    meanings = {"missing": "codes for missing values", "column_types": "column types"}
+    meanings = {
+        "missing": "codes for missing values",
+        "column_types": "column types",
+        "flags": "choice about flags",
+        "impossible_dates": "choice about impossible dates",
+    }
     if any(question.option == "date_order" for question in target.table.questions):
         meanings["date_order"] = "order of day and month"
     return {

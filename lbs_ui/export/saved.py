@@ -18,7 +18,7 @@ from lbs_ui.export.plain import damaged, from_plain, to_plain
 from lbs_ui.export.provenance import versions
 from lbs_ui.export.restoring import restore
 from lbs_ui.export.stages import stage
-from lbs_ui.results.analysis import Analysis, analyse
+from lbs_ui.results.analysis import Analysis, analyse, model_frame, specify
 from lbs_ui.session.dataset import Dataset
 from lbs_ui.session.settings import AUTOMATIC_METHOD, Settings
 
@@ -31,6 +31,8 @@ class Opened:
     settings: Settings
     # Where this release would have done otherwise than the one that saved the file.
     notices: tuple[str, ...]
+    # Its user had no way to say that rows are related, or that values are limits.
+    is_version_1: bool = False
 
 
 def is_saved_analysis(content: bytes) -> bool:
@@ -72,6 +74,7 @@ def open_saved(content: bytes, progress: Progress | None = None) -> Opened:
     dataset, notices = restore(content, described, stage(progress, 0, 85))
     if not pd.Index(settings.excluded_rows).isin(dataset.frame.index).all():
         raise damaged("it sets aside a row that its table does not have")
+    is_version_1 = described["marks"] is None
     if (then := described["fit"]) is not None:
         settings = _as_fitted(dataset, settings, then)
         if not _same_fit(then, _analysis(dataset, settings)):
@@ -80,13 +83,13 @@ def open_saved(content: bytes, progress: Progress | None = None) -> Opened:
                 f"{then['rows_used']:,} rows and had a log-likelihood of "
                 f"{then['log_likelihood']:,.4f}. Check the results against your report."
             )
-        if described["marks"] is None and settings.response in dataset.marks:
+        if is_version_1 and settings.response in dataset.marks:
             notices.append(
                 f"Some values of {quoted(settings.response)} are only limits, such as “<0.5”. They "
                 "are fitted as exact, as they were when this was saved, which can hide much of an "
                 "effect. The Model page can treat them as limits."
             )
-    return Opened(dataset, settings, tuple(notices))
+    return Opened(dataset, settings, tuple(notices), is_version_1)
 
 
 def _describe(dataset: Dataset, settings: Settings) -> dict[str, Any]:
@@ -134,18 +137,15 @@ def _analysis(dataset: Dataset, settings: Settings) -> Analysis | None:
 def _as_fitted(dataset: Dataset, settings: Settings, then: Mapping[str, Any]) -> Settings:
     """What was left to the app stays so, unless this release would now settle it otherwise."""
     model = from_plain(Specification, then["model"], "fit.model")
-    now = _analysis(dataset, settings)
-    settings = settings.choose(
-        **{
-            name: getattr(model, name)
-            for name in settings.automatic
-            if now is None or getattr(now.fit.specification, name) != getattr(model, name)
-        }
-    )
+    if not {*settings.columns} <= {*dataset.frame.columns}:
+        return settings
+    now = specify(dataset, settings, model_frame(dataset, settings))
+    settled = {name: getattr(model, name) for name in settings.automatic}
+    settings = settings.choose(**{k: own for k, own in settled.items() if own != getattr(now, k)})
     if settings.interval_method != AUTOMATIC_METHOD:
         return settings
-    now = _analysis(dataset, settings)
-    if now is None or now.interval_method == then["interval_method"]:
+    analysis = _analysis(dataset, settings)
+    if analysis is None or analysis.interval_method == then["interval_method"]:
         return settings
     return replace(settings, interval_method=then["interval_method"])
 

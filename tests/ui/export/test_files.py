@@ -1,23 +1,16 @@
 import csv
 import io
-import runpy
-import sys
-import zipfile
-from dataclasses import replace
-from html.parser import HTMLParser
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from python_calamine import CalamineWorkbook
 
-import lbs_core as lbs
-from lbs_ui.export import data_file, files, findings, saved
+from lbs_ui.export import files, findings
 from lbs_ui.export.tables import csv_bytes
 from lbs_ui.results.analysis import analyse
 from lbs_ui.session import examples
 from tests.support import awkward as names
+from tests.support.exports import Report, members, sheet
 
 REFERENCE_COLUMNS = {
     "estimate": "estimate",
@@ -27,40 +20,9 @@ REFERENCE_COLUMNS = {
 }
 
 
-class Report(HTMLParser):
-    """The words that a reader sees, and the tags around them."""
-
-    def __init__(self, analysis, skip=()):
-        super().__init__()
-        self.words, self.tags = "", []
-        self.feed(files.report(analysis, skip).task.compute().decode())
-
-    def handle_starttag(self, tag, _):
-        self.tags.append(tag)
-
-    def handle_data(self, data):
-        if self.cdata_elem is None:
-            self.words += data
-
-
 def csv_files(analysis, decimal_comma=False):
     content = files.csv_files(analysis, (), decimal_comma=decimal_comma).task.compute()
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    return {name: archive.read(name).decode("utf-8-sig") for name in archive.namelist()}
-
-
-def sheet(content, name):
-    heading, *rows = (
-        CalamineWorkbook.from_object(io.BytesIO(content)).get_sheet_by_name(name).to_python()
-    )
-    return pd.DataFrame(rows, columns=heading)
-
-
-def run_script(analysis, folder, monkeypatch):
-    (folder / data_file.name(analysis)).write_bytes(data_file.content(analysis))
-    (folder / "analysis.py").write_bytes(files.script(analysis).task.compute())
-    monkeypatch.setattr(sys, "argv", ["analysis.py"])
-    return runpy.run_path(str(folder / "analysis.py"))
+    return {name: part.decode("utf-8-sig") for name, part in members(content).items()}
 
 
 @pytest.fixture
@@ -111,8 +73,7 @@ def test_users_text_stays_text_in_report_workbook_and_csv(awkward):
     rows = sheet(book, "Fitted values and residuals")
     assert set(names.NAMES) <= set(rows.columns)
     assert set(rows[names.QUOTES]) == set(names.CATEGORIES)
-    archive = zipfile.ZipFile(io.BytesIO(book))
-    assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
+    assert not any(b"<f>" in part for part in members(book).values())
 
     heading, *lines = csv.reader(io.StringIO(csv_files(awkward)["fitted-values-and-residuals.csv"]))
     guarded = {"=1+1": "'=1+1"}
@@ -140,27 +101,3 @@ def test_at_the_gamma_limit_no_stand_in_passes_for_an_estimate(at_gamma_limit):
     words = Report(at_gamma_limit).words
     assert "do not settle α" in words
     assert "nan" not in words.lower().split()
-
-
-@pytest.mark.parametrize("case", ["awkward names", "every kind of step", "gamma limit"])
-def test_the_script_gives_the_apps_numbers(case, awkward, at_gamma_limit, tmp_path, monkeypatch):
-    opened = saved.open_saved((Path(__file__).parent / "fixtures/version-1.lbs").read_bytes())
-    analysis = {
-        "awkward names": analyse(
-            awkward.dataset, replace(awkward.settings, interval_method="wald")
-        ),
-        "every kind of step": analyse(opened.dataset, opened.settings),
-        "gamma limit": at_gamma_limit,
-    }[case]
-    result = run_script(analysis, tmp_path, monkeypatch)
-    pd.testing.assert_frame_equal(result["fit"].coefficients, analysis.fit.coefficients)
-    pd.testing.assert_frame_equal(result["residuals"], lbs.residuals(analysis.fit))
-    shown = findings.gather(analysis, checks=False).chosen.table
-    pd.testing.assert_frame_equal(result["coefficients"], shown)
-
-
-@pytest.mark.parametrize(
-    ("name", "safe"), [("../a.csv", "_a.csv"), ("numpy.py", "numpy.py.txt"), ("", "data.txt")]
-)
-def test_the_data_file_gets_a_harmless_name(paper, name, safe):
-    assert data_file.name(replace(paper, dataset=replace(paper.dataset, name=name))) == safe

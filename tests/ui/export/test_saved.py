@@ -1,72 +1,38 @@
+import hashlib
 import io
-import json
-import zipfile
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
+import lbs_core as lbs
 from lbs_core import LBSError, tables
-from lbs_ui.export import archive, reuse, saved
+from lbs_core.interruption import interruptible
+from lbs_ui.export import archive, data_file, manifest, provenance, restoring, reuse, saved
+from lbs_ui.export.kept import follows_from_file
 from lbs_ui.results.analysis import analyse
+from lbs_ui.runtime import cache
 from lbs_ui.session import dataset, examples
 from lbs_ui.session.settings import Settings
 from tests.support import awkward as names
+from tests.support import network
+from tests.support.exports import edited, fixture, members, run_script
 
-# Written by format version 1, with every kind of step. Never replace or edit this file.
-VERSION_1 = (Path(__file__).parent / "fixtures/version-1.lbs").read_bytes()
-
-
-def members(content):
-    packed = zipfile.ZipFile(io.BytesIO(content))
-    return {name: packed.read(name) for name in packed.namelist()}
+VERSION_1 = fixture("version-1.lbs")
 
 
-def edited(change, content=VERSION_1):
-    parts = members(content)
-    manifest = json.loads(parts[archive.MANIFEST])
-    change(manifest)
-    return archive.zipped(parts | {archive.MANIFEST: json.dumps(manifest).encode()})
-
-
-def test_a_version_1_file_opens_whole():
-    opened = saved.open_saved(VERSION_1)
-    assert opened.notices == ()
-    assert opened.settings == Settings(
-        "Evaporação (mm)",
-        ("Umidade (%)", "season", "last month"),
-        ("trend",),
-        theta_link="sqrt",
-        automatic=("chance",),
-        excluded_rows=(7, 20),
-        confidence_level=0.9,
-        interval_method="bca",
-        replicates=500,
-        seed=42,
-        lags=(1, 12),
-    )
-    table = opened.dataset
-    assert (table.name, len(table.table.frame), len(table.steps)) == ("estação.csv", 1461, 16)
-    assert table.overrides["missing"] == ["88,8"]
-    stored = pd.read_csv(io.BytesIO(members(VERSION_1)["prepared.csv"]), index_col="row")
-    numbers = table.frame.select_dtypes("float")
-    np.testing.assert_allclose(numbers, stored[numbers.columns], rtol=1e-12)
-
-    # The log-likelihood in the file, and again from SciPy's Birnbaum-Saunders density.
-    fit = analyse(table, opened.settings).fit
-    t, alpha, theta = fit.data[fit.response], fit.law.alpha, fit.law.theta
-    density = t * stats.fatiguelife.pdf(t, alpha, scale=theta) / (theta * (1 + alpha**2 / 2))
-    assert fit.n_obs == 44
-    assert [fit.log_likelihood, np.log(density).sum()] == pytest.approx([-156.962344] * 2)
+@pytest.fixture(scope="module")
+def newest():
+    return saved.save(network.load(), network.SETTINGS)
 
 
 def test_saving_and_opening_keeps_every_cell_and_setting(awkward):
     steps = [tables.AsCategory(names.QUOTES, "=1+1"), tables.Square(names.HOVER, "</r>\n²")]
     table = awkward.dataset.with_steps(steps)
-    settings = replace(awkward.settings, excluded_rows=(3,), seed=2**40)
+    settings = replace(awkward.settings, excluded_rows=(3,), seed=2**40).choose(
+        time=lbs.ROW_ORDER, below=np.float64(3.5), family="weibull", positive_only=True
+    )
     opened = saved.open_saved(saved.save(table, settings))
     pd.testing.assert_frame_equal(opened.dataset.frame, table.frame, check_exact=True)
     assert (opened.dataset.content, opened.dataset.steps) == (table.content, table.steps)
@@ -78,16 +44,53 @@ def test_an_unfinished_model_is_saved_as_it_stands(settings):
     assert saved.open_saved(saved.save(examples.PAPER.load(), settings)).settings == settings
 
 
-def test_the_saved_cells_win_when_a_later_release_reads_otherwise():
-    parts = members(VERSION_1)
-    parts[archive.ORIGINAL] = parts[archive.ORIGINAL].replace(b";2,5;", b";9,5;")
-    opened = saved.open_saved(archive.zipped(parts))
-    assert "kept exactly as it was saved" in opened.notices[0]
-    assert analyse(opened.dataset, opened.settings).fit.log_likelihood == pytest.approx(-156.962344)
+def test_cells_and_limits_outlast_a_file_that_can_no_longer_be_read(newest):
+    opened = saved.open_saved(archive.zipped(members(newest) | {archive.ORIGINAL: b"%PDF-"}))
+    assert ["kept exactly as it was saved" in words for words in opened.notices] == [True]
+    fit, then = (analyse(table, network.SETTINGS).fit for table in (opened.dataset, network.load()))
+    assert fit.censored.any()
+    pd.testing.assert_frame_equal(fit.coefficients, then.coefficients)
+
+
+def test_what_was_left_to_the_app_is_settled_as_it_was_when_saved(newest, monkeypatch):
+    monkeypatch.setattr(dataset, "station_column", lambda _: None)
+    cache.clear()
+    opened = saved.open_saved(newest)
+    cache.clear()
+    assert opened.settings == network.SETTINGS.choose(station="station")
+
+    by_profile = edited(newest, lambda m: m["fit"].update(interval_method="profile"))
+    assert saved.open_saved(by_profile).settings.interval_method == "profile"
+    cache.clear()
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [
+        ("table.csv", b'"North"', b'"Nowhere"'),
+        ("prepared.csv", b",30,", b",300,"),
+        ("prepared-marks.csv", b",-1\n", b",0\n"),
+    ],
+)
+def test_no_export_vouches_for_edited_cells_by_the_originals_checksum(
+    newest, part, old, new, tmp_path
+):
+    parts = members(newest)
+    first = saved.open_saved(archive.zipped(parts | {part: parts[part].replace(old, new, 3)}))
+    assert "kept exactly as it was saved" in first.notices[0]
+    # Saving it again must not wash it clean.
+    opened = saved.open_saved(saved.save(first.dataset, first.settings))
+    analysis = analyse(opened.dataset, opened.settings)
+    said = provenance.source(analysis)["SHA-256"]
+    assert hashlib.sha256(parts[archive.ORIGINAL]).hexdigest() not in said
+    assert hashlib.sha256(data_file.content(analysis)).hexdigest() in said
+    assert "or the cells were edited" in provenance.cautions(analysis.dataset)[0]
+    by_script = run_script(analysis, tmp_path)["fit"]
+    pd.testing.assert_frame_equal(by_script.coefficients, analysis.fit.coefficients)
 
 
 def test_another_fit_than_the_saved_one_is_pointed_out():
-    opened = saved.open_saved(edited(lambda m: m["fit"].update(log_likelihood=-150)))
+    opened = saved.open_saved(edited(VERSION_1, lambda m: m["fit"].update(log_likelihood=-150)))
     assert "does not reach the fit that was saved" in opened.notices[0]
 
 
@@ -97,43 +100,105 @@ def test_another_fit_than_the_saved_one_is_pointed_out():
         (b"", "not a saved analysis"),
         (b"a,b\n1,2\n", "not a saved analysis"),
         (VERSION_1[:9000], "cut short or altered"),
-        (edited(lambda m: m.update(version=3, more=1)), "newer LBS Dashboard, in format 3"),
-        (edited(lambda m: m["settings"].pop("seed")), "“settings.seed” is missing"),
-        (edited(lambda m: m["settings"].update(replicates=10**9)), "cannot be 1000000000"),
-        (edited(lambda m: m["settings"].update(excluded_rows=[99])), "row that its table does not"),
-        (edited(lambda m: m["table"].update(rows=5)), "does not match its description"),
-        (edited(lambda m: m["steps"][0].update(kind="os.system")), "step"),
         (archive.zipped({archive.MANIFEST: members(VERSION_1)[archive.MANIFEST]}), "is missing"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_damaged_or_newer_file_is_refused_with_its_cause(content, words):
+def test_what_is_no_whole_saved_analysis_is_refused(content, words):
     with pytest.raises(LBSError, match=words):
         saved.open_saved(content)
 
 
-def test_any_value_in_any_field_opens_or_is_refused():
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda m: m.update(version=3, more=1), "newer LBS Dashboard, in format 3"),
+        (lambda m: m["settings"].pop("seed"), "“settings.seed” is missing"),
+        (lambda m: m["settings"].pop("alpha_link"), "“settings.alpha_link” is missing"),
+        (lambda m: m["settings"].update(more=1), "“settings.more” is unknown"),
+        (lambda m: m["settings"].update(replicates=10**9), "cannot be 1000000000"),
+        (lambda m: m["settings"].update(excluded_rows=[9999]), "row that its table does not"),
+        (lambda m: m["settings"].update(theta=list(map(str, range(5000)))), "“settings.theta”"),
+        (lambda m: m["table"].update(rows=5), "does not match its description"),
+        (lambda m: m["steps"][0].update(kind="os.system"), "step"),
+        (lambda m: m["steps"].extend(m["steps"] * 200), "a saved one can hold 200"),
+        (lambda m: m["reading"]["overrides"].update(missing=[0] * 5000), "overrides.missing"),
+        (lambda m: m["reading"]["overrides"].update(progress=1), "progress” is unknown"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_damaged_or_newer_file_is_refused_with_its_cause(newest, change, words):
+    for content in (VERSION_1, newest):
+        with pytest.raises(LBSError, match=words):
+            saved.open_saved(edited(content, change))
+
+
+def test_only_a_character_set_passes_for_an_encoding(newest):
+    def parse(content, name):
+        changed = edited(content, lambda m: m["reading"]["overrides"].update(encoding=name))
+        return manifest.parse(members(changed)[archive.MANIFEST])
+
+    for name in (*tables.reading.decoding.ENCODINGS, "latin-1", "utf-8-sig", "utf-32"):
+        assert parse(newest, name)["reading"]["overrides"] == {"encoding": name}
+    for name in ("punycode", "IDNA", "unicode_escape", "utf-7", "bz2", "rot13", "a\0", "none"):
+        for content in (VERSION_1, newest):
+            with pytest.raises(LBSError, match=r"overrides\.encoding"):
+                parse(content, name)
+
+
+def test_an_analysis_that_could_not_be_opened_is_not_saved():
+    steps = [tables.KeepPositive("humidity_pct")] * (manifest.MOST_STEPS + 1)
+    with pytest.raises(LBSError, match="201 preparation steps"):
+        saved.save(examples.PAPER.load().with_steps(steps), Settings())
+
+
+def test_steps_that_handle_far_more_rows_than_the_file_holds_are_cut_short(newest, monkeypatch):
+    monkeypatch.setattr(restoring, "_SPARE_ROWS", -1000)
+    opened = saved.open_saved(newest)
+    assert not follows_from_file(opened.dataset)
+    pd.testing.assert_frame_equal(opened.dataset.frame, network.load().frame)
+
+
+def test_stop_ends_the_opening_between_two_steps(monkeypatch):
+    applied, apply = [], tables.KeepPositive.apply
+    monkeypatch.setattr(tables.KeepPositive, "apply", lambda *a: applied.append(1) or apply(*a))
+
+    def stop():
+        if applied:
+            raise InterruptedError
+
+    step = tables.step_to_dict(tables.KeepPositive("Vento"))
+    with interruptible(stop), pytest.raises(InterruptedError):
+        saved.open_saved(edited(VERSION_1, lambda m: m.update(steps=[step] * 100)))
+    assert len(applied) == 1
+
+
+@pytest.mark.parametrize(
+    "rounds", [15, pytest.param(120, marks=pytest.mark.sweep)], ids=["few", "many"]
+)
+def test_any_value_in_any_field_opens_or_is_refused(newest, rounds):
     def places(node):
         for key in range(len(node)) if isinstance(node, list) else node:
             yield node, key
             if isinstance(node[key], dict | list):
                 yield from places(node[key])
 
-    rng = np.random.default_rng(0)
-    values = [None, -1, 1e308, "", "x", [], [[]], {}, True, 2**70]
+    rng = np.random.default_rng(rounds)
+    values = [None, -1, 1e308, "", "x", "date", [], [[]], ["x"], {}, {"x": 1}, True, 2**70]
 
-    def damage(manifest):
-        every = list(places(manifest))
+    def damage(described):
+        every = list(places(described))
         node, key = every[rng.integers(len(every))]
         node[key] = values[rng.integers(len(values))]
 
-    refused = 0
-    for _ in range(60):
-        try:
-            assert len(saved.open_saved(edited(damage)).dataset.frame) == 47
-        except LBSError:
-            refused += 1
-    assert refused > 30
+    for content, rows in ((VERSION_1, 47), (newest, len(network.load().frame))):
+        refused = 0
+        for _ in range(rounds):
+            try:
+                assert len(saved.open_saved(edited(content, damage)).dataset.frame) == rows
+            except LBSError:
+                refused += 1
+        assert refused > rounds / 2
 
 
 def test_settings_apply_to_another_stations_file(awkward):
@@ -147,3 +212,24 @@ def test_settings_apply_to_another_stations_file(awkward):
     assert "No row of this one is set aside" in applied.notices[0]
     with pytest.raises(LBSError, match="does not have"):
         reuse.apply_to(examples.PAPER.load(), opened, [])
+
+
+def test_another_table_gets_the_model_and_names_but_its_own_limits(newest):
+    opened = saved.open_saved(newest)
+    other = dataset.load("other.zip", network.content(seed=1, limits=False))
+    applied = reuse.apply_to(other, opened, opened.dataset.steps)
+    fit = analyse(applied.dataset, applied.settings).fit
+    assert (fit.specification.theta, fit.limits) == (network.SETTINGS.theta, None)
+    assert applied.dataset.quantity(network.RAIN).label == "rainfall (mm)"
+    # No search has seen this table.
+    assert applied.settings.search is None
+
+
+def test_a_version_1_model_allows_for_related_rows_in_another_table():
+    opened = saved.open_saved(fixture("version-1-limits.lbs"))
+    days = pd.read_csv(io.BytesIO(opened.dataset.content)).set_axis(
+        pd.date_range("2020-01-01", periods=300, name="date")
+    )
+    applied = reuse.apply_to(dataset.load("days.csv", days.to_csv().encode()), opened, [])
+    fit = analyse(applied.dataset, applied.settings).fit
+    assert (fit.uses_blocks, (fit.censored < 0).sum()) == (True, (days["so2"] == "<0.5").sum())

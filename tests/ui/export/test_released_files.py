@@ -1,0 +1,109 @@
+"""What earlier releases wrote opens, and runs, with the numbers that it had."""
+
+import io
+import re
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import lbs_core as lbs
+from lbs_core import tables
+from lbs_ui import paths
+from lbs_ui.export import archive, saved
+from lbs_ui.export.kept import follows_from_file
+from lbs_ui.results.analysis import analyse
+from lbs_ui.session.settings import Settings
+from tests.support import network
+from tests.support.exports import fixture, members, run
+
+# With every kind of step that release 0.1.0 had.
+VERSION_1 = fixture("version-1.lbs")
+NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e-?\d+)?")
+
+
+def test_a_version_1_file_opens_whole():
+    opened = saved.open_saved(VERSION_1)
+    assert opened.notices == ()
+    assert opened.settings == Settings(
+        "Evaporação (mm)",
+        ("Umidade (%)", "season", "last month"),
+        ("trend",),
+        theta_link="sqrt",
+        automatic=("chance",),
+        excluded_rows=(7, 20),
+        confidence_level=0.9,
+        interval_method="bca",
+        replicates=500,
+        seed=42,
+        lags=(1, 12),
+    )
+    table = opened.dataset
+    assert (table.name, len(table.table.frame), len(table.steps)) == ("estação.csv", 1461, 16)
+    assert table.overrides["missing"] == ["88,8"]
+    stored = pd.read_csv(io.BytesIO(members(VERSION_1)["prepared.csv"]), index_col="row")
+    numbers = table.frame.select_dtypes("float")
+    np.testing.assert_allclose(numbers, stored[numbers.columns], rtol=1e-12)
+
+    # The log-likelihood in the file, and again from SciPy's Birnbaum-Saunders density.
+    fit = analyse(table, opened.settings).fit
+    t, alpha, theta = fit.data[fit.response], fit.law.alpha, fit.law.theta
+    density = t * stats.fatiguelife.pdf(t, alpha, scale=theta) / (theta * (1 + alpha**2 / 2))
+    assert fit.n_obs == 44
+    assert [fit.log_likelihood, np.log(density).sum()] == pytest.approx([-156.962344] * 2)
+
+
+# The last coefficient of θ with its limits, as release 0.1.0 gave them.
+@pytest.mark.parametrize(
+    ("name", "rows", "numbers", "notice"),
+    [
+        ("limits", 300, [-0.1671513, -0.1851879, -0.1491813], "are fitted as exact"),
+        ("impossible-dates", 180, [2.4440686, 2.2699313, 2.6044423], "kept exactly as it was"),
+        ("bare-years", 11, [6.7741909, 6.7163964, 6.8260273], ""),
+    ],
+)
+def test_version_1_keeps_its_numbers_where_the_reader_now_knows_better(name, rows, numbers, notice):
+    first = saved.open_saved(fixture(f"version-1-{name}.lbs"))
+    assert [notice in words for words in first.notices] == [True] * bool(notice)
+    for opened in (first, saved.open_saved(saved.save(first.dataset, first.settings))):
+        analysis = analyse(opened.dataset, opened.settings)
+        table = lbs.coefficient_table(analysis.fit, analysis.interval_method)
+        assert analysis.fit.n_obs == rows
+        assert list(table.iloc[-2][["estimate", "lower", "upper"]]) == pytest.approx(numbers)
+
+
+def test_version_1_keeps_a_total_that_a_step_would_now_ask_about():
+    table = saved.open_saved(fixture("version-1-extra-reports.lbs")).dataset
+    with pytest.raises(tables.UnclearStepError):
+        tables.apply_steps(table.table.frame, table.steps)
+    assert list(table.frame["rain"]) == [0, 17, 0]
+
+    wet_days = table.with_steps([*table.steps, tables.KeepPositive("rain")])
+    assert wet_days.frame["rain"].to_dict() == {2: 17}
+    assert not follows_from_file(wet_days)
+    assert follows_from_file(table.with_steps([]))
+
+
+def test_zeros_that_come_into_a_version_1_analysis_just_fit():
+    settings = saved.open_saved(VERSION_1).settings
+    rain = network.load(limits=False)
+    for chosen in (
+        settings.choose(response=network.RAIN, theta=(), alpha=()),
+        # The same response, as when its filter of positive rows is taken away.
+        replace(settings, response=network.RAIN, theta=(), alpha=()),
+    ):
+        assert "chance" in analyse(rain, chosen).fit.designs
+
+
+@pytest.mark.parametrize("name", ["paper", "steps"])
+def test_a_script_of_release_0_1_0_prints_the_numbers_that_it_did(name, tmp_path, capsys):
+    shutil.copy(paths.DATA / "brasilia_evaporation.csv", tmp_path)
+    (tmp_path / "estação.csv").write_bytes(members(VERSION_1)[archive.ORIGINAL])
+    run(fixture(f"release-0.1.0-{name}.py.txt"), tmp_path)
+    now, then = capsys.readouterr().out, fixture(f"release-0.1.0-{name}.printed.txt").decode()
+    assert NUMBER.sub("", now).split() == NUMBER.sub("", then).split()
+    numbers = [list(map(float, NUMBER.findall(printed))) for printed in (now, then)]
+    np.testing.assert_allclose(*numbers, rtol=1e-5)

@@ -1,0 +1,87 @@
+import ast
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import lbs_core as lbs
+from lbs_core import tables
+from lbs_ui.export import data_file, saved
+from lbs_ui.export.script import script_text
+from lbs_ui.results import checks, lookups
+from lbs_ui.results.analysis import analyse
+from lbs_ui.session import dataset
+from tests.support import network
+from tests.support.exports import fixture, run_script
+
+
+def opened(name):
+    found = saved.open_saved(fixture(name))
+    return analyse(found.dataset, found.settings)
+
+
+def rain(table=None, **changes):
+    return analyse(table or network.load(), network.SETTINGS.choose(**changes))
+
+
+CASES = {
+    "every released step": lambda: opened("version-1.lbs"),
+    "cells that the file does not give": lambda: opened("version-1-impossible-dates.lbs"),
+    "several files, zeros, limits, curves and stations": lambda: rain(family="gamma"),
+    "positive rows in their order, with no steps": lambda: rain(
+        network.load().with_steps([]),
+        alpha=(),
+        positive_only=True,
+        time=lbs.ROW_ORDER,
+        station=None,
+        above=20.0,
+        interval_method="wald",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", [*CASES, "awkward", "at_gamma_limit"])
+def test_the_script_gives_the_apps_numbers_by_public_names(case, request, tmp_path):
+    analysis = CASES[case]() if case in CASES else request.getfixturevalue(case)
+    result = run_script(analysis, tmp_path)
+    assert result["fit"].specification == analysis.fit.specification
+    shown = lookups.intervals(analysis).compute()[analysis.interval_method]
+    pd.testing.assert_frame_equal(result["coefficients"], shown.table)
+    residuals = checks.residuals(analysis).drop(columns=["observed", "fitted"])
+    pd.testing.assert_frame_equal(result["residuals"], residuals)
+
+    for node in ast.walk(ast.parse(script_text(analysis))):
+        if isinstance(node, ast.Attribute):
+            assert not node.attr.startswith("_")
+            assert getattr(node.value, "id", None) != "lbs" or node.attr in lbs.__all__
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("lbs"):
+            assert node.module == "lbs_core.tables"
+            assert {alias.name for alias in node.names} <= set(tables.__all__)
+
+
+def test_the_script_takes_another_file_that_has_no_limits(tmp_path):
+    content = network.content(seed=1, limits=False)
+    (tmp_path / "other.zip").write_bytes(content)
+    fit = run_script(rain(), tmp_path, tmp_path / "other.zip")["fit"]
+    in_the_app = rain(dataset.load("other.zip", content, steps=network.STEPS), excluded_rows=())
+    pd.testing.assert_frame_equal(fit.coefficients, in_the_app.fit.coefficients)
+
+
+@pytest.mark.parametrize(
+    ("name", "safe"),
+    [
+        ("Estação.CSV", "Estação.CSV"),
+        ("1995.op.gz", "1995.op.gz"),
+        ("../a.csv", "_a.csv"),
+        ("", "data.txt"),
+        ("numpy.py", "numpy.py.txt"),
+        ("rain.bat", "rain.bat.txt"),
+        ("rain.csv.lnk. ", "rain.csv.lnk.txt"),
+        ("rain.xlsm", "rain.xlsm.txt"),
+        ("rain.exe:a.csv", "rain.exe_a.csv"),
+        ("rain\u202evsc.cmd", "rain_vsc.cmd.txt"),
+        ("rain.csv\n", "rain.csv_.txt"),
+    ],
+)
+def test_the_data_file_gets_a_harmless_name(awkward, name, safe):
+    assert data_file.name(replace(awkward, dataset=replace(awkward.dataset, name=name))) == safe
