@@ -6,6 +6,7 @@ from typing import Any
 
 from lbs_core.errors import LBSError
 from lbs_core.types import Progress
+from lbs_ui.export import provenance
 from lbs_ui.export.stages import stage
 from lbs_ui.results import alternatives, checks, curves, lookups
 from lbs_ui.results.analysis import Analysis
@@ -14,6 +15,7 @@ from lbs_ui.runtime.task import Task
 
 # What can be slow, and so left out, by its name for the user.
 BOOTSTRAP = "bootstrap intervals"
+VERDICT = "the verdict"
 ENVELOPES = "simulated envelopes"
 FAMILIES = "other distributions"
 INFLUENCE = "influential rows"
@@ -21,10 +23,15 @@ PEAKS = "the number of peaks"
 CURVES = "effect curves"
 TIMELINE = "the fit through time"
 
-# The paper's methods are shown side by side. They presume independent rows, so blocks stand alone.
-_PAPERS_METHODS = {"Wald intervals": "wald", "profile intervals": "profile", BOOTSTRAP: "bca"}
-_BLOCKS = {"block intervals": "blocks"}
+_METHODS = {
+    "blocks": "block intervals",
+    "wald": "Wald intervals",
+    "profile": "profile intervals",
+    "percentile": BOOTSTRAP,
+    "bca": BOOTSTRAP,
+}
 _CHECKS: dict[str, Callable[[Analysis], Task[Any]]] = {
+    VERDICT: alternatives.assessment,
     PEAKS: lookups.bimodality,
     CURVES: curves.effect_curves,
     TIMELINE: curves.timeline,
@@ -46,17 +53,23 @@ class Findings:
 
     @property
     def by_method(self) -> dict[str, Intervals]:
-        names = _PAPERS_METHODS | _BLOCKS
-        return {k: v for name in names for k, v in self.found.get(name, {}).items()}
+        return {k: v for name in _METHODS.values() for k, v in self.found.get(name, {}).items()}
 
     @property
     def chosen(self) -> Intervals:
         return self.by_method[self.analysis.interval_method]
 
+    @property
+    def cautions(self) -> list[str]:
+        """Of the fit, its intervals and its data, and what is missing. Each once."""
+        fit, dataset = self.analysis.fit, self.analysis.dataset
+        every = (*fit.warnings, *self.chosen.warnings, *provenance.cautions(dataset), *self.gaps)
+        return list(dict.fromkeys(every))
+
 
 def tasks(analysis: Analysis, *, checks: bool = True) -> dict[str, Task[Any]]:
-    methods = _BLOCKS if analysis.interval_method == "blocks" else _PAPERS_METHODS
-    every = {name: lookups.intervals(analysis, method) for name, method in methods.items()}
+    methods = lookups.methods_to_compare(analysis)
+    every = {_METHODS[method]: lookups.intervals(analysis, method) for method in methods}
     return every | {name: make(analysis) for name, make in _CHECKS.items() if checks}
 
 

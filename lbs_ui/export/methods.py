@@ -9,6 +9,7 @@ from lbs_core.model.covariates import Covariate, Cycle, Spline
 from lbs_ui.display import text
 from lbs_ui.export.provenance import APP, versions
 from lbs_ui.results.analysis import Analysis
+from lbs_ui.wording.verdict import search_note
 
 _LINKS = {"log": "logarithm", "sqrt": "square root", "logit": "log odds"}
 _TERMS = {
@@ -38,9 +39,8 @@ def paragraph(analysis: Analysis, checks: Sequence[str] = ()) -> str:
 
 def _law(analysis: Analysis) -> Iterator[str]:
     fit, family = analysis.fit, analysis.fit.distribution
-    law = f"a {family.full_title} distribution"
-    if family.title != family.full_title:
-        law += f" ({family.title})"
+    short = f" ({family.title})" * (family.title != family.full_title)
+    law = f"the {family.full_title}{short} distribution"
     name = f"The response, {_name(analysis, fit.response)},"
     if "chance" in fit.designs:
         zeros = int((fit.observed == 0).sum())
@@ -50,22 +50,22 @@ def _law(analysis: Analysis) -> Iterator[str]:
         )
     else:
         yield f"{name} was modelled by {law}."
-    yield f"Its parameter θ is {family.theta_meaning}, and α is {family.alpha_meaning}."
-    yield "Each parameter can follow covariates, as in the regression of Oliveira et al. (2020)."
+    yield f"Its parameter θ is {family.theta_meaning}. Its parameter α is {family.alpha_meaning}."
+    yield "Both were given regressions, as Oliveira et al. (2020) do for the LBS distribution."
 
 
 def _terms(analysis: Analysis) -> Iterator[str]:
     names = {"theta": "θ", "alpha": "α", "chance": "a value above zero"}
     designs = analysis.fit.designs
-    for parameter, design in designs.items():
-        subject = f"The {_LINKS[design.link]} of {names[parameter]}"
-        if not design.covariates:
+    terms = {key: [_term(analysis, each) for each in designs[key].covariates] for key in designs}
+    for parameter, own in terms.items():
+        subject = f"The {_LINKS[designs[parameter].link]} of {names[parameter]}"
+        if not own:
             yield f"{subject} was the same for all rows."
-        elif parameter != "theta" and design.covariates == designs["theta"].covariates:
+        elif parameter != "theta" and own == terms["theta"]:
             yield f"{subject} depended on the same terms as θ."
         else:
-            terms = [_term(analysis, covariate) for covariate in design.covariates]
-            yield f"{subject} depended on {listed(terms, most=len(terms))}."
+            yield f"{subject} depended on {listed(own, most=len(own))}."
 
 
 def _term(analysis: Analysis, covariate: Covariate) -> str:
@@ -94,12 +94,8 @@ def _limits(analysis: Analysis) -> Iterator[str]:
 
 
 def _search(analysis: Analysis) -> Iterator[str]:
-    if analysis.settings.search is not None:
-        yield (
-            "The model was chosen by a search over distributions, links and terms, which started "
-            "from the analyst's covariates and kept a change only if it predicted held-out rows "
-            "better. The intervals do not allow for that choice."
-        )
+    if note := search_note(analysis):
+        yield note
 
 
 def _estimation(analysis: Analysis) -> Iterator[str]:
@@ -133,7 +129,7 @@ def _uncertainty(analysis: Analysis) -> Iterator[str]:
             if count
         ]
         yield (
-            f"As {_neighbours(fit)} may be alike{_correlation(fit)}, all standard errors, p-values "
+            f"As {_neighbours(fit)} may be alike, all standard errors, p-values "
             f"and {subject} come from a block jackknife with Student's t, which refits the model "
             f"without {listed(left_out)} in turn."
         )
@@ -141,12 +137,9 @@ def _uncertainty(analysis: Analysis) -> Iterator[str]:
     if related is None:
         yield "The rows were taken as independent."
     elif related.needs_blocks:
-        yield (
-            f"The rows were taken as independent, although {_neighbours(fit)} may be "
-            f"alike{_correlation(fit)}."
-        )
+        yield f"The rows were taken as independent, although {_neighbours(fit)} may be alike."
     else:
-        yield f"The rows were taken as independent, with no sign otherwise{_correlation(fit)}."
+        yield "The rows showed no sign of being related, and were taken as independent."
     intervals = _INTERVALS[method]
     if method in BOOTSTRAP_METHODS:
         intervals += (
@@ -162,13 +155,6 @@ def _neighbours(fit: Fit) -> str:
         time is not None
     )
     return listed(kinds + ["rows of one station"] * (station is not None))
-
-
-def _correlation(fit: Fit) -> str:
-    if fit.relatedness is None or fit.specification.time is None or not fit.relatedness.lag_one:
-        return ""
-    lag_one = f"{fit.relatedness.lag_one:.2f}".replace("-", "−")
-    return f" (the lag-one correlation of the residuals is {lag_one})"
 
 
 def _name(analysis: Analysis, column: str) -> str:

@@ -16,6 +16,7 @@ from lbs_ui.export import provenance
 from lbs_ui.export.findings import Findings
 from lbs_ui.export.sections import SECTIONS, sections
 from lbs_ui.wording.checks import STATUS_WORDS
+from lbs_ui.wording.setup import family_name
 
 _AXIS = {"gridcolor": "#E6E9ED", "linecolor": "#B8BEC6", "title": {"standoff": 8}}
 # Under Streamlit, Plotly's default template holds near-black placeholders for colours.
@@ -47,6 +48,7 @@ def report_html(findings: Findings, progress: Progress | None = None) -> str:
     )
     environment.filters["for_plotly"] = _for_plotly
     return environment.get_template("report.html").render(
+        family=family_name(analysis.fit.distribution),
         response=analysis.dataset.quantity(analysis.fit.response).label,
         file_name=analysis.dataset.name,
         period=provenance.period(analysis),

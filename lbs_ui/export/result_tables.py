@@ -7,7 +7,7 @@ from lbs_core.errors import quoted
 from lbs_core.model.covariates import Cycle, Spline
 from lbs_ui.export import data_file
 from lbs_ui.export.findings import Findings
-from lbs_ui.results import checks
+from lbs_ui.results import checks, effects
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import METHOD_NAMES
 
@@ -25,6 +25,7 @@ def tables(findings: Findings) -> dict[str, pd.DataFrame]:
     """Those that have a line, by title."""
     every = {
         "Coefficients": coefficients(findings),
+        "Effects": effect_sizes(findings),
         "Intervals": intervals(findings),
         "Joint tests": joint_tests(findings),
         "Fitted values and residuals": fitted_rows(findings.analysis),
@@ -42,10 +43,17 @@ def meanings(analysis: Analysis) -> dict[str, str]:
     words = {
         "parameter": f"theta (θ) is {family.theta_meaning}. alpha (α) is {family.alpha_meaning}."
         + " chance is the chance of a value above zero, as log odds." * has_zeros,
+        "hypothesis": "What a joint test supposes. A small p_value speaks against it.",
         "estimate": "On the scale of the link. Empty where the data do not settle it.",
         "lower, upper": "The confidence interval. ∞ means that the data set no bound on that side.",
         "piece": "An interval with a gap takes one line for each of its pieces.",
         "p_value": "From the same method as the interval. Intercepts have none.",
+        "quantity": "What an effect changes: a parameter, or the mean."
+        + " mean includes zeros, and amount is the mean if there is some." * has_zeros,
+        "before, after": "That quantity at the two values or names, with other covariates at "
+        "their averages.",
+        "change": "After over before." + " For the chance, after minus before." * has_zeros,
+        "clear": "Whether the interval leaves out no change, or a curve's test rejects it.",
         "row": "The row's number in the app, counted from 1.",
         "censored": "Where the response is only a limit, which side of it the value lies."
         * has_limits,
@@ -107,11 +115,25 @@ def coefficients(findings: Findings) -> pd.DataFrame:
 
 def joint_tests(findings: Findings) -> pd.DataFrame:
     """Of whole curves, cycles and categories, by the method that goes with the user's intervals."""
-    if (tests := findings.chosen.joint_tests) is None:
-        return pd.DataFrame()
-    return tests.assign(
-        kind=tests["kind"].map(_TEST_KINDS), method=METHOD_NAMES[findings.chosen.method]
-    ).rename(columns={"kind": "hypothesis"})
+    tests = findings.chosen.joint_tests
+    method = "Wald, by blocks" if findings.chosen.method == "blocks" else "Likelihood ratio"
+    named = tests.assign(kind=tests["kind"].map(_TEST_KINDS), method=method)
+    return named.rename(columns={"kind": "hypothesis"})
+
+
+def effect_sizes(findings: Findings) -> pd.DataFrame:
+    """The numbers of the sentences. Names and numbers keep to columns of their own."""
+    lines = []
+    for effect in effects.effects(findings.analysis, findings.chosen):
+        ends = {"from": effect.start, "to": effect.end}
+        lines.append(
+            {"term": effect.term, "quantity": effect.quantity}
+            | {f"{k}_value": np.nan if isinstance(v, str) else v for k, v in ends.items()}
+            | {f"{k}_name": v if isinstance(v, str) else "" for k, v in ends.items()}
+            | {k: getattr(effect, k) for k in ("before", "after", "estimate", "lower", "upper")}
+            | {"clear": "yes" if effect.clear else "no"}
+        )
+    return pd.DataFrame(lines).rename(columns={"estimate": "change"})
 
 
 def intervals(findings: Findings) -> pd.DataFrame:

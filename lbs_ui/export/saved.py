@@ -87,7 +87,7 @@ def open_saved(content: bytes, progress: Progress | None = None) -> Opened:
             notices.append(
                 f"Some values of {quoted(settings.response)} are only limits, such as “<0.5”. They "
                 "are fitted as exact, as they were when this was saved, which can hide much of an "
-                "effect. The Model page can treat them as limits."
+                "effect. To treat them as limits, open “Change these” on the Model page."
             )
     return Opened(dataset, settings, tuple(notices), is_version_1)
 

@@ -13,7 +13,7 @@ from lbs_core.tables import Step, limit_names
 from lbs_ui.export import data_file, provenance, stored_table
 from lbs_ui.export.kept import follows_from_file
 from lbs_ui.export.plain import to_plain
-from lbs_ui.results import checks
+from lbs_ui.results import checks, effects
 from lbs_ui.results.analysis import Analysis
 
 _PANDAS_TYPES = {"integer": "int64", "number": "float64", "time": "datetime64[us]", "text": "str"}
@@ -34,26 +34,26 @@ def script_text(analysis: Analysis) -> str:
     environment.filters["code"] = _Code
     is_read = follows_from_file(dataset)
     steps = dataset.steps if is_read else ()
-    marked = set(limit_names(fit.response)) if is_read and fit.response in dataset.marks else set()
-    marked &= set(fit.specification.limit_columns)
+    limits = _marked_limits(analysis) if is_read else {}
+    marked = bool(limits)
     imports = sorted({type(step).__name__ for step in steps})
     imports += ["apply_steps"] * bool(steps) + ["marks_after"] * bool(steps and marked)
-    serial = checks.serial(analysis)
     return environment.get_template("script.py.jinja").render(
         versions=provenance.versions(),
-        imports=imports + ["with_limits"] * bool(marked),
+        imports=imports + ["with_limits"] * marked,
         file_name=data_file.name(analysis),
         overrides=dataset.overrides,
         types=None if is_read else _types(analysis),
         steps=[_call(step) for step in steps],
-        is_marked=bool(marked),
+        is_marked=marked,
         settings=analysis.settings,
-        arguments={k: _argument(k, v, marked) for k, v in fit.specification.arguments.items()},
+        arguments={k: _argument(k, v) for k, v in fit.specification.arguments.items()} | limits,
         fit=fit,
         log_likelihood=round(fit.log_likelihood, 6),
         method=analysis.interval_method,
         is_bootstrap=analysis.interval_method in BOOTSTRAP_METHODS,
-        lags=serial.tests.index.tolist(),
+        effect_steps=effects.steps(analysis),
+        lags=checks.serial(analysis).tests.index.tolist(),
         date_column=checks.unused_dates(analysis),
         envelopes_are_quick=checks.envelopes(analysis).is_quick,
     )
@@ -74,12 +74,20 @@ def _literal(value: object) -> str:
     return repr(json.loads(json.dumps(to_plain(value))))
 
 
-def _argument(name: str, value: Any, marked: set[str]) -> _Code:
+def _marked_limits(analysis: Analysis) -> dict[str, _Code]:
+    """The limits that come from cells such as "<0.5". Another file may have other sides."""
+    if (response := analysis.fit.response) not in analysis.dataset.marks:
+        return {}
+    return {
+        side: _Code(f"{name!r} if {name!r} in frame else None")
+        for side, name in zip(("below", "above"), limit_names(response), strict=True)
+        if side in analysis.settings.automatic
+    }
+
+
+def _argument(name: str, value: Any) -> _Code:
     if name == "time" and value == ROW_ORDER:
         return _Code("lbs.ROW_ORDER")
-    if value in marked:
-        # Another file may have no such cells.
-        return _Code(f"{value!r} if {value!r} in frame else None")
     if isinstance(value, tuple):
         return _Code(f"[{_wrapped(list(map(_literal, value)))}]")
     return _Code(_literal(value))

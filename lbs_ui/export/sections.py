@@ -1,7 +1,8 @@
 """What the report says, in order. All words are plain text: the template escapes them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -13,15 +14,38 @@ from lbs_ui.charts import influence as influence_charts
 from lbs_ui.charts import model as model_charts
 from lbs_ui.charts import peaks as peak_charts
 from lbs_ui.charts import prediction as prediction_charts
-from lbs_ui.display import text
+from lbs_ui.charts import verdict as verdict_charts
 from lbs_ui.export import methods, provenance
-from lbs_ui.export.findings import CURVES, ENVELOPES, FAMILIES, INFLUENCE, PEAKS, TIMELINE, Findings
+from lbs_ui.export.findings import (
+    CURVES,
+    ENVELOPES,
+    FAMILIES,
+    INFLUENCE,
+    PEAKS,
+    TIMELINE,
+    VERDICT,
+    Findings,
+)
 from lbs_ui.results import lookups
-from lbs_ui.wording import checks, families, influence, model, peaks, prediction, published, terms
+from lbs_ui.wording import (
+    checks,
+    families,
+    influence,
+    model,
+    peaks,
+    prediction,
+    published,
+    setup,
+    steps,
+    terms,
+    verdict,
+)
 from lbs_ui.wording.checks import Verdict
 
 _MOST_ROWS_NAMED = 40
+_MOST_STRETCHES = 10
 _MOST_CURVES = 12
+_FAMILIES, _RESIDUALS, _INFLUENCE = "Other distributions", "Residual checks", "Influential rows"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +53,7 @@ class Chart:
     name: str
     alt: str
     figure: go.Figure
-    caption: str | Verdict = ""
+    caption: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,43 +70,81 @@ Blocks = Iterator[Block]
 def sections(findings: Findings) -> Iterator[tuple[str, list[Block]]]:
     """Headings with their blocks, made one at a time so that progress can be shown."""
     for heading, blocks in SECTIONS.items():
-        yield heading, list(blocks(findings))
+        yield heading, [block for block in blocks(findings) if not _is_empty(block)]
+
+
+def _is_empty(block: Block) -> bool:
+    return not isinstance(block.content, Verdict) and not len(block.content)
+
+
+def _charts(pictures: Iterable[tuple[Any, ...]]) -> Block:
+    return Block("charts", [Chart(*picture) for picture in pictures])
 
 
 def _summary(findings: Findings) -> Blocks:
+    """The verdict and the effects. Every other finding stands in its section, and only there."""
     analysis, found = findings.analysis, findings.found
-    yield Block("paragraph", model.rows_used(analysis))
-    if sentences := terms.sentences(analysis, findings.chosen):
-        yield Block("bullets", [sentence.words for sentence in sentences])
+    yield Block("paragraph", f"{setup.setup_line(analysis)}.")
+    yield Block("note", f"{model.rows_used(analysis)} {setup.related_rows(analysis)}")
+    if VERDICT in found:
+        yield Block("grade", verdict.summary(analysis, found[VERDICT]))
+    sentences = terms.sentences(analysis, findings.chosen)
+    for parameter in dict.fromkeys(one.parameter for one in sentences):
+        yield Block("heading", terms.heading(analysis, parameter))
+        yield Block("bullets", [one.words for one in sentences if one.parameter == parameter])
+    if sentences:
         yield Block("note", terms.small_print(analysis))
     else:
-        mean = text.number(analysis.fit.law.mean()[0])
-        yield Block("paragraph", f"With no covariates, every row has the same mean: {mean}.")
-    if ENVELOPES in found:
-        yield Block("verdict", checks.overall(analysis, found[ENVELOPES]))
-    else:
-        yield Block("verdict", checks.serial(analysis))
-    if FAMILIES in found:
-        yield Block("verdict", families.verdict(analysis, found[FAMILIES]))
-    if INFLUENCE in found:
-        yield Block("verdict", influence.verdict(analysis, found[INFLUENCE]))
-    for words in (*analysis.fit.warnings, *provenance.cautions(analysis.dataset), *findings.gaps):
-        yield Block("warning", words)
+        yield Block("paragraph", terms.without_covariates(analysis))
+    if search := analysis.settings.search:
+        yield Block("heading", "Changes accepted from a search")
+        yield Block("bullets", search.changes)
+    if cautions := findings.cautions:
+        yield Block("heading", "Keep in mind")
+        yield from (Block("warning", words) for words in cautions)
+    if doubts := [f"“{heading}”" for heading in _in_doubt(findings)]:
+        yield Block("paragraph", f"Before relying on this model, read {listed(doubts)} below.")
+
+
+def _in_doubt(findings: Findings) -> list[str]:
+    """The headings of the checks that found something."""
+    analysis, found = findings.analysis, findings.found
+    topics = checks.topics(analysis, found.get(ENVELOPES))
+    verdicts = {
+        _FAMILIES: [families.verdict(analysis, found[FAMILIES])] if FAMILIES in found else [],
+        _RESIDUALS: [each for topic in topics for each in topic.verdicts],
+        _INFLUENCE: [influence.verdict(analysis, found[INFLUENCE])] if INFLUENCE in found else [],
+    }
+    return [
+        heading
+        for heading, own in verdicts.items()
+        if any(each.status in ("doubt", "problem") for each in own)
+    ]
+
+
+def _effects(findings: Findings) -> Blocks:
+    for parameter in ("theta", "alpha"):
+        pictures = model_charts.pictures(findings.analysis, parameter, findings.by_method)
+        if not pictures:
+            continue
+        yield Block("heading", terms.heading(findings.analysis, parameter))
+        # The chart of intervals needs the whole width.
+        wide = int(pictures[0].key == f"effects-{parameter}")
+        for group in (pictures[:wide], pictures[wide:]):
+            yield _charts(picture[:3] for picture in group)
+            yield Block("note", " ".join(dict.fromkeys(picture.caption for picture in group)))
 
 
 def _data(findings: Findings) -> Blocks:
     analysis, dataset = findings.analysis, findings.analysis.dataset
     yield Block("facts", provenance.source(analysis))
     yield Block("heading", "How the file was read")
-    yield Block("bullets", dataset.table.notes or ["Nothing had to be guessed or changed."])
-    yield Block("heading", "Preparation")
+    notes = [note for note in dataset.table.notes if note not in dataset.table.warnings]
+    yield Block("bullets", notes or ["Nothing else had to be guessed or changed."])
     if dataset.steps:
-        yield Block("numbered", [step.describe() for step in dataset.steps])
-        before, after = len(dataset.table.frame), len(dataset.frame)
-        if before != after:
-            yield Block("paragraph", f"The steps turned {before:,} rows into {after:,}.")
-    else:
-        yield Block("paragraph", "None. The table was used as it was read.")
+        yield Block("heading", "Preparation")
+        done = zip(dataset.steps, steps.effects(dataset), strict=True)
+        yield Block("numbered", [f"{step.describe()} {effect}" for step, effect in done])
     yield Block("heading", "Rows used and left out")
     facts = {"Used": counted(analysis.fit.n_obs, "row")}
     if period := provenance.period(analysis):
@@ -101,21 +163,19 @@ def _row_ranges(rows: pd.Index) -> str:
     numbers = rows.to_series()
     firsts, lasts = numbers[numbers.diff() != 1], numbers[numbers.diff(-1) != -1]
     runs = (str(a) if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))
-    named = listed(runs, total=len(firsts), most=_MOST_ROWS_NAMED)
-    stretches = " stretches" if len(firsts) > _MOST_ROWS_NAMED else ""
+    named = listed(runs, total=len(firsts), most=_MOST_STRETCHES)
+    stretches = " stretches" if len(firsts) > _MOST_STRETCHES else ""
     return f"{counted(len(rows), 'row')}: {named}{stretches}"
 
 
 def _model(findings: Findings) -> Blocks:
-    analysis, chosen, by_method = findings.analysis, findings.chosen, findings.by_method
-    yield Block(
-        "paragraph",
-        f"In each row, {quoted(analysis.fit.response)} follows the LBS distribution with that "
-        "row's level (θ) and its spread and shape (α):",
-    )
-    yield Block("equations", [*model.equations(analysis), "mean = θ (2 + 4α² + 3α⁴) / (2 + α²)"])
+    analysis, chosen = findings.analysis, findings.chosen
+    yield Block("paragraph", model.law_in_words(analysis))
+    yield Block("equations", model.equations(analysis))
     if analysis.fit.status == "gamma_limit":
-        yield Block("warning", "Coefficients that are not settled appear above as stand-ins.")
+        yield Block("note", "Coefficients that are not settled appear above as stand-ins.")
+    if any(slope and slope.is_basis for slope in analysis.fit.slopes):
+        yield Block("note", "The workbook has the coefficients of each curve and cycle.")
     yield Block("heading", "Coefficients")
     yield Block("table", model.coefficient_table(analysis, chosen))
     yield Block(
@@ -123,31 +183,26 @@ def _model(findings: Findings) -> Blocks:
         f"{lookups.METHOD_NAMES[chosen.method]} intervals. {model.table_note(analysis, chosen)} "
         f"{model.fit_statistics(analysis)}.",
     )
-    yield from (Block("warning", words) for words in chosen.warnings)
-    if "profile" in by_method:
-        for words in model.joint_tests(analysis, by_method["profile"]):
-            yield Block("paragraph", words)
-    for parameter in ("theta", "alpha"):
-        if pictures := model_charts.pictures(analysis, parameter, by_method):
-            yield Block("charts", [Chart(*picture) for picture in pictures])
+    yield from (Block("paragraph", words) for words in model.joint_tests(analysis, chosen))
     if (comparison := published.beside_ours(analysis)) is not None:
         yield Block("heading", "Beside the published estimates")
         yield Block("table", comparison)
         yield Block("note", published.NOTE)
     if bimodality := findings.found.get(PEAKS):
-        yield Block("heading", "Is it bimodal?")
+        yield Block("heading", peaks.HEADING)
         yield Block("paragraph", " ".join(peaks.sentences(analysis, bimodality)))
-        if pictures := peak_charts.pictures(analysis, bimodality):
-            yield Block("charts", [Chart(*picture) for picture in pictures])
+        yield _charts(peak_charts.pictures(analysis, bimodality))
 
 
 def _predictions(findings: Findings) -> Blocks:
     analysis = findings.analysis
+    if CURVES in findings.found or TIMELINE in findings.found:
+        yield Block("paragraph", prediction.limits_note(analysis))
     if every := findings.found.get(CURVES):
         charts = [
             Chart(
                 f"effect-curve-{number}",
-                "The predicted median and its bands along one condition, over the data",
+                "The prediction and its bands along one condition, over the data",
                 prediction_charts.effect_curve(analysis, effect),
                 prediction.effect_sentence(analysis, effect),
             )
@@ -163,11 +218,20 @@ def _predictions(findings: Findings) -> Blocks:
     if timeline := findings.found.get(TIMELINE):
         chart = Chart(
             "observed-and-fitted",
-            "Observed values in order, with the fitted median and the prediction interval",
+            "Observed values in order, with the prediction and its interval",
             prediction_charts.through_time(analysis, timeline),
             prediction.timeline_sentence(analysis, timeline),
         )
         yield Block("charts", [chart])
+
+
+def _held_out(findings: Findings) -> Blocks:
+    analysis = findings.analysis
+    if found := findings.found.get(VERDICT):
+        yield Block("paragraph", "The verdict rests on whether the model's forecasts came true.")
+        yield _charts(verdict_charts.pictures(analysis, found))
+        yield Block("table", verdict.table(analysis, found))
+        yield Block("note", verdict.method_note(analysis, found))
 
 
 def _residuals(findings: Findings) -> Blocks:
@@ -175,13 +239,11 @@ def _residuals(findings: Findings) -> Blocks:
     yield Block("paragraph", "A residual measures how far a row is from what the model expects.")
     for topic in checks.topics(analysis, envelopes):
         yield Block("heading", topic.heading)
-        yield from (Block("verdict", verdict) for verdict in topic.verdicts)
-        pictures = check_charts.pictures(analysis, envelopes, topic.key)
-        yield Block("charts", [Chart(*picture) for picture in pictures])
+        yield from (Block("verdict", each) for each in topic.verdicts)
+        yield _charts(check_charts.pictures(analysis, envelopes, topic.key))
         if topic.table is not None:
             yield Block("table", topic.table)
-        if topic.note:
-            yield Block("note", topic.note)
+        yield Block("note", topic.note)
 
 
 def _families(findings: Findings) -> Blocks:
@@ -190,8 +252,8 @@ def _families(findings: Findings) -> Blocks:
         alt = "How much better each distribution forecasts than the one in use"
         yield Block("charts", [Chart("families", alt, family_charts.gains(comparison))])
         yield Block("table", families.table(comparison))
-        yield Block("note", families.COLUMN_NOTE)
-        yield Block("note", families.method_note(findings.analysis, comparison))
+        note = families.method_note(findings.analysis, comparison)
+        yield Block("note", f"{families.COLUMN_NOTE} {note}")
 
 
 def _influence(findings: Findings) -> Blocks:
@@ -205,28 +267,27 @@ def _influence(findings: Findings) -> Blocks:
 
 
 def _methods(findings: Findings) -> Blocks:
-    checked = ["Ljung-Box tests of the residuals"]
-    if envelopes := findings.found.get(ENVELOPES):
-        checked.append(
-            "simultaneous envelopes for quantile, Cox-Snell and U residuals from "
-            f"{envelopes.replicates:,} simulated and refitted samples"
-        )
-    if FAMILIES in findings.found:
-        checked.append("a comparison with other distributions by AIC and cross-validation")
-    if INFLUENCE in findings.found:
-        checked.append("the generalised Cook's distance")
-    words = methods.paragraph(findings.analysis, [f"The fit was checked by {'; '.join(checked)}."])
+    analysis, found = findings.analysis, findings.found
+    checked = ["its forecasts of held-out rows"] * (VERDICT in found)
+    checked += ["a comparison with other distributions on held-out rows"] * (FAMILIES in found)
+    if ENVELOPES in found:
+        checked.append(checks.methods(analysis, found[ENVELOPES]))
+    checked += ["Ljung-Box tests of the residuals"]
+    checked += ["the generalised Cook's distance"] * (INFLUENCE in found)
+    words = methods.paragraph(analysis, [f"The fit was checked by {'; '.join(checked)}."])
     yield Block("paragraph", words)
-    yield Block("facts", provenance.record(findings.analysis))
+    yield Block("facts", provenance.record(analysis))
 
 
 SECTIONS = {
     "Summary": _summary,
+    "Effects": _effects,
+    "Predictions": _predictions,
     "Data": _data,
     "Model": _model,
-    "Predictions": _predictions,
-    "Residual checks": _residuals,
-    "Other distributions": _families,
-    "Influential rows": _influence,
+    "Held-out rows": _held_out,
+    _FAMILIES: _families,
+    _RESIDUALS: _residuals,
+    _INFLUENCE: _influence,
     "Methods and citation": _methods,
 }

@@ -13,6 +13,7 @@ from lbs_ui.export.findings import Findings
 from lbs_ui.export.stages import stage
 from lbs_ui.export.tables import INFINITIES
 from lbs_ui.wording import model as wording
+from lbs_ui.wording.setup import setup_line
 
 # A sheet is built in memory, at some 200 bytes a cell. Longer tables are left to the CSV files.
 MOST_CELLS = 2_000_000
@@ -43,19 +44,18 @@ def workbook_bytes(findings: Findings, progress: Progress | None = None) -> byte
 def about(findings: Findings) -> list[tuple[str, str]]:
     """What a reader of the bare numbers needs to know, as labels and plain text."""
     analysis, dataset = findings.analysis, findings.analysis.dataset
-    equations = wording.equations(analysis)
+    equations = wording.equations(analysis, with_basis=True)
     if analysis.fit.status == "gamma_limit":
         equations = [f"{line} (holds stand-ins for what is not settled)" for line in equations]
-    cautions = (*analysis.fit.warnings, *findings.chosen.warnings, *provenance.cautions(dataset))
     return [
         *provenance.source(analysis).items(),
         *((f"Step {n}", step.describe()) for n, step in enumerate(dataset.steps, start=1)),
+        ("Model", setup_line(analysis)),
         ("Rows", wording.rows_used(analysis)),
         *(("Equation", line) for line in equations),
         *(("Term", line) for line in result_tables.bases(analysis)),
         ("Fit", wording.fit_statistics(analysis)),
-        *(("Warning", words) for words in dict.fromkeys(cautions)),
-        *(("Note", words) for words in findings.gaps),
+        *(("Note", words) for words in findings.cautions),
         ("Methods", methods.paragraph(analysis)),
         *provenance.record(analysis).items(),
         *((f"Column {name}", words) for name, words in result_tables.meanings(analysis).items()),

@@ -70,6 +70,14 @@ def intervals(analysis: Analysis, method: str | None = None) -> Task[dict[str, I
     )
 
 
+def methods_to_compare(analysis: Analysis) -> tuple[str, ...]:
+    """The method in use, and the paper's beside it where they hold."""
+    fit, related = analysis.fit, analysis.fit.relatedness
+    if "chance" in fit.designs or (related and (related.needs_blocks or related.uses_blocks)):
+        return (analysis.interval_method,)
+    return tuple(dict.fromkeys([analysis.interval_method, "wald", "profile", BOOTSTRAP_METHODS[0]]))
+
+
 def bimodality(analysis: Analysis) -> Task[Bimodality]:
     level = analysis.settings.confidence_level
     return Task(

@@ -6,7 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lbs_core import LBSError
-from lbs_core.inference.intervals import BOOTSTRAP_METHODS, relatedness_warnings
+from lbs_core.inference.intervals import relatedness_warnings
 from lbs_ui.charts import model as charts
 from lbs_ui.display import text
 from lbs_ui.panels.common import widgets
@@ -54,12 +54,7 @@ def pictures(analysis: Analysis, chosen: Intervals, places: Mapping[str, DeltaGe
 def _methods_to_compare(analysis: Analysis, chosen: Intervals) -> dict[str, Intervals]:
     """The paper's methods beside the chosen one, where they hold and need no button."""
     by_method = {chosen.method: chosen}
-    related = analysis.fit.relatedness
-    if "chance" in analysis.fit.designs or (
-        related and (related.needs_blocks or related.uses_blocks)
-    ):
-        return by_method
-    for method in ("wald", "profile", BOOTSTRAP_METHODS[0]):
+    for method in lookups.methods_to_compare(analysis)[1:]:
         task = lookups.intervals(analysis, method)
         try:
             by_method |= (jobs.show(task) if task.is_quick else task.finished()) or {}

@@ -16,7 +16,7 @@ def report(analysis: Analysis) -> Collection[str]:
     """Draw the report's section. Returns the names of the slow results to leave out."""
     st.subheader("A report to read or hand in", anchor=False)
     st.markdown(
-        "One file with the findings in words, the data and its preparation, the model, every chart "
+        "One file with the verdict and the findings in words, the data, the model, every chart "
         "and check, and a methods paragraph. It opens in any browser without the internet, and "
         "prints to paper or PDF."
     )
@@ -50,7 +50,7 @@ def _slow_parts(analysis: Analysis) -> Collection[str]:
 
 def tables(analysis: Analysis, skip: Collection[str]) -> None:
     st.subheader("Numbers for a spreadsheet", anchor=False)
-    st.markdown("Coefficients, intervals, fitted values and residuals, unrounded.")
+    st.markdown("Coefficients, effects, fitted values and residuals, unrounded.")
     offer(
         files.excel(analysis, skip),
         "Download the Excel workbook",

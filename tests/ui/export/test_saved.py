@@ -67,9 +67,9 @@ def test_what_was_left_to_the_app_is_settled_as_it_was_when_saved(newest, monkey
 @pytest.mark.parametrize(
     ("part", "old", "new"),
     [
-        ("table.csv", b'"North"', b'"Nowhere"'),
+        pytest.param("table.csv", b'"North"', b'"Nowhere"', marks=pytest.mark.sweep),
         ("prepared.csv", b",30,", b",300,"),
-        ("prepared-marks.csv", b",-1\n", b",0\n"),
+        pytest.param("prepared-marks.csv", b",-1\n", b",0\n", marks=pytest.mark.sweep),
     ],
 )
 def test_no_export_vouches_for_edited_cells_by_the_originals_checksum(

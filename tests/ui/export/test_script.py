@@ -8,7 +8,7 @@ import lbs_core as lbs
 from lbs_core import tables
 from lbs_ui.export import data_file, saved
 from lbs_ui.export.script import script_text
-from lbs_ui.results import checks, lookups
+from lbs_ui.results import checks, effects, lookups
 from lbs_ui.results.analysis import analyse
 from lbs_ui.session import dataset
 from tests.support import network
@@ -26,8 +26,7 @@ def rain(table=None, **changes):
 
 CASES = {
     "every released step": lambda: opened("version-1.lbs"),
-    "cells that the file does not give": lambda: opened("version-1-impossible-dates.lbs"),
-    "several files, zeros, limits, curves and stations": lambda: rain(family="gamma"),
+    "limits taken as exact": lambda: opened("version-1-limits.lbs"),
     "positive rows in their order, with no steps": lambda: rain(
         network.load().with_steps([]),
         alpha=(),
@@ -47,6 +46,8 @@ def test_the_script_gives_the_apps_numbers_by_public_names(case, request, tmp_pa
     assert result["fit"].specification == analysis.fit.specification
     shown = lookups.intervals(analysis).compute()[analysis.interval_method]
     pd.testing.assert_frame_equal(result["coefficients"], shown.table)
+    sentences = pd.DataFrame(map(vars, effects.effects(analysis, shown)))
+    pd.testing.assert_frame_equal(result["effects"], sentences)
     residuals = checks.residuals(analysis).drop(columns=["observed", "fitted"])
     pd.testing.assert_frame_equal(result["residuals"], residuals)
 
