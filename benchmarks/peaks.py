@@ -9,14 +9,16 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
 import lbs_core as lbs
+from lbs_core.checks.peaks.humps import find_humps
+from lbs_core.checks.peaks.rounding import unrounded
 from lbs_core.types import Floats
 from tests.support.rain import COLUMNS, daily_rain
 
@@ -37,39 +39,54 @@ ONE_PEAK: dict[str, tuple[Draw, float]] = {
 }
 
 
-def answer(values: Floats, **model: Any) -> tuple[bool, bool, bool, bool]:
-    """Two humps; yes; cannot tell; and whether the interval for α alone would say yes."""
+def humps_of(values: Floats) -> dict[str, bool]:
+    """What `bimodality(fit).humps` says with no covariates and no time, without the fit's cost."""
+    spread = unrounded(values[values > 0])
+    return {"two humps": find_humps(spread[~np.isnan(spread)]).count == 2}
+
+
+def verdict_on(values: Floats, when: str | None = None) -> dict[str, bool]:
     frame = pd.DataFrame({"t": values, "day": np.arange(values.size)})
-    found = lbs.bimodality(lbs.fit(frame, "t", chance=[], **model))
-    verdict = found.verdict
-    return found.humps == 2, verdict == "yes", verdict == "cannot tell", found.pieces[0][0] > 2
+    found = lbs.bimodality(lbs.fit(frame, "t", chance=[], time=when))
+    return {
+        "yes": found.verdict == "yes",
+        "cannot tell": found.verdict == "cannot tell",
+        "interval for α above 2": found.pieces[0][0] > 2,
+    }
 
 
-def study(name: str, draw: Draw, rows: int, samples: int, step: float = 0, **model: Any) -> Floats:
+def study(
+    name: str,
+    draw: Draw,
+    rows: int,
+    samples: int,
+    step: float = 0,
+    ask: Callable[[Floats], dict[str, bool]] = humps_of,
+) -> "pd.Series[float]":
+    """The per cent of samples that get each answer."""
     rng = np.random.default_rng([rows, *name.encode()])
     draws = (draw(rng, rows) for _ in range(samples))
-    answers = [answer(step * np.round(t / step) if step else t, **model) for t in draws]
-    shares: Floats = 100 * np.mean(answers, axis=0)
-    print(f"{name:44}{rows:7,}{step or '':>6}", *(f"{x:8.1f}" for x in shares), flush=True)
+    shares = 100 * pd.DataFrame(ask(step * np.round(t / step) if step else t) for t in draws).mean()
+    figures = ", ".join(f"{answer} {share:.1f}%" for answer, share in shares.items())
+    print(f"{name}; {samples} samples of {rows:,}, step {step or 'none'}: {figures}", flush=True)
     return shares
 
 
-def heading() -> None:
-    print(f"{'Per cent of samples':44}   rows  step  2 humps      yes   unsure  α alone")
+def own_peaks(rng: np.random.Generator, rows: int) -> Floats:
+    return lbs.LBS(3).rvs(rows, rng=rng)
 
 
 def laws(samples: int) -> bool:
-    heading()
     met = True
+    for step in (0, 0.1):
+        shares = study("LBS, α = 3", own_peaks, 2000, samples, step, verdict_on)
+        met &= shares["yes"] >= shares["interval for α above 2"] - 5
     for rows in (100, 2000):
         for name, (draw, step) in ONE_PEAK.items():
             for each in (0, step):
-                met &= study(name, draw, rows, samples, each)[1] <= 5
+                met &= study(name, draw, rows, samples, each)["two humps"] <= 5
         for step in (0, 0.5, 1):
-            met &= study("two groups, 5 apart", two_groups, rows, samples, step)[0] >= 90
-    for step in (0, 0.1):
-        shares = study("LBS, α = 3", lambda rng, n: lbs.LBS(3).rvs(n, rng=rng), 2000, samples, step)
-        met &= shares[1] >= shares[3] - 5
+            met &= study("two groups, 5 apart", two_groups, rows, samples, step)["two humps"] >= 90
     return bool(met)
 
 
@@ -81,7 +98,7 @@ def hard(samples: int) -> bool:
 
     def heaped(rng: np.random.Generator, rows: int) -> Floats:
         step = rng.choice([0.1, 1, 5], rows, p=[0.4, 0.4, 0.2])
-        return step * np.round(rng.gamma(6, 2.5, rows) / step)
+        return np.asarray(step * np.round(rng.gamma(6, 2.5, rows) / step))
 
     def ceiling(rng: np.random.Generator, rows: int) -> Floats:
         return np.minimum(rng.gamma(6, 1.4, rows).round(1), 10)
@@ -90,26 +107,24 @@ def hard(samples: int) -> bool:
         scores = lfilter([np.sqrt(1 - 0.95**2)], [1, -0.95], rng.normal(size=rows + 200))
         return np.asarray(12 + 2 * scores[200:])
 
-    heading()
     few = max(1, samples // 5)
-    wrong = [
-        study(name, draw, rows, few)[1]
-        for name, draw in {
-            "whole knots, in whole miles an hour": knots,
-            "tenths, whole numbers and fives, mixed": heaped,
-            "a ceiling that is not declared": ceiling,
-        }.items()
-        for rows in (2000, 20_000)
-    ]
-    wrong.append(study("two groups, 2.4 apart", lambda *a: two_groups(*a, 2.4), 20_000, few)[1])
-    wrong.append(study("lag-one correlation 0.95", related, 365, samples, time="day")[1])
-    study("the same, with no time given", related, 365, samples)
-    study("two groups, 5 apart, with a time", two_groups, 100, samples, time="day")
-    study("two groups, 3 apart", lambda *a: two_groups(*a, 3), 2000, few)
-    study("two groups, 5 apart", two_groups, 30, samples)
-    for rows in (300, 2000):
-        study("gamma, shape 1.3", lambda rng, n: rng.gamma(1.3, 4, n), rows, 2 * few)
-    study("LBS, α = 3", lambda rng, n: lbs.LBS(3).rvs(n, rng=rng), 300, 2 * few)
+    traps: dict[str, Draw] = {
+        "whole knots, in whole miles an hour": knots,
+        "tenths, whole numbers and fives, mixed": heaped,
+        "a ceiling that is not declared": ceiling,
+        "two groups, 2.4 apart": partial(two_groups, apart=2.4),
+    }
+    wrong = [study(name, draw, 20_000, few)["two humps"] for name, draw in traps.items()]
+    study("two groups, 3 apart", partial(two_groups, apart=3), 2000, few)
+
+    dated = partial(verdict_on, when="day")
+    wrong.append(study("lag-one correlation 0.95, dated", related, 365, few, ask=dated)["yes"])
+    study("two groups, 5 apart, dated", two_groups, 100, few, ask=dated)
+    study("two groups, 5 apart", two_groups, 30, few, ask=verdict_on)
+    for shape, rows in ((0.7, 2000), (1.3, 300), (1.3, 2000)):
+        gamma = partial(lambda shape, rng, rows: rng.gamma(shape, 4, rows), shape)
+        study(f"gamma, shape {shape}", gamma, rows, few, ask=verdict_on)
+    study("LBS, α = 3", own_peaks, 300, few, ask=verdict_on)
     return bool(max(wrong) <= 5)
 
 

@@ -178,7 +178,8 @@ def bimodality(
             case = "explained" if is_explained else "cannot tell" if doubt else "one peak"
             sample = measured if is_explained else adjusted
 
-    verdicts = pd.Categorical.from_codes(np.array([1, 2, 0])[sides + 1], [YES, NO, CANNOT_TELL])
+    codes = np.select([sides > 0, sides < 0], [0, 1], 2)
+    verdicts = pd.Categorical.from_codes(codes, pd.Index([YES, NO, CANNOT_TELL]))
     return Bimodality(
         verdict=str(verdicts[0]) if np.ptp(sides) == 0 else "depends on the row",
         rows=pd.DataFrame({"alpha": fit.law.alpha, "verdict": verdicts}, index=fit.data.index),
