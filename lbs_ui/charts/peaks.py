@@ -1,24 +1,17 @@
 """The pictures that answer "is it bimodal?". Each case has a look of its own."""
 
-from typing import NamedTuple
-
 import numpy as np
 import plotly.graph_objects as go
 
 from lbs_core.checks.bimodality import Bimodality
 from lbs_core.checks.peaks.sample import Sample
 from lbs_core.types import Flags, Floats
+from lbs_ui.charts.model import Picture
 from lbs_ui.display import text, theme
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.wording import peaks as wording
 
 _GROUP_COLOURS = (theme.GOLD, theme.GREEN)
-
-
-class Picture(NamedTuple):
-    key: str
-    alt: str
-    figure: go.Figure
 
 
 def pictures(analysis: Analysis, result: Bimodality) -> list[Picture]:
@@ -36,7 +29,7 @@ def pictures(analysis: Analysis, result: Bimodality) -> list[Picture]:
     else:
         charts = [_fitted(analysis, result.sample, "One hump, which LBS does not fit")]
     return [
-        Picture(f"peaks-{number}", f"{chart.layout.title.text}: a chart", chart)
+        Picture(f"peaks-{number}", chart.layout.title.text, chart, caption="")
         for number, chart in enumerate(charts, start=1)
     ]
 
@@ -118,9 +111,9 @@ def _undecided(analysis: Analysis, result: Bimodality) -> list[go.Figure]:
 
 
 def _figure(title: str, x_title: str, y_title: str = "Density", **layout: object) -> go.Figure:
-    return theme.figure(x_title, y_title, height=340, bargap=0.04, **layout).update_layout(
-        title={"text": title, "x": 0, "y": 0.98, "yanchor": "top", "font": {"size": 16}},
-        margin={"t": 40},
+    return theme.figure(x_title, y_title, height=355, bargap=0.04, **layout).update_layout(
+        title={"text": title, "x": 0, "y": 0.92, "yanchor": "top", "font": {"size": 16}},
+        margin={"t": 58},
         legend={"traceorder": "normal", "yref": "container", "y": 0},
         showlegend=True,
     )

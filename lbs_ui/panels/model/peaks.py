@@ -29,9 +29,9 @@ def show(analysis: Analysis) -> None:
     is_beside = len(pictures) == 1
     words, *places = st.columns([2, 3]) if is_beside else [st.container(), *st.columns(2)]
     words.markdown(("\n\n" if is_beside else " ").join([f"**{answer}**", *reasons]))
-    for place, (key, alt, figure) in zip(places, pictures, strict=True):
+    for place, picture in zip(places, pictures, strict=True):
         with place:
-            widgets.chart(figure, key=key, alt=alt)
+            widgets.chart(picture.figure, key=picture.key, alt=picture.alt)
     with st.container(horizontal=True, vertical_alignment="center"):
         if result.case != "explained":
             _offer_separators(analysis, result)

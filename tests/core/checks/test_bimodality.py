@@ -177,6 +177,15 @@ def test_zeros_and_values_at_a_limit_are_no_hump():
     assert np.trapezoid(result.sample.density(t), t) == pytest.approx(inside, abs=0.02)
 
 
+@pytest.mark.parametrize("time", [None, lbs.ROW_ORDER])
+def test_rows_of_zeros_get_the_verdict_of_their_covariates(simulate, time):
+    frame = simulate(rows=240, alpha=np.resize([0.3, 0.3, 2.2], 240))
+    frame.loc[::7, "y"] = 0
+    rows = lbs.bimodality(lbs.fit(frame, "y", ["x"], ["group"], chance=[], time=time)).rows
+    verdicts = rows["verdict"].groupby(frame["group"]).agg(lambda each: " ".join(set(each)))
+    assert verdicts.tolist() == ["no", "no", "cannot tell"]
+
+
 def test_lbs_keeps_its_own_peaks_with_zeros_and_an_upper_limit():
     rng = np.random.default_rng(0)
     values = lbs.LBS(3).rvs(12_000, rng=rng) * (rng.random(12_000) < 0.7)
