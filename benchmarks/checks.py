@@ -107,12 +107,12 @@ FAULTS = {
     "a slope of 0.3 in log α": Case(50, 365, widening=0.3),
 }
 WRONG = {
-    f"{name}, {setting}": replace(case, **changes)
+    f"{name}, {setting}": varied
     for name, case in FAULTS.items()
-    for setting, changes in {
-        "independent": {},
-        "correlation 0.7": {"correlation": 0.7},
-        "1,000 days with 60% zeros": {"correlation": 0.7, "days": 1000, "zeros": True},
+    for setting, varied in {
+        "independent": case,
+        "correlation 0.7": replace(case, correlation=0.7),
+        "1,000 days with 60% zeros": replace(case, correlation=0.7, days=1000, zeros=True),
     }.items()
 }
 

@@ -136,7 +136,8 @@ class Lattice:
                 censored_terms(self.family, np.full(self.y.size, side, np.int8), *at, wall=0)[1:3]
                 for side in (-1, 1)
             )
-        return np.nan_to_num(np.hstack([below, self._exact_slopes, above]), posinf=0, neginf=0)
+        slopes = np.hstack([below, self._exact_slopes, above])
+        return np.where(np.isfinite(slopes), slopes, 0.0)
 
 
 def _between(table: Floats, cells: Indices, along: Floats) -> Floats:

@@ -24,7 +24,8 @@ class OneStep:
     # The slopes of log θ and of log α by their coefficients, rows by coefficients.
     designs: tuple[Floats, Floats]
     covariance: Floats
-    chance_covariance: Floats | None
+    # Empty if there are no zeros.
+    chance_covariance: Floats
 
     @classmethod
     def of(cls, fit: Fit, lattice: Lattice, independent: Floats) -> "OneStep":
@@ -38,7 +39,7 @@ class OneStep:
         information = np.block(
             [[(x.T * (a * a).mean(axis=0)) @ x, cross], [cross.T, (w.T * (b * b).mean(axis=0)) @ w]]
         )
-        of_chance = None
+        of_chance = np.empty((0, 0))
         if parts.chance and (p := fit.outcome.chance) is not None:
             basis = parts.chance.logistic.predictor.basis
             of_chance = _inverse((basis.T * (p * (1 - p))) @ basis)

@@ -116,7 +116,7 @@ def _own() -> tuple[int, tuple[float, ...], tuple[float, ...]]:
 
 
 def _correlation() -> float:
-    return st.selectbox(
+    chosen: float = st.selectbox(
         "Neighbouring rows",
         _CORRELATIONS,
         format_func=lambda value: f"Correlation {value:g}" if value else "Independent",
@@ -125,6 +125,7 @@ def _correlation() -> float:
         "correlation, block intervals are tried too.",
         **_kept("correlation"),
     )
+    return chosen
 
 
 def _like_fit(correlation: float) -> Choice | None:
