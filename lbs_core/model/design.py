@@ -100,9 +100,9 @@ def amount_covariates(
                     )
         if isinstance(term, Direction) and (codes := (abs(measure(term, data[column])) > 1).sum()):
             warnings.append(
-                f"{quoted(column)} is calm, variable or beyond 360° in {counted(int(codes), 'row')}, "
-                "which count as the average of all directions. If that is a code for a missing "
-                "reading, mark it as missing."
+                f"{quoted(column)} is calm, variable or beyond 360° in "
+                f"{counted(int(codes), 'row')}, which count as the average of all directions. If "
+                "that is a code for a missing reading, mark it as missing."
             )
         covariates[term] = covariate
     return covariates, warnings
