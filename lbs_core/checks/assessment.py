@@ -73,7 +73,7 @@ def assess(fit: Fit, *, seed: int = 0, progress: Progress | None = None) -> Asse
 
 
 def assess_held_out(held: HeldOut, progress: Progress | None = None) -> Assessment:
-    forecasts, misses = held.own.forecasts, Misses(held)
+    forecasts, misses = held.own.forecasts, Misses(held, held.own)
     calibration, of_chances = misses.of_chances()
     levels, of_levels = misses.of_levels()
     reliability, of_zeros = misses.of_zeros()

@@ -70,6 +70,9 @@ def applied(model: Specification, choices: Choices) -> Specification:
 def slots_of(held: HeldOut) -> list[Slot]:
     """Made only from the fit's own covariates and its time."""
     model, slots = held.fit.specification, []
+    for field, names in (("family", FAMILIES), ("theta_link", LINKS), ("alpha_link", LINKS)):
+        now = getattr(model, field)
+        slots.append(Slot(field, (now,), tuple(name for name in names if name != now)))
     cycles = _cycles(held)
     in_cycles = {term for columns in cycles.values() for term in columns}
     measured = [term for terms in model.terms.values() for term in terms if term not in in_cycles]
@@ -83,9 +86,6 @@ def slots_of(held: HeldOut) -> list[Slot]:
                 slots.append(_slot(held, parameter, term, (term,) if term in own else ()))
         for cycle, columns in cycles.items():
             slots.append(_slot(held, parameter, cycle, tuple(t for t in own if t in columns)))
-    for field, names in (("theta_link", LINKS), ("alpha_link", LINKS), ("family", FAMILIES)):
-        now = getattr(model, field)
-        slots.append(Slot(field, (now,), tuple(name for name in names if name != now)))
     return [slot for slot in slots if slot.options]
 
 

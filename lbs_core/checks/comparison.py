@@ -15,8 +15,6 @@ from lbs_core.model.fitting import fit_specification
 from lbs_core.model.result import Fit
 from lbs_core.types import Progress, stage
 
-# Families have equally many coefficients, so no cost of fitting more holds back a lucky one.
-FAMILY_ERRORS = 2.0
 _COLUMNS = ["log_likelihood", "aic", "bic", "log_score", "crps", "gain", "margin"]
 
 
@@ -68,7 +66,7 @@ def compare_families(fit: Fit, *, seed: int = 0, progress: Progress | None = Non
             table.loc[name] = [
                 whole.log_likelihood, whole.aic, whole.bic,
                 each.mean(each.loss + log_readings), each.mean(each.crps),
-                gain.share, gain.needed(FAMILY_ERRORS),
+                gain.share, gain.needed(),
             ]  # fmt: skip
     fitted = {name: trials[name] for name in table.dropna(subset="aic").index}
     better = better_family(held.own, fitted)
@@ -89,11 +87,11 @@ def family_trials(held: HeldOut, progress: Progress | None = None) -> dict[str, 
 def better_family(own: Trial, trials: Mapping[str, Trial]) -> str | None:
     """The best of those that beat `own`, or the default family if it is one of them and ties."""
     gains = {name: trial.forecasts.gain_over(own.forecasts) for name, trial in trials.items()}
-    shares = {name: gain.share for name, gain in gains.items() if gain.counts(FAMILY_ERRORS)}
+    shares = {name: gain.share for name, gain in gains.items() if gain.counts()}
     if not shares:
         return None
     best, default = max(shares, key=shares.__getitem__), DEFAULT_FAMILY.name
     if default in shares:
         lead = trials[best].forecasts.gain_over(trials[default].forecasts)
-        return best if lead.counts(FAMILY_ERRORS) else default
+        return best if lead.counts() else default
     return best

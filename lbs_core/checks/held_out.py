@@ -111,9 +111,9 @@ class HeldOut:
         values = fit.data[column_of(term)]
         return learn(term, values if parameter == "chance" else values[fit.observed > 0])
 
-    def score_directions(self) -> Floats:
+    def score_directions(self, trial: Trial) -> Floats:
         """Orthonormal columns that span the rows' scores: the deviations that a fit follows."""
-        own, model, rows = self.own.forecasts, self.fit.specification, self.positive
+        own, model, rows = trial.forecasts, trial.specification, self.positive
         regression = self._regression(model)
         logs = own.amounts.log_theta[None, rows], own.amounts.log_alpha[None, rows]
         with np.errstate(all="ignore"):

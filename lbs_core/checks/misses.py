@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc, ndtri
 
-from lbs_core.checks.held_out import HeldOut
+from lbs_core.checks.held_out import HeldOut, Trial
 from lbs_core.types import Flags, Floats, Indices
 
 Grade = Literal["good", "rough", "poor"]
@@ -26,6 +26,7 @@ LIMITS = {
 _SAFE_TAIL_LIMITS = (3.0, np.inf)
 # The chance, on each side, that luck passes for a miss of one kind.
 LUCK = 0.01
+_HIGH = 0.8
 _ROWS_FOR_TENTHS = 500
 
 
@@ -77,19 +78,22 @@ class Miss:
 
 
 class Misses:
-    """The misses of a fit's own model. Each call gives a table to draw, and the misses in it."""
+    """The misses of one model. Each call gives a table to draw, and the misses in it."""
 
-    def __init__(self, held: HeldOut) -> None:
-        self.held, self.forecasts, self.scored = held, held.own.forecasts, held.scored
-        self._fitted_away = held.score_directions()
+    def __init__(self, held: HeldOut, trial: Trial) -> None:
+        self.held, self.forecasts, self.scored = held, trial.forecasts, held.scored
+        self._fitted_away = held.score_directions(trial)
 
     def of_chances(self) -> tuple[pd.DataFrame, list[Miss]]:
         """The share of rows up to each stated quantile: misses over all, and far up."""
         (low, high), folds = self._steps(), self.held.folds
         rows, misses, reach = [], [], folds.reach(LUCK / 4)
+        worth = np.inf
         for stated in STATED:
             below = np.clip((stated - low) / np.maximum(high - low, 1e-12), 0, 1)
-            observed, worth = self.forecasts.mean(below), self._worth(below)
+            # Extremes are too few to show how they cluster, so commoner highs speak for them too.
+            worth = min(self._worth(below), worth if stated > _HIGH else np.inf)
+            observed = self.forecasts.mean(below)
             errors = _binomial_errors(observed, stated, worth)
             rows.append((stated, observed, reach * np.sqrt(stated * (1 - stated) / worth)))
             misses.append(Miss("chances", stated, observed, abs(observed - stated), errors / reach))

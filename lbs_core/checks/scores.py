@@ -18,10 +18,9 @@ _WORST_LOSS = 12.0
 _LOG_ALPHAS = np.linspace(-12, 12, 961)
 _CHUNK = 2000
 
-# A gain counts if it is at least this share, this much over all rows, and so many standard errors.
+# A gain must be at least this share, and add up to this over as many rows as are independent.
 LEAST_GAIN = 0.002
-LEAST_TOTAL = 2.0
-LEAST_ERRORS = 1.0
+_LEAST_TOTAL = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +112,11 @@ class Forecasts:
         """
         with np.errstate(all="ignore"):
             closer = (other.crps - self.crps) / self.mean(other.crps)
-            share, error = self.mean_and_error((closer + other.loss - self.loss) / 2)
-        return Gain(share, error, self.mean(closer), int(self.scored.sum()))
+            each = (closer + other.loss - self.loss) / 2
+            share, error = self.mean_and_error(each)
+            alone = float(each[self.scored].var())
+        rows = int(self.scored.sum())
+        return Gain(share, error, self.mean(closer), alone / error**2 if error > 0 else rows)
 
 
 @dataclass(frozen=True)
@@ -125,10 +127,11 @@ class Gain:
     error: float
     # The relative fall in CRPS alone.
     crps: float
-    rows: int
+    # How many independent rows would measure it as well.
+    rows: float
 
     def needed(self, errors: float = 1.0) -> float:
-        return max(LEAST_GAIN, LEAST_TOTAL / self.rows, errors * LEAST_ERRORS * self.error)
+        return max(LEAST_GAIN, _LEAST_TOTAL / self.rows, errors * self.error)
 
     def counts(self, errors: float = 1.0) -> bool:
         """Whether it is large enough to matter, beyond chance, and not at the cost of CRPS."""

@@ -9,9 +9,9 @@ import numpy as np
 
 from lbs_core.checks.assessment import Assessment, assess, assess_held_out
 from lbs_core.checks.changes import Choices, Slot, applied, in_words, slots_of
-from lbs_core.checks.comparison import FAMILY_ERRORS
 from lbs_core.checks.held_out import HeldOut, Trial
-from lbs_core.checks.scores import Gain
+from lbs_core.checks.misses import Miss, Misses
+from lbs_core.checks.scores import LEAST_GAIN, Gain
 from lbs_core.errors import LBSError, counted, quoted
 from lbs_core.families.registry import DEFAULT_FAMILY
 from lbs_core.model.fitting import fit_specification
@@ -20,12 +20,18 @@ from lbs_core.model.specification import Specification
 from lbs_core.model.validation import MOST_COEFFICIENTS
 from lbs_core.types import Progress
 
+# Terms and links are many, so each must clear more standard errors than a family must.
+_TERM_ERRORS = 1.5
 _ROWS_PER_COEFFICIENT = 8
 # The search ends after this many models, or as much work on a wide design, at the best so far.
 _MOST_TRIALS = 250
 # Under a square-root link the least value must be this share of the mean, on the link's scale.
 # Else a new row a little beyond the data would have no prediction.
 _CLEAR_OF_ZERO = 1 / 3
+# A miss of this share of what luck explains, about 1.5 standard errors, is worth mending. It is
+# mended if this share of it, or less, is left.
+_SUSPECT = 0.5
+_MENDED = 2 / 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,6 +114,7 @@ class _Search:
         """The choices after each step."""
         self._grow()
         self._prune()
+        self._mend_chances()
         return self.path
 
     def _grow(self) -> None:
@@ -143,9 +150,8 @@ class _Search:
             if (trial := self._trial(choices)) is None:
                 continue
             gain, lead = _gain(trial, self.best), _gain(trial, leader)
-            errors = _errors(slot)
             leads = lead.counts() if slot.is_term else lead.share > 0
-            if gain.counts(errors) and leads:
+            if gain.counts(_errors(slot)) and leads:
                 found, leader, misses = (choices, gain.share), trial, 0
             elif slot.is_term and (misses := misses + 1) == 2:
                 break
@@ -160,12 +166,32 @@ class _Search:
                 plainer.append({**others, slot: DEFAULT_FAMILY.name})
             for choices in plainer:
                 trial = self._trial(choices)
-                if trial and not _gain(self.best, trial).counts(_errors(slot)):
+                if trial and not _gain(self.best, trial).counts():
                     self._take(choices)
                     break
 
+    def _mend_chances(self) -> None:
+        """Where stated chances are clearly off, a family that mends them need only do no worse."""
+        miss = self._miss(self.best)
+        if miss.size < miss.limits[0] or miss.surety < _SUSPECT:
+            return
+        slot, found = next(slot for slot in self.slots if slot.field == "family"), []
+        for option in slot.options:
+            trial = self._trial(choices := {**self.choices, slot: option})
+            if trial and (gain := _gain(trial, self.best).share) > -LEAST_GAIN:
+                found += [(gain, choices)] * (self._miss(trial).size < _MENDED * miss.size)
+        if found:
+            self._take(max(found, key=lambda each: each[0])[1])
+
+    def _miss(self, trial: Trial) -> Miss:
+        misses = Misses(self.held, trial).of_chances()[1]
+        return max((miss for miss in misses if miss.kind == "chances"), key=lambda miss: miss.size)
+
     def _take(self, choices: Choices) -> None:
-        self.choices, self.best = choices, self._trial(choices) or self.best
+        earlier = self.best
+        self.choices, self.best = choices, self._trial(choices) or earlier
+        # The other trials were of a model that has been left behind.
+        self.trials = {each.specification: each for each in (earlier, self.best)}
         self.path.append(choices)
 
     def _trial(self, choices: Choices) -> Trial | None:
@@ -203,9 +229,9 @@ class _Search:
         return all(trial.weak[name] <= own.weak[name] for name in own.weak)
 
 
+def _errors(slot: Slot) -> float:
+    return _TERM_ERRORS if slot.field != "family" else 1.0
+
+
 def _gain(trial: Trial, over: Trial) -> Gain:
     return trial.forecasts.gain_over(over.forecasts)
-
-
-def _errors(slot: Slot) -> float:
-    return 1.0 if slot.is_term else FAMILY_ERRORS

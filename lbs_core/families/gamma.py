@@ -1,6 +1,7 @@
 """The gamma family with mean θ and coefficient of variation α, so that its shape is k = 1/α²."""
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from scipy import special
 
 from lbs_core.families.family import Family
@@ -11,6 +12,9 @@ from lbs_core.types import Floats
 # From this shape on, Stirling's series is exact to rounding, and the plain formulas cancel.
 _LARGE_SHAPE = 40.0
 _TINY = 1e-300
+_LONG_ARRAY = 300
+_SHIFT = 12
+_BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6)
 
 
 class Gamma(Law):
@@ -109,6 +113,17 @@ def _constant(shape: Floats) -> Floats:
     found[:, small] = (
         k * np.log(k) - k - special.gammaln(k),
         slope,
-        slope + k - k * k * special.zeta(2, k),
+        slope + k - k * k * _trigamma(k),
     )
     return found
+
+
+def _trigamma(k: Floats) -> Floats:
+    """By recurrence and the asymptotic series, which on long arrays outruns SciPy's zeta."""
+    if k.size < _LONG_ARRAY:
+        return np.asarray(special.zeta(2, k))
+    r = 1 / (k + _SHIFT)
+    total = r + r * r * (0.5 + r * polyval(r * r, _BERNOULLI))
+    for step in range(_SHIFT):
+        total += 1 / np.square(k + step)
+    return np.asarray(total)

@@ -13,14 +13,14 @@ def gains(comparison: Comparison) -> go.Figure:
     found = comparison.table.drop(comparison.family).dropna().sort_values("gain")
     names = [capitalised(title(name)) for name in found.index]
     chart = theme.figure(
-        f"Gain over the {title(comparison.family)} on held-out rows", "", height=270
+        f"Gain over the {title(comparison.family)} on held-out rows", "", height=300
     )
     chart.add_bar(
         x=2 * found["margin"],
         base=-found["margin"],
         y=names,
         orientation="h",
-        width=0.6,
+        width=0.3,
         marker_color=theme.translucent(theme.GREY, 0.3),
         name="Too close to call",
         hoverinfo="skip",
@@ -30,8 +30,8 @@ def gains(comparison: Comparison) -> go.Figure:
         y=names,
         mode="markers+text",
         marker={"size": 11, "color": theme.THETA},
-        text=[f" {signed_percent(gain)}" for gain in found["gain"]],
-        textposition="middle right",
+        text=[signed_percent(gain) for gain in found["gain"]],
+        textposition="top center",
         cliponaxis=False,
         name="Right is better",
         hoverinfo="skip",

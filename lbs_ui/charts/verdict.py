@@ -4,9 +4,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lbs_core.checks.assessment import Assessment
-from lbs_ui.charts.peaks import Picture
+from lbs_ui.charts.model import Picture
 from lbs_ui.display import text, theme
 from lbs_ui.results.analysis import Analysis
+from lbs_ui.wording.terms import zeros_are_common
 
 
 def pictures(analysis: Analysis, found: Assessment) -> list[Picture]:
@@ -24,7 +25,7 @@ def pictures(analysis: Analysis, found: Assessment) -> list[Picture]:
         alt = "Forecast against observed averages, from the lowest forecasts to the highest"
         chart = _against(found.levels, f"Forecast {label}", "Observed average", shares=False)
         drawn.append(Picture("held-out-averages", alt, chart))
-    if found.reliability is not None:
+    if found.reliability is not None and len(found.reliability) > 1 and zeros_are_common(analysis):
         alt = "Reliability diagram: the forecast chance of any amount, against how often it came"
         chart = _against(found.reliability, f"Forecast chance of any {name}", "How often it came")
         drawn.append(Picture("reliability", alt, chart))
@@ -46,7 +47,7 @@ def _against(table: pd.DataFrame, x_title: str, y_title: str, *, shares: bool = 
         mode="lines",
         fill="toself",
         fillcolor=theme.translucent(theme.GREY),
-        line={"width": 0 if len(table) > 1 else 12, "color": theme.translucent(theme.GREY)},
+        line_width=0,
         name="Within chance",
         hoverinfo="skip",
     )

@@ -3,8 +3,9 @@
 from lbs_core import FAMILIES, Specification
 from lbs_core.checks.suggestions import Suggestion
 from lbs_core.errors import counted
-from lbs_core.model.terms import Curve, Term, column_of, label_of
+from lbs_core.model.terms import Curve
 from lbs_ui.session.dataset import Dataset
+from lbs_ui.wording.setup import term_name
 
 NOTE = (
     "Each was tried alone, on held-out rows. Add one only if it makes physical sense, and is not "
@@ -19,13 +20,6 @@ def offer(dataset: Dataset, found: Suggestion) -> str:
     return words
 
 
-def term_name(dataset: Dataset, term: Term) -> str:
-    if label_of(term) != column_of(term):
-        return label_of(term).lower()
-    name = dataset.quantity(column_of(term)).name
-    return f"curve in {name}" if isinstance(term, Curve) else name
-
-
 def model_cells(dataset: Dataset, model: Specification) -> dict[str, str]:
     """For a table of models."""
     cells = {
@@ -38,7 +32,10 @@ def model_cells(dataset: Dataset, model: Specification) -> dict[str, str]:
         ("chance", "Chance"),
     ):
         if parameter in model.terms:
-            names = ", ".join(term_name(dataset, term) for term in model.terms[parameter])
+            names = ", ".join(
+                "curve in " * isinstance(term, Curve) + term_name(dataset, term)
+                for term in model.terms[parameter]
+            )
             is_root = getattr(model, f"{parameter}_link", "") == "sqrt"
             cells[heading] = (names or "constant") + " (square-root link)" * is_root
     return cells

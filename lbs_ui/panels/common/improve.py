@@ -18,6 +18,7 @@ from lbs_ui.runtime import jobs
 from lbs_ui.session import state
 from lbs_ui.session.settings import Search
 from lbs_ui.wording import families, suggestions, verdict
+from lbs_ui.wording.setup import term_name
 
 _LABEL = "Improve this model"
 _HELP = (
@@ -142,7 +143,7 @@ def _offers(analysis: Analysis, fit: lbs.Fit, changes: tuple[str, ...]) -> None:
 
 
 def _add(analysis: Analysis, changes: tuple[str, ...], offer: Suggestion) -> None:
-    name = suggestions.term_name(analysis.dataset, offer.term)
+    name = term_name(analysis.dataset, offer.term)
     _adopt(
         analysis, offer.model, (*changes, f"The level (θ) changes with {name}, added on request.")
     )
