@@ -71,6 +71,13 @@ class Timeline:
             own = Timeline(clock, self.instants[where]).schedule
             if own.settled:
                 return _by_the_clock(own, np.arange(len(where)), clock, values)
+        slowest = schedule.interval == schedule.interval.max()
+        if not slowest.all():
+            # What seems a faster logger may be a long spell of reports with the total so far.
+            slow = find_schedule(schedule.times, least=int(schedule.interval.max()))
+            within = _before_the_same_report(slow, where) & ~slowest[where[:-1]]
+            if _keep_rising(np.diff(values), within, within):
+                schedule = slow
         return _by_the_clock(schedule, where, clock, values)
 
     def _visits(self, clock: Whole, values: Floats) -> int:
@@ -84,20 +91,29 @@ class Timeline:
         steps = np.diff(self.instants)
         if len(days) < _DAYS_TO_SHOW_A_ROUTINE:
             return int(np.median(steps) >= 20 * HOUR)
+        if counts.max() in (2, 3) and _really_daily(starts, counts, values):
+            return 1
         rows = np.diff(np.searchsorted(np.sort(self.clock), [days * DAY, (days + 1) * DAY]), axis=0)
         usual = commonest(steps)
         if np.median(counts / rows[0]) > 0.75:
             steady = self.schedule.settled and self.schedule.interval.min() < DAY
             if steady or (usual < DAY and usual * np.ceil(np.quantile(counts, 0.95)) == DAY):
                 return 0
-        if usual < 3 * HOUR:
-            # Where rows come often, a few values a day are a routine only if at fixed hours.
-            by_hour = np.sort(np.bincount(clock % DAY // HOUR))
-            if np.median(counts) != visits or by_hour[-2 * visits :].sum() < 0.9 * len(clock):
-                return 0
-        pairs = starts[counts == 2]
-        copied = visits == 2 and np.array_equal(values[pairs], values[pairs + 1])
-        return 1 if copied and (counts == 1).mean() > 0.25 else visits
+        # A few values a day at any hours are what gaps have left of a busier schedule.
+        by_hour = np.sort(np.bincount(clock % DAY // HOUR))
+        fixed_hours = by_hour[-3 * visits :].sum() >= 0.8 * len(clock)
+        if usual < 3 * HOUR and not (fixed_hours and np.median(counts) == visits):
+            return 0
+        return visits if fixed_hours or visits == 1 else 0
+
+
+def _really_daily(starts: Whole, counts: Whole, values: Floats) -> bool:
+    """Whether days with two values are the exception, however many, in a daily record."""
+    single, pairs = counts == 1, starts[counts == 2]
+    copied = len(pairs) and np.array_equal(values[pairs], values[pairs + 1])
+    first, last = runs(counts, _DAYS_TO_SHOW_A_ROUTINE)
+    lasting = (last - first)[single[first]].sum()
+    return bool((single.sum() if copied else lasting) > 0.25 * len(counts))
 
 
 def by_visits(units: Whole, within: Whole, visits: int) -> Coverage:
@@ -130,27 +146,49 @@ def _by_the_clock(schedule: Schedule, where: Whole, clock: Whole, values: Floats
     if routine.any():
         measured[routine] = _routine_cover(schedule, where[routine], clock[routine], day[routine])
     weight = _held_for(times, interval) / DAY
+    weight = np.where(_observed_days(where, clock, day)[day], 1 / np.bincount(day)[day], weight)
     held = np.bincount(day, weight)
     share = np.maximum(np.bincount(day, measured), np.minimum(held, 1))
 
-    within = ~routine[:-1] & (times[1:] <= schedule.due[where][:-1])
-    change = np.diff(values)
-    rises = (within & ~routine[1:] & (change > 0)).sum()
-    falls = (within & (change < 0)).sum()
-    steps, burst = np.diff(times), np.zeros(len(where), dtype=bool)
-    if falls:
-        for start, stop in zip(*runs(steps, 5), strict=True):
-            burst[start : stop + 1] |= (within[start:stop] & (change[start:stop] < 0)).any()
+    within, change = _before_the_same_report(schedule, where), np.diff(values)
+    falls, burst = within & (change < 0), np.zeros(len(where), dtype=bool)
+    if falls.any():
+        for start, stop in zip(*runs(np.diff(times), 5), strict=True):
+            burst[start : stop + 1] |= falls[start:stop].any()
     return Coverage(
         weight,
         weight * (share / held)[day],
         measured,
         ~routine,
         burst & ~routine,
-        running=bool(rises >= _RISES_TO_SHOW_A_RUNNING_TOTAL and falls <= rises / 10),
+        running=_keep_rising(change, within, within & ~routine[1:]),
         clockwork_gaps=_gaps_follow_the_clock(clock[routine], interval[routine]),
         intervals=tuple(np.unique(interval).tolist()),
     )
+
+
+def _before_the_same_report(schedule: Schedule, where: Whole) -> Mask:
+    """For each value but the last, whether it is extra and the next is within its interval."""
+    return ~schedule.routine[where[:-1]] & (schedule.times[where[1:]] <= schedule.due[where[:-1]])
+
+
+def _keep_rising(change: Floats, may_fall: Mask, may_rise: Mask) -> bool:
+    rises, falls = (change[may_rise] > 0).sum(), (change[may_fall] < 0).sum()
+    return bool(rises >= _RISES_TO_SHOW_A_RUNNING_TOTAL and falls <= rises / 10)
+
+
+def _observed_days(where: Whole, clock: Whole, day: Whole) -> Mask:
+    """The days of a stretch before or after a logger's, with a few rows at the same hours."""
+    counts = np.bincount(day)
+    no_empty_rows = np.bincount(day[1:], np.diff(where) > 1, len(counts)) == 0
+    # Each day's hours, as the bits of one number.
+    hours = np.bincount(day, 2.0 ** (clock % DAY // HOUR)).astype(np.int64)
+    observed = np.zeros(len(counts), dtype=bool)
+    for start, stop in zip(*runs(hours, _DAYS_TO_SHOW_A_ROUTINE), strict=True):
+        seconds = clock[np.searchsorted(day, start) :][: counts[start]] % DAY
+        spread = (np.diff(seconds) >= 3 * HOUR).all()
+        observed[start:stop] = counts[start] <= _MOST_VISITS and spread
+    return observed & no_empty_rows
 
 
 def _routine_cover(schedule: Schedule, where: Whole, clock: Whole, day: Whole) -> Floats:

@@ -74,7 +74,7 @@ def bearings_in(
     calm = (speeds == 0) & ~np.isnan(degrees) & ~coded
     zeros = (degrees == 0) & ~calm & ~coded
     near_north = (abs((degrees + 180) % 360 - 180) <= 25) & (degrees != 0) & ~coded
-    piled = zeros.sum() > 3 + 2 * near_north.sum()
+    piled = zeros.sum() > 1 + 2 * near_north.sum()
     # By the WMO's convention north is 360, and 0 is no direction.
     by_convention = (degrees == 360).any() and (piled or (degrees[degrees <= 360] % 10 == 0).all())
     if zero == "calm" or (zero is None and by_convention):

@@ -28,15 +28,15 @@ class Schedule:
     settled: bool  # whether most rows lie in stretches of one steady interval
 
 
-def find_schedule(times: Whole) -> Schedule:
-    """The schedule of two or more times, which rise strictly."""
+def find_schedule(times: Whole, least: int = 0) -> Schedule:
+    """The schedule of two or more rising times. Steady steps below `least` are extra rows."""
     steps = np.diff(times)
     slack = _slack(steps)
     even = np.where(steps > 120, np.round(steps / 60).astype(np.int64) * 60, steps)
     if slack > 0:
         even = _snapped(even, slack)
     first, last = runs(even, _RUN)
-    first, last = (ends[even[first] <= DAY] for ends in (first, last))
+    first, last = (ends[(even[first] >= least) & (even[first] <= DAY)] for ends in (first, last))
     lasting = _lasting(times, even[first], first, last)
     settled = False
     if lasting.any():

@@ -2,6 +2,7 @@
 totals of the amounts from which a record was made."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import pytest
 
 from lbs_core import tables as t
 from lbs_core.errors import LBSError
+
+LAST_YEARS_RAIN = [np.nan, 980, 800, 830, np.nan, 920, 950, 980, 800, 830, 860]
 
 
 def span(start, stop, freq="h"):
@@ -39,20 +42,62 @@ def same(found, expected):
     np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
-def test_special_reports_are_asked_about():
-    routine = span("2021-07-13 00:53", "2021-07-16")
-    frame = record(
-        (routine, 6.0 * (routine == "2021-07-14 10:53")),
-        (["2021-07-14 10:10", "2021-07-14 10:25", "2021-07-14 10:40"], [2, 4, 5]),
-    )
-    assert answers(frame, "3 extra values.*2021-07-14") == [[0, 6, 0], [0, 17, 0]]
-
-
 def test_a_short_spell_of_separate_amounts_is_never_skipped():
     spell = span("2021-07-14 06:00", "2021-07-14 09:00", "10min")
     hours = span("2021-07-13", "2021-07-16").difference(spell)
     found = answers(record((hours, 1), (spell, [2, 1] * 9)), "15 extra values")
     same(found, [[24, np.nan, 24], [24, 21 + 27, 24]])
+
+
+def test_a_last_day_of_running_totals_is_no_change_of_interval():
+    frame = record(
+        (span("2021-02-01", "2021-02-04"), 2), (span("2021-02-03 00:30", "2021-02-04"), 1)
+    )
+    same(answers(frame.iloc[:-1], "23 extra values")[0], [48, 48, 48])
+
+
+def test_an_observer_and_then_a_logger_give_one_mean():
+    visits = span("2021-02-01", "2021-02-15", "6h")
+    frame = record((visits[visits.hour != 6], 2), (span("2021-02-15", "2021-03"), 9))
+    same(combined(frame, "month", "means"), [5.5])
+
+
+def test_a_random_sample_of_hours_is_no_routine():
+    hours = record((span("2021", "2022"), 1)).sample(frac=0.09, random_state=0)
+    assert np.isnan(combined(hours, how="means")).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "expected"),
+    [
+        ("special_reports_running_rain", t.Aggregate("time", "day", ("rain",)), [0, 6, 0]),
+        ("daily_value_twice_3_days", t.Aggregate("time", "month", ("rain",)), [62, 56, 62]),
+        ("dst_autumn_offsets", t.Aggregate("time", "day", ("rain",)), [24, 25, 24]),
+        ("hour24_one_column", t.Aggregate("time", "day", ("rain",)), [0, 10, 0]),
+        ("wind_calms", t.Aggregate("time", "day", directions=("direction",)), [180, 180]),
+        ("interval_change_month_mean", t.Aggregate("time", "month", means=("wind",)), [2.58]),
+        ("year_mean_missing_summer", t.Aggregate("date", "year", means=("evap",)), [4.51, np.nan]),
+        (
+            "water_year",
+            t.Aggregate("month", "year", ("rain",), first_month=10, last_month=3),
+            [600] * 3,
+        ),
+        (
+            "water_year",
+            t.Aggregate("month", "year", ("rain",), first_month=12, last_month=2),
+            [300] * 3,
+        ),
+        ("lag_year_only", t.Lag("rain", "lag", "year", "year"), LAST_YEARS_RAIN),
+    ],
+)
+def test_small_files_from_reading_to_figures(name, step, expected):
+    frame = t.read_table(Path(__file__).parents[2] / "inputs" / f"{name}.csv").frame
+    try:
+        result = step.apply(frame)
+    except t.UnclearStepError as question:
+        assert "extra values" in question.question
+        result = t.apply_steps(frame, question.choices[0].steps)
+    np.testing.assert_allclose(result.iloc[:, -1], expected, atol=0.005)
 
 
 def test_extra_zeros_need_no_question():
@@ -73,12 +118,11 @@ def test_running_totals_at_an_airport_are_recognised(station_files):
     assert "running totals" in step.notes(frame, {})[0]
 
 
-@pytest.mark.parametrize(("twice", "hour"), [(3, 9), (3, 18), (12, 7), (28, 9)])
+@pytest.mark.parametrize(("twice", "hour"), [(3, 9), (3, 18), (12, 7), (28, 9), (28, 18)])
 def test_a_daily_value_entered_twice_is_asked_about(twice, hour):
     again = pd.date_range(f"2021-02-01 {hour}:00", periods=twice)
     frame = record((span("2021-01-01 06:00", "2021-04-01", "D"), 2), (again, 2))
-    if twice == 28:
-        assert np.isnan(combined(frame.assign(x=np.arange(len(frame))), "month")).sum() == 2
+    assert len(answers(frame.assign(x=np.arange(len(frame))), "extra values", "month")) == 2
     assert answers(frame, "2021-02-01, 2021-02-02", "month")[0] == [62, 56, 62]
 
 
@@ -174,12 +218,6 @@ def test_seasons_and_water_years_run_across_new_year():
     same(combined(frame, "season")[:5], [np.nan, 300, 120, 30, 210])
     daily = record((span("2019-11", "2021-04", "D"), 1))
     assert combined(daily, "year", first_month=12, last_month=2) == [91, 90]
-
-
-def test_a_lag_by_a_year_takes_bare_years():
-    frame = pd.DataFrame({"year": [2001, 2002, 2003, 2006, 2007], "x": [9, 8, 7, 6, 5]})
-    lagged = t.apply_steps(frame, [t.Lag("x", "lag", "year", "year")])
-    same(lagged["lag"], [np.nan, 9, 8, np.nan, 6])
 
 
 def winds(directions, **others):
