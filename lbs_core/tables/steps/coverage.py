@@ -113,7 +113,7 @@ def _really_daily(starts: Whole, counts: Whole, values: Floats) -> bool:
     copied = len(pairs) and np.array_equal(values[pairs], values[pairs + 1])
     first, last = runs(counts, _DAYS_TO_SHOW_A_ROUTINE)
     lasting = (last - first)[single[first]].sum()
-    return bool((single.sum() if copied else lasting) > 0.25 * len(counts))
+    return bool(lasting > len(counts) / 4 or (copied and single.mean() > 0.5))
 
 
 def by_visits(units: Whole, within: Whole, visits: int) -> Coverage:

@@ -13,6 +13,7 @@ HOUR, DAY = 3_600, 86_400
 _RUN = 6
 # How long a new interval must last. One that comes and goes may be a storm or a fault.
 _AT_AN_END, _IN_BETWEEN = 20 * HOUR, 3 * DAY
+_MOST_SLACK = 15 * 60
 _LONG_STEP, _LONG_STEPS_NEEDED = 6 * HOUR, 20
 
 
@@ -55,7 +56,9 @@ def find_schedule(times: Whole, least: int = 0) -> Schedule:
     after = np.minimum(np.searchsorted(last, position), len(first) - 1)
     inside = (first[before] <= position) & (position <= last[before])
     interval = np.where(inside, sizes[before], np.minimum(sizes[before], sizes[after]))
-    tolerance = np.maximum(interval * slack, np.minimum(interval // 10, 30)).astype(np.int64)
+    tolerance = np.clip(interval * slack, np.minimum(interval // 10, 30), _MOST_SLACK).astype(
+        np.int64
+    )
     late = [(times - times[anchor]) % interval for anchor in (last[before], first[after])]
     off = np.where(inside, 0, np.min([np.minimum(x, interval - x) for x in late], axis=0))
     routine = off <= tolerance
@@ -104,7 +107,9 @@ def _snapped(steps: Whole, slack: float) -> Whole:
     minutes = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440])
     rounds = 60 * minutes
     nearest = rounds[np.searchsorted(np.sqrt(rounds[:-1] * rounds[1:]), steps)]
-    return np.where(abs(steps - nearest) <= nearest * slack, nearest, steps)
+    return np.where(
+        abs(steps - nearest) <= np.minimum(nearest * slack, _MOST_SLACK), nearest, steps
+    )
 
 
 def _lasting(times: Whole, sizes: Whole, first: Whole, last: Whole) -> Mask:
@@ -126,7 +131,8 @@ def _lasting(times: Whole, sizes: Whole, first: Whole, last: Whole) -> Mask:
 def _likeliest(times: Whole, steps: Whole, first: Whole) -> tuple[int, int]:
     """The interval of a record too short or broken to hold one for long, and a row on it."""
     distinct, which, counts = np.unique(steps, return_inverse=True, return_counts=True)
-    candidates = np.union1d(which[first], counts.argmax())
+    # Heavy gaps make twice the interval about as common as the interval itself.
+    candidates = np.union1d(which[first], np.argmax(counts > counts.max() / 2))
     size = int(distinct[candidates[(distinct * counts)[candidates].argmax()]])
     starts = np.flatnonzero(steps == size)
     size = min(size, DAY)

@@ -65,6 +65,8 @@ def test_an_observer_and_then_a_logger_give_one_mean():
 def test_a_random_sample_of_hours_is_no_routine():
     hours = record((span("2021", "2022"), 1)).sample(frac=0.09, random_state=0)
     assert np.isnan(combined(hours, how="means")).all()
+    hours["time"] -= pd.to_timedelta(9 * (hours.index % 3 > 0), "min")
+    assert np.isnan(combined(hours, how="means")).all()
 
 
 @pytest.mark.parametrize(
