@@ -19,6 +19,7 @@ def _effect(dataset: Dataset, position: int) -> str:
     step = dataset.steps[position]
     try:
         before, after = (dataset.with_steps(dataset.steps[:n]) for n in (position, position + 1))
+        notes = step.notes(before.frame, before.marks)
     except LBSError:  # a saved table, which this release would not make without asking
         return "As it was saved."
     made = after.frame if step.makes_rows else after.frame[list(step.outputs)]
@@ -27,4 +28,4 @@ def _effect(dataset: Dataset, position: int) -> str:
     sentences = [f"{counted(len(after.frame), 'row')}{earlier}."]
     if gaps:
         sentences.append(f"Missing: {listed(gaps)}.")
-    return " ".join([*sentences, *step.notes(before.frame, before.marks)])
+    return " ".join([*sentences, *notes])

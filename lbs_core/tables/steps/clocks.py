@@ -43,16 +43,16 @@ def instants_in(
     """The times on a clock that is never changed, as far as the table or `zone` tells."""
     written = dates_in(frame, time)
     if isinstance(frame[time].dtype, pd.DatetimeTZDtype):
-        return frame[time].dt.tz_convert(None).dt.as_unit("us").to_numpy()
+        return np.asarray(frame[time].dt.tz_convert(None).dt.as_unit("us"))
     if offset_name(time) in frame.columns:
         hours = numbers_in(frame, offset_name(time)).ffill().bfill().fillna(0).clip(-24, 24)
-        return written.to_numpy() - (hours.to_numpy() * 3600).astype("m8[s]")
+        return np.asarray(written - (hours.to_numpy() * 3600).astype("m8[s]"))
     if zone is None:
         return written.to_numpy()
     # Of two rows with the same time, the first is the one in summer time.
     summer = ~frame.duplicated([time] if station is None else [time, station]).to_numpy()
     local = pd.DatetimeIndex(written).tz_localize(zone, ambiguous=summer, nonexistent="NaT")
-    if len(skipped := written[local.isna() & written.notna()]):
+    if len(skipped := written[written.notna() & np.isnat(local.values)]):
         raise LBSError(
             f"Clocks in {city_of(zone)} skipped {skipped.iloc[0]:%Y-%m-%d %H:%M}, the time of row "
             f"{skipped.index[0]}, so this table does not follow them. Choose other clocks, or none."

@@ -89,7 +89,7 @@ class BlankFlagged(Step):
     def _flagged(self, frame: pd.DataFrame) -> dict[str, pd.Series]:
         flagged: dict[str, pd.Series] = {}
         for column, flag in dict.fromkeys(zip(self.columns, self.flags, strict=True)):
-            among = labels_of(frame[flag]).isin(self.codes) & frame[column].notna()
+            among = frame[column].notna() & labels_of(frame[flag]).isin(self.codes)
             flagged[column] = among | flagged.get(column, False)
         return flagged
 

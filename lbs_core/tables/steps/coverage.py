@@ -188,7 +188,8 @@ def _observed_days(where: Whole, clock: Whole, day: Whole) -> Mask:
         seconds = clock[np.searchsorted(day, start) :][: counts[start]] % DAY
         spread = (np.diff(seconds) >= 3 * HOUR).all()
         observed[start:stop] = counts[start] <= _MOST_VISITS and spread
-    return observed & no_empty_rows
+    observed &= no_empty_rows
+    return observed
 
 
 def _routine_cover(schedule: Schedule, where: Whole, clock: Whole, day: Whole) -> Floats:
@@ -220,7 +221,8 @@ def _held_for(times: Whole, interval: Whole) -> Whole:
     for start, stop in zip(first, last, strict=True):
         if habitual or stop - start >= 8:
             longest[start : stop + 1] = np.maximum(longest[start : stop + 1], steps[start])
-    return np.minimum(np.append(steps, DAY), longest)
+    held: Whole = np.minimum(np.append(steps, DAY), longest)
+    return held
 
 
 def _gaps_follow_the_clock(clock: Whole, interval: Whole) -> bool:

@@ -82,7 +82,7 @@ class Square(Derived):
         return numbers_in(frame, self.column) ** 2
 
     def carry(self, frame: pd.DataFrame, signs: pd.DataFrame) -> pd.Series:
-        return signs[self.column] * np.sign(numbers_in(frame, self.column))
+        return pd.Series(signs[self.column] * np.sign(numbers_in(frame, self.column)))
 
 
 @dataclass(frozen=True)

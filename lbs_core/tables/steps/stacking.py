@@ -213,8 +213,9 @@ def _cells(frame: pd.DataFrame, columns: tuple[str, ...]) -> pd.api.extensions.E
     """The columns end to end: as numbers, unless all that hold anything are text, like flags."""
     filled = [name for name in columns if frame[name].notna().any()]
     if filled and not any(pd.api.types.is_numeric_dtype(frame[name]) for name in filled):
-        return pd.concat([frame[name].astype("str") for name in columns]).array
-    blank = pd.Series(np.full(len(frame), np.nan))
-    return pd.concat(
-        [numbers_in(frame, name) if name in filled else blank for name in columns]
-    ).array
+        parts = [frame[name].astype("str") for name in columns]
+    else:
+        blank = pd.Series(np.full(len(frame), np.nan))
+        parts = [numbers_in(frame, name) if name in filled else blank for name in columns]
+    cells: pd.api.extensions.ExtensionArray = pd.concat(parts).array
+    return cells

@@ -48,7 +48,7 @@ def _share(label: str, default: int, hint: str) -> float:
 def show(dataset: Dataset) -> fields.Build:
     time, coarseness = fields.time(dataset), fields.coarseness(dataset)
     numbers, frame = fields.numeric(dataset), dataset.frame
-    words = frame.select_dtypes(exclude=["number", "datetime"])
+    words = frame.select_dtypes(exclude=["number", "datetime"]).columns
     points = [name for name in words if looks_like_direction(frame, name)]
 
     offered = list(_PERIODS)[2 if coarseness > 1 else 0 :]
@@ -59,7 +59,7 @@ def show(dataset: Dataset) -> fields.Build:
         horizontal=True,
         help="Seasons are Dec–Feb, Mar–May, Jun–Aug and Sep–Nov.",
     )
-    months = _months() if period == _OWN_MONTHS else (None, None)
+    first_month, last_month = _months() if period == _OWN_MONTHS else (None, None)
     sums = fields.columns(dataset, "Add up", numbers, "For amounts: rain, evaporation, sunshine.")
     averaged = fields.columns(
         dataset, "Average", numbers + points, "For states: temperature, humidity, wind."
@@ -112,7 +112,8 @@ def show(dataset: Dataset) -> fields.Build:
         station,
         for_sums,
         for_rest,
-        *months,
+        first_month,
+        last_month,
         empty="zero" if none and sums else None,
         zone=zone,
     )

@@ -127,7 +127,7 @@ def _blank_flagged(dataset: Dataset) -> Build:
             pairs += [
                 (n, flag) for n in fields.columns(dataset, label, fields.numeric(dataset), hint)
             ]
-        counts.update(labels_of(frame[flag]).value_counts().to_dict())
+        counts.update({str(code): n for code, n in labels_of(frame[flag]).value_counts().items()})
     codes = st.multiselect(
         "Flags that mark a value as not to be used",
         sorted(counts),

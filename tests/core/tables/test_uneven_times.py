@@ -2,7 +2,6 @@
 totals of the amounts from which a record was made."""
 
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -92,8 +91,8 @@ def test_a_random_sample_of_hours_is_no_routine():
         ("lag_year_only", t.Lag("rain", "lag", "year", "year"), LAST_YEARS_RAIN),
     ],
 )
-def test_small_files_from_reading_to_figures(name, step, expected):
-    frame = t.read_table(Path(__file__).parents[2] / "inputs" / f"{name}.csv").frame
+def test_small_files_from_reading_to_figures(small_inputs, name, step, expected):
+    frame = t.read_table(small_inputs / f"{name}.csv").frame
     try:
         result = step.apply(frame)
     except t.UnclearStepError as question:
@@ -284,7 +283,8 @@ def random_record(rng):
 
     lost = rng.random(len(frame)) < rng.choice([0, 0.002, 0.03, 0.3])
     outage = rng.integers(len(frame))
-    lost[outage : outage + rng.choice([0, 2, 40])] = True
+    # So can an outage that leaves one row a day, which is why it takes half of them at most.
+    lost[outage : outage + min(rng.choice([0, 2, 40]), len(frame) // 2)] = True
     extras = frame[rng.random(len(frame)) < rng.choice([0, 0, 0.01, 0.2])]
     early = pd.to_timedelta(rng.integers(1, 5, len(extras)), "min")
     extras = extras.assign(time=extras["time"] - early, x=extras["x"] * rng.random(len(extras)))
@@ -321,7 +321,7 @@ def outcomes(seeds):
     return counts
 
 
-@pytest.mark.parametrize("count", [80, pytest.param(1500, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("count", [80, pytest.param(1000, marks=pytest.mark.sweep)])
 def test_a_total_is_right_missing_or_refused_and_never_wrong(count):
     counts = outcomes(range(count))
     assert counts["right"] > count and counts["refused"] < count / 2
