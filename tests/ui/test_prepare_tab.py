@@ -112,7 +112,7 @@ def test_tenths_are_offered_once(open_app):
     app = open_app("data", dataset=dataset.load("a.csv", b"day,RR (0.1 mm)\n2020-01-01,25\n"))
     whole = press(app, "Use whole units")
     column = whole.frame.columns[1]
-    assert (whole.frame[column][1], whole.quantity(column).unit) == (2.5, "mm")
+    assert (whole.frame[column][1], whole.quantity(column).label) == (2.5, "RR (mm)")
     assert not any(button.label == "Use whole units" for button in app.button)
 
 

@@ -52,7 +52,7 @@ def instants_in(
     # Of two rows with the same time, the first is the one in summer time.
     summer = ~frame.duplicated([time] if station is None else [time, station]).to_numpy()
     local = pd.DatetimeIndex(written).tz_localize(zone, ambiguous=summer, nonexistent="NaT")
-    if len(skipped := written[written.notna() & np.isnat(local.values)]):
+    if len(skipped := written[written.notna() & np.asarray(local.isna())]):
         raise LBSError(
             f"Clocks in {city_of(zone)} skipped {skipped.iloc[0]:%Y-%m-%d %H:%M}, the time of row "
             f"{skipped.index[0]}, so this table does not follow them. Choose other clocks, or none."

@@ -43,7 +43,10 @@ def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
     stacked = {name for own in sets.values() for name in own.values()}
     day = _part(frame, "day") if across == "month" else None
     others = frame.drop(columns=[name for name in (*stacked, time, day) if name is not None])
-    keep, level = _kept(others), next(filter(_is_level, others.select_dtypes("number").columns), None)
+    keep, level = (
+        _kept(others),
+        next(filter(_is_level, others.select_dtypes("number").columns), None),
+    )
 
     taken = {*keep, level}
     date, *names = (_free(name, taken) for name in ("date", *sets))
@@ -143,7 +146,8 @@ def _of_numbers(frame: pd.DataFrame, sets: Sets) -> bool:
 
 def _part(frame: pd.DataFrame, part: str) -> str | None:
     return next(
-        (str(name) for name in frame.select_dtypes("number").columns if date_part(name) == part), None
+        (str(name) for name in frame.select_dtypes("number").columns if date_part(name) == part),
+        None,
     )
 
 
