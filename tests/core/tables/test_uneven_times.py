@@ -265,7 +265,8 @@ def test_calms_in_a_typical_year_are_left_out(station_files):
 
 def random_record(rng):
     """A gauge's rows, spoiled in random ways, and the true total of each day."""
-    start = pd.Timestamp(rng.choice(["2021-03-22", "2021-10-25", "2021-06-01"]), tz="Europe/Berlin")
+    first_day = str(rng.choice(["2021-03-22", "2021-10-25", "2021-06-01"]))
+    start = pd.Timestamp(first_day, tz="Europe/Berlin")
     minutes, now = [], int(rng.choice([0, 0, 3, 53]))
     for interval in rng.choice([5, 10, 15, 30, 60, 180], rng.integers(1, 4)):
         count = rng.integers(9, 8 * 24) * 60 // interval
