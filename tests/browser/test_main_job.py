@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from lbs_ui.session import examples
 from tests.support.live_app import ROOT, choose, go_to, open_example, settle, upload
 
 THETA, ALPHA = "Covariates for level (θ)", "Covariates for spread and shape (α)"
@@ -11,9 +12,10 @@ def test_from_upload_to_checks(visit, brasilia, reference_fits):
     page = visit("/data")
     upload(page, "station.csv", brasilia.to_csv(index=False).encode())
     go_to(page, "Model")
-    choose(page, "Response", expected["response"])
-    choose(page, THETA, *expected["theta"])
-    choose(page, ALPHA, *expected["alpha"])
+    label = examples.PAPER.load().column_label
+    choose(page, "Response", label(expected["response"]))
+    choose(page, THETA, *map(label, expected["theta"]))
+    choose(page, ALPHA, *map(label, expected["alpha"]))
 
     rows = page.get_by_test_id("stTable").first.locator("tbody tr")
     expect(rows).to_have_count(7)
@@ -55,7 +57,7 @@ def test_the_main_job_can_be_done_by_keyboard(visit, brasilia):
         page.keyboard.press("Enter")
     chooser.value.set_files(ROOT / "data/brasilia_evaporation.csv")
     press("link", "Next: choose and fit a model")
-    for label, typed in (("Response", "evaporation_mm"), (THETA, "humidity"), (ALPHA, "insol")):
+    for label, typed in (("Response", "evaporation"), (THETA, "humidity"), (ALPHA, "insol")):
         tab_to(page.get_by_role("combobox", name=label))
         page.keyboard.type(typed)
         expect(page.get_by_role("option").first).to_contain_text(typed)
@@ -73,9 +75,10 @@ def test_the_main_job_can_be_done_by_keyboard(visit, brasilia):
 def test_a_long_bootstrap_survives_a_page_change_and_can_be_stopped(visit):
     page = visit("/model")
     open_example(page)
-    page.get_by_text("Advanced: intervals and links").click()
+    page.get_by_role("button", name="Change these").click()
     choose(page, "Link for α", "Square root")
     choose(page, "Bootstrap replicates", "50,000")
+    page.keyboard.press("Escape")
     progress = page.get_by_text("Refitting 50,000 simulated samples")
     expect(progress).to_be_visible()
     go_to(page, "Start")
@@ -83,7 +86,7 @@ def test_a_long_bootstrap_survives_a_page_change_and_can_be_stopped(visit):
     expect(progress).to_contain_text("left")
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Stopped at")).to_be_visible()
-    expect(page.get_by_test_id("stTable").first).to_contain_text("humidity_pct")
+    expect(page.get_by_test_id("stTable").first).to_contain_text("humidity (%)")
 
 
 def test_users_text_stays_text(visit, brasilia):
