@@ -12,8 +12,8 @@ st.title("Model", anchor=False)
 dataset = widgets.require_dataset()
 if not model_choices.variables(dataset):
     st.stop()
-with st.container(horizontal=True, vertical_alignment="center"):
-    line = st.container(gap=None)
+line, button = st.columns([7, 2], vertical_alignment="center")
+with button:
     fold.show(dataset)
 
 if positive_rows.offer(dataset, str(state.settings().response)):
@@ -21,13 +21,13 @@ if positive_rows.offer(dataset, str(state.settings().response)):
 current = fitted.analyse_on_page(dataset)
 if current is None:
     st.stop()
-with line:
+with line.container(gap=None):
     overview.what_was_fitted(current)
 with st.container():
     overview.cautions(current)
 
 # These stand first, but are filled last: the sentences should not wait for them.
-judgement, data, envelope, residuals = overview.reserve(current)
+room = overview.reserve(current)
 
 with st.container():
     by_method = jobs.show(lookups.intervals(current))
@@ -39,15 +39,10 @@ if chosen:
 model_results.equation(current)
 widgets.link("checks", "Next: check the model")
 
-with judgement:
+with room["verdict"]:
     verdict.show(current)
-with data:
-    overview.data(current)
-with residuals:
-    overview.residuals(current)
+overview.pictures(current, room)
 if chosen:
     model_results.pictures(current, chosen, effects)
-with envelope:
-    overview.envelope(current)
 with bimodality:
     peaks.show(current)

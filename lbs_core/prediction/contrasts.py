@@ -12,7 +12,8 @@ from lbs_core.prediction.courses import CYCLES, SHAPES, Course, Stops, Varied, u
 from lbs_core.prediction.forecast import Forecast
 from lbs_core.types import Floats
 
-# A turning point is sought along the whole curve, so each side of it must pass a stricter test.
+# A turning point is sought along the whole curve, so each side of it must pass a stricter test,
+# which also gives that side's inner limit.
 _TURNS_TRIED = 4
 _FEEDING = {"amount": ("theta", "alpha"), "mean": ("theta", "alpha", "chance")}
 
@@ -69,7 +70,9 @@ class Contrasts:
         return [replace(e, quantity=quantity, before=at[e.start], after=at[e.end]) for e in found]
 
     def _of(self, quantity: str) -> list[Effect]:
-        return [self._effect(quantity, *pair) for pair in self._pairs(quantity)]
+        pairs = self._pairs(quantity)
+        turns = self.varied.leading.kind == "curve" and len(pairs) > 1
+        return [self._effect(quantity, *pair, turns=turns) for pair in pairs]
 
     def _pairs(self, quantity: str) -> list[tuple[int, int]]:
         kind, height = self.varied.leading.kind, self.along[quantity].heights
@@ -84,16 +87,23 @@ class Contrasts:
         first, last = known[0], known[-1]
         rise, fall = height[known] - height[first], height[known] - height[last]
         turn = known[np.where(rise * fall > 0, np.minimum(abs(rise), abs(fall)), 0).argmax()]
-        legs, strict = [(first, turn), (turn, last)], 1 - (1 - self.level) / _TURNS_TRIED
-        turns = all(self._delta(quantity, *leg, strict).prod() > 0 for leg in legs)
+        legs = [(first, turn), (turn, last)]
+        turns = all(self._delta(quantity, *leg, self._strict).prod() > 0 for leg in legs)
         return legs if turns else [(first, last)]
 
-    def _effect(self, quantity: str, start: int, end: int) -> Effect:
+    @property
+    def _strict(self) -> float:
+        return 1 - (1 - self.level) / _TURNS_TRIED
+
+    def _effect(self, quantity: str, start: int, end: int, *, turns: bool) -> Effect:
         leading, names = self.varied.leading, self.stops.names
         before, after = unlinked(quantity, self.along[quantity].heights[[start, end]])
         changes = self._of_coefficient(quantity, start, end)
         if changes is None:
             changes = self._delta(quantity, start, end, self.level)
+        if turns:
+            inner = abs(changes).argmin()
+            changes[inner] = self._delta(quantity, start, end, self._strict)[inner]
         is_settled = np.isfinite([before, after]).all() and not np.isnan(changes).any()
         if not is_settled:
             changes = np.array([-np.inf, np.inf])

@@ -34,7 +34,7 @@ def effects(
     A number rises by a round step near its standard deviation, and a trend by a decade. A category
     is set against its reference. A curve runs from the 10th to the 90th percentile, in two legs if
     it clearly turns. A cycle runs from its lowest month, hour or compass point to its highest;
-    picking those inflates the difference, so its inner limit is moved out to allow for that.
+    picking a turn or an extreme inflates a change, so its inner limit is moved out for that.
 
     An effect of one coefficient carries that coefficient's interval, by the chosen method. The
     others have delta-method limits, by blocks if the method is "blocks".

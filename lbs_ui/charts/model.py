@@ -71,7 +71,10 @@ def pictures(
         found.append(Picture(f"effects-{parameter}", alt, figure, caption))
 
     level = text.percent(analysis.settings.confidence_level)
-    caption = f"A curve has its {level} confidence band, with other covariates at their averages."
+    caption = (
+        f"Curves are of {'α' if parameter == 'alpha' else 'the mean'}, with {level} confidence "
+        "bands, and the other covariates at their averages."
+    )
     kinds = {each.term: each.kind for each in effects.effects(analysis, chosen)}
     drawn = {(each.term, each.quantity) for each in effects.effects(analysis, chosen)}
     for number, term in enumerate((term for term in own if kinds[term] in SHAPES), 1):
@@ -88,8 +91,8 @@ def pictures(
 def _band(analysis: Analysis, term: str, kind: str, quantity: str) -> go.Figure:
     dataset, band = analysis.dataset, effects.band(analysis, term, quantity)
     titles = {"alpha": "α", "chance": "Chance of any"}
-    mean = textwrap.shorten(f"Mean {dataset.quantity(analysis.fit.response).label}", 60)
-    title = textwrap.wrap(titles.get(quantity, mean), 26, max_lines=2, placeholder="…")
+    response = dataset.quantity(analysis.fit.response).label
+    title = textwrap.wrap(titles.get(quantity, response), 26, max_lines=2, placeholder="…")
     chart = theme.figure(
         text.chart_text(dataset.quantity(term).label),
         "<br>".join(map(text.chart_text, title)),

@@ -1,9 +1,11 @@
 """Ratios and changes of chance, and their intervals, as people say them."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from lbs_core.prediction.contrasts import Effect
 from lbs_ui.display import text
+from lbs_ui.session.naming import Quantity
 
 AMOUNTS, LEVELS = ("less", "more"), ("lower", "higher")
 # Beyond these a ratio is as good as unbounded.
@@ -64,6 +66,14 @@ def factor(effect: Effect) -> tuple[str, str]:
     return times, f"between {low} and {high}"
 
 
+def in_whole_units(value: float, unit: str) -> tuple[str, str]:
+    """A figure and its unit: 25 in "0.1 mm" is "2.5" and "mm"."""
+    if scaled := re.fullmatch(r"(\d+(?:[.,]\d{1,2})?|0[.,]\d+) +(\D.*)", unit):
+        value, unit = value * float(scaled[1].replace(",", ".")), scaled[2]
+    figure = f"{float(f'{value:.10g}'):,.10g}".replace("-", "−")
+    return figure, Quantity("", unit).after_number
+
+
 def chance(share: float) -> str:
     if share < 0.005 or share > 0.995:
         return "under 1%" if share < 0.5 else "over 99%"
@@ -73,7 +83,7 @@ def chance(share: float) -> str:
 def points(effect: Effect) -> str:
     """The interval of a change of chance: "between 8 and 14 points"."""
     if effect.lower < 0 < effect.upper:
-        return f"up to {_points(effect.upper if effect.estimate > 0 else effect.lower)} points"
+        return f"between −{_points(effect.lower)} and {_points(effect.upper)} points"
     near, far = sorted(map(abs, (effect.lower, effect.upper)))
     return "between {} and {} points".format(*_apart(_points, near, far))
 

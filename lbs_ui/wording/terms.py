@@ -111,9 +111,10 @@ def step_in_words(analysis: Analysis, effect: Effect) -> tuple[str, str]:
     dataset = analysis.dataset
     if source := effects.logarithms(analysis).get(effect.term):
         return "10%", dataset.quantity(source).name
-    quantity, step = dataset.quantity(effect.term), float(f"{effect.end - effect.start:.6g}")
-    unit = {"%": "points", "": "units"}.get(quantity.unit, quantity.after_number)
-    return f"{step:,.10g} {_SINGULAR_UNITS.get(unit, unit) if step == 1 else unit}", quantity.name
+    quantity = dataset.quantity(effect.term)
+    step, unit = sizes.in_whole_units(float(f"{effect.end - effect.start:.6g}"), quantity.unit)
+    unit = {"%": "points", "": "units"}.get(unit, unit)
+    return f"{step} {_SINGULAR_UNITS.get(unit, unit) if step == '1' else unit}", quantity.name
 
 
 def tied_columns(analysis: Analysis) -> dict[str, list[str]]:
@@ -275,14 +276,12 @@ def _straight_change(analysis: Analysis, effect: Effect) -> str:
 
 
 def _cycle_name(analysis: Analysis, effect: Effect) -> str:
-    return (
-        analysis.dataset.quantity(effect.term).name if effect.kind == "direction" else effect.term
-    )
+    is_column = effect.kind == "direction"
+    return f"By {analysis.dataset.quantity(effect.term).name}" if is_column else effect.term
 
 
 def _value(analysis: Analysis, effect: Effect, value: float) -> str:
-    unit = analysis.dataset.quantity(effect.term).after_number
-    figure = f"{value:,.10g}".replace("-", "−")
+    figure, unit = sizes.in_whole_units(value, analysis.dataset.quantity(effect.term).unit)
     return f"{figure}{unit}" if unit in ("%", "°", "") else f"{figure} {unit}"
 
 

@@ -135,9 +135,8 @@ def words(app):
 @pytest.fixture
 def controls_only(monkeypatch):
     """Leave out the slow parts of the Model page, which have tests of their own."""
-    for part in ("data", "envelope", "residuals"):
-        monkeypatch.setattr(overview, part, lambda analysis: None)
-    for module, name in ((verdict, "show"), (peaks, "show"), (model_results, "pictures")):
+    slow = (verdict, "show"), (peaks, "show"), (model_results, "pictures"), (overview, "pictures")
+    for module, name in slow:
         monkeypatch.setattr(module, name, lambda *arguments: None)
 
 

@@ -86,3 +86,17 @@ def test_the_simulated_example_is_its_generators_output_and_has_both_shapes():
 def test_an_interval_with_a_gap_is_written_in_pieces():
     assert model.interval(((0.943, 1.533), (3.48, np.inf))) == "0.943 to 1.53, or 3.48 to ∞"
     assert model.interval(((1000.01, 1000.04),)) == "1,000.01 to 1,000.04"
+
+
+def test_curves_seasons_and_trends_are_said_in_whole_units():
+    rng, dates = np.random.default_rng(0), pd.date_range("2000", periods=2000)
+    tenths, season = np.linspace(0, 300, 2000), np.cos(2 * np.pi * (dates.day_of_year - 259) / 365)
+    warmth = rng.permutation(tenths)
+    level = np.exp(np.log(2) / 2 * season - np.log(2) * warmth / 240)
+    frame = pd.DataFrame({"date": dates, "warmth (0.1 °C)": warmth})
+    frame["mist"] = level * lbs.LBS(0.02).rvs(2000, rng=rng)
+    theta = lbs.Curve("warmth (0.1 °C)"), lbs.Season("date"), lbs.Years("date")
+    _, (curve, cycle, trend) = said(loaded(frame), Settings("mist", theta))
+    assert curve.startswith("As warmth goes from 3 °C to 27 °C, mist falls by 50%, between")
+    assert cycle.startswith("Time of year: mist is highest in September, 2.0 times March (between")
+    assert trend.startswith("Each decade, adjusted for warmth, shows no clear trend in mist")

@@ -30,6 +30,7 @@ def show(dataset: Dataset) -> None:
     with st.popover(
         "Change these, links, intervals",
         type="tertiary",
+        width="stretch",
         key="model fold",
         help="The distribution, time and station, zeros, limits, links and kind of interval.",
     ):

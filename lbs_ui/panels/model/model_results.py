@@ -28,7 +28,7 @@ def sentences(analysis: Analysis, chosen: Intervals) -> dict[str, DeltaGenerator
         st.subheader(text.plain(terms.heading(analysis, parameter)), anchor=False)
         words, places[parameter] = st.columns([2, 3], gap="medium")
         own = (map(text.plain, one.lines) for one in found if one.parameter == parameter)
-        words.markdown("\n".join("- " + "\n    - ".join(lines) for lines in own))
+        words.markdown("\n\n".join("- " + "\n    - ".join(lines) for lines in own))
     st.caption(terms.small_print(analysis))
     return places
 

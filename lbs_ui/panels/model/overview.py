@@ -1,5 +1,7 @@
 """The top of the Model page: what was fitted, and three pictures of how well."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -28,21 +30,34 @@ def cautions(analysis: Analysis) -> None:
     offers.show(analysis)
 
 
-def reserve(analysis: Analysis) -> list[DeltaGenerator]:
-    """Room for the verdict and three pictures, so that the sentences do not jump as they come."""
-    verdict, columns = st.container(key="lbs-room-verdict"), st.columns(3)
+def reserve(analysis: Analysis) -> dict[str, DeltaGenerator]:
+    """Room for the verdict and the pictures, so that the sentences do not jump as those come."""
+    # Where every row has the same fitted value, there is nothing to draw residuals against.
+    varies = any(design.covariates for design in analysis.fit.designs.values())
+    names = ["data", "envelope", *["residuals"] * varies]
+    room = {"verdict": st.container(key="lbs-room-verdict")}
+    for name, column in zip(names, st.columns(len(names)), strict=True):
+        room[name] = column.container(key=f"lbs-room-picture-{name}")
     if marks := marks_note(analysis):
         st.caption(marks)
-    return [verdict, *(c.container(key=f"lbs-room-picture-{n}") for n, c in enumerate(columns))]
+    return room
 
 
-def data(analysis: Analysis) -> None:
+def pictures(analysis: Analysis, room: Mapping[str, DeltaGenerator]) -> None:
+    """The slowest comes last."""
+    for name, draw in (("data", _data), ("residuals", _residuals), ("envelope", _envelope)):
+        if name in room:
+            with room[name]:
+                draw(analysis)
+
+
+def _data(analysis: Analysis) -> None:
     key, alt, figure, caption = data_with_fit(analysis)
     widgets.chart(figure.update_layout(height=_HEIGHT), key=key, alt=alt)
     st.caption(text.plain(caption))
 
 
-def residuals(analysis: Analysis) -> None:
+def _residuals(analysis: Analysis) -> None:
     widgets.chart(
         check_charts.residual_plot(analysis, "quantile").update_layout(height=_HEIGHT),
         key="residuals-quantile",
@@ -51,7 +66,7 @@ def residuals(analysis: Analysis) -> None:
     st.caption("The misses. If the model is right, they form an even band and the line is flat.")
 
 
-def envelope(analysis: Analysis) -> None:
+def _envelope(analysis: Analysis) -> None:
     if found := jobs.show(checks.envelopes(analysis)):
         figure = check_charts.quantile_plot(analysis, "quantile", found.residuals["quantile"])
         widgets.chart(
