@@ -66,7 +66,7 @@ def compare_families(fit: Fit, *, seed: int = 0, progress: Progress | None = Non
             table.loc[name] = [
                 whole.log_likelihood, whole.aic, whole.bic,
                 each.mean(each.loss + log_readings), each.mean(each.crps),
-                gain.share, gain.needed(),
+                gain.share, gain.margin,
             ]  # fmt: skip
     fitted = {name: trials[name] for name in table.dropna(subset="aic").index}
     better = better_family(held.own, fitted)

@@ -175,7 +175,8 @@ class Misses:
             mean = np.where(is_capped, read, read + tail)
             variance = np.where(is_capped, 4 * spread**2, variance)
         p = 1.0 if outcome.chance is None else outcome.chance
-        return p * mean, p * (variance + (1 - p) * mean**2)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return p * mean, p * (variance + (1 - p) * mean**2)
 
 
 def _group_misses(kind: str, table: pd.DataFrame, scale: Floats | float) -> list[Miss]:

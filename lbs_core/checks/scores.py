@@ -1,6 +1,6 @@
 """Forecasts of held-out rows, their scores, and whether one model's beat another's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -21,6 +21,10 @@ _CHUNK = 2000
 # A gain must be at least this share, and add up to this over as many rows as are independent.
 LEAST_GAIN = 0.002
 _LEAST_TOTAL = 2.0
+# And it must pass this many standard errors. Families are few and cost no coefficient, so they
+# need only one, where there are rows enough to show a shape.
+_ERRORS = 1.5
+SHOWS_SHAPE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +120,10 @@ class Forecasts:
             share, error = self.mean_and_error(each)
             alone = float(each[self.scored].var())
         rows = int(self.scored.sum())
-        return Gain(share, error, self.mean(closer), alone / error**2 if error > 0 else rows)
+        worth = alone / error**2 if error > 0 else rows
+        is_family = self.amounts.family is not other.amounts.family and rows >= SHOWS_SHAPE
+        least = max(LEAST_GAIN, _LEAST_TOTAL / worth)
+        return Gain(share, error, self.mean(closer), least, 1.0 if is_family else _ERRORS)
 
 
 @dataclass(frozen=True)
@@ -127,15 +134,18 @@ class Gain:
     error: float
     # The relative fall in CRPS alone.
     crps: float
-    # How many independent rows would measure it as well.
-    rows: float
+    # The share that it must pass, and the number of standard errors.
+    least: float
+    errors: float
 
-    def needed(self, errors: float = 1.0) -> float:
-        return max(LEAST_GAIN, _LEAST_TOTAL / self.rows, errors * self.error)
+    @property
+    def margin(self) -> float:
+        return max(self.least, self.errors * self.error)
 
-    def counts(self, errors: float = 1.0) -> bool:
+    def counts(self, errors: float | None = None) -> bool:
         """Whether it is large enough to matter, beyond chance, and not at the cost of CRPS."""
-        return self.share > self.needed(errors) and self.crps > -self.share / 4
+        margin = self.margin if errors is None else replace(self, errors=errors).margin
+        return self.share > margin and self.crps > -self.share / 4
 
 
 def distances(quantiles: Floats, readings: Floats) -> tuple[Floats, Floats, Floats]:

@@ -11,7 +11,7 @@ from lbs_core.checks.assessment import Assessment, assess, assess_held_out
 from lbs_core.checks.changes import Choices, Slot, applied, in_words, slots_of
 from lbs_core.checks.held_out import HeldOut, Trial
 from lbs_core.checks.misses import Miss, Misses
-from lbs_core.checks.scores import LEAST_GAIN, Gain
+from lbs_core.checks.scores import LEAST_GAIN, SHOWS_SHAPE, Gain
 from lbs_core.errors import LBSError, counted, quoted
 from lbs_core.families.registry import DEFAULT_FAMILY
 from lbs_core.model.fitting import fit_specification
@@ -20,10 +20,10 @@ from lbs_core.model.specification import Specification
 from lbs_core.model.validation import MOST_COEFFICIENTS
 from lbs_core.types import Progress
 
-# Terms and links are many, so each must clear more standard errors than a family must.
-_TERM_ERRORS = 1.5
+# A change that has been made stays on weaker evidence than it needed, as does a finer shape.
+_ERRORS_TO_STAY = 1.0
 _ROWS_PER_COEFFICIENT = 8
-# The search ends after this many models, or as much work on a wide design, at the best so far.
+# After this many models the search ends, at the best so far.
 _MOST_TRIALS = 250
 # Under a square-root link the least value must be this share of the mean, on the link's scale.
 # Else a new row a little beyond the data would have no prediction.
@@ -150,8 +150,8 @@ class _Search:
             if (trial := self._trial(choices)) is None:
                 continue
             gain, lead = _gain(trial, self.best), _gain(trial, leader)
-            leads = lead.counts() if slot.is_term else lead.share > 0
-            if gain.counts(_errors(slot)) and leads:
+            leads = lead.counts(_ERRORS_TO_STAY) if slot.is_term else lead.share > 0
+            if gain.counts() and leads:
                 found, leader, misses = (choices, gain.share), trial, 0
             elif slot.is_term and (misses := misses + 1) == 2:
                 break
@@ -166,20 +166,25 @@ class _Search:
                 plainer.append({**others, slot: DEFAULT_FAMILY.name})
             for choices in plainer:
                 trial = self._trial(choices)
-                if trial and not _gain(self.best, trial).counts():
+                if trial and not _gain(self.best, trial).counts(_ERRORS_TO_STAY):
                     self._take(choices)
                     break
 
     def _mend_chances(self) -> None:
         """Where stated chances are clearly off, a family that mends them need only do no worse."""
         miss = self._miss(self.best)
-        if miss.size < miss.limits[0] or miss.surety < _SUSPECT:
+        if (
+            miss.size < miss.limits[0]
+            or miss.surety < _SUSPECT
+            or self.held.scored.sum() < SHOWS_SHAPE
+        ):
             return
         slot, found = next(slot for slot in self.slots if slot.field == "family"), []
         for option in slot.options:
             trial = self._trial(choices := {**self.choices, slot: option})
-            if trial and (gain := _gain(trial, self.best).share) > -LEAST_GAIN:
-                found += [(gain, choices)] * (self._miss(trial).size < _MENDED * miss.size)
+            gain = _gain(trial, self.best).share if trial else -inf
+            if trial and gain > -LEAST_GAIN and self._miss(trial).size < _MENDED * miss.size:
+                found.append((gain, choices))
         if found:
             self._take(max(found, key=lambda each: each[0])[1])
 
@@ -227,10 +232,6 @@ class _Search:
             if link != was and link == "sqrt" and roots.min() < _CLEAR_OF_ZERO * roots.mean():
                 return False
         return all(trial.weak[name] <= own.weak[name] for name in own.weak)
-
-
-def _errors(slot: Slot) -> float:
-    return _TERM_ERRORS if slot.field != "family" else 1.0
 
 
 def _gain(trial: Trial, over: Trial) -> Gain:

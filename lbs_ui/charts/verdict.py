@@ -12,23 +12,34 @@ from lbs_ui.wording.terms import zeros_are_common
 
 def pictures(analysis: Analysis, found: Assessment) -> list[Picture]:
     """For the page and the report alike. In each, a sound model follows the diagonal."""
-    quantity = analysis.dataset.quantity(analysis.fit.response)
-    label, name = text.chart_text(quantity.label), text.chart_text(quantity.name)
+    unit = analysis.dataset.quantity(analysis.fit.response).unit
+    unit = text.chart_text(f" ({unit})" if unit else "")
     drawn = [
         Picture(
             "calibration",
             "Stated chances of staying below a value, against how often held-out rows did",
-            _against(found.calibration, "Stated chance of a lower value", "How often it was lower"),
+            _against(found.calibration, "Stated chance", "How often it came true"),
+            "Chances of staying below a value. Luck explains what lies in the grey band.",
         )
     ]
     if len(found.levels) > 1:
-        alt = "Forecast against observed averages, from the lowest forecasts to the highest"
-        chart = _against(found.levels, f"Forecast {label}", "Observed average", shares=False)
-        drawn.append(Picture("held-out-averages", alt, chart))
+        drawn.append(
+            Picture(
+                "held-out-averages",
+                "Forecast against observed averages, from the lowest forecasts to the highest",
+                _against(found.levels, f"Forecast{unit}", f"Observed{unit}", shares=False),
+                "Averages of groups of rows, from the lowest forecasts to the highest.",
+            )
+        )
     if found.reliability is not None and len(found.reliability) > 1 and zeros_are_common(analysis):
-        alt = "Reliability diagram: the forecast chance of any amount, against how often it came"
-        chart = _against(found.reliability, f"Forecast chance of any {name}", "How often it came")
-        drawn.append(Picture("reliability", alt, chart))
+        drawn.append(
+            Picture(
+                "reliability",
+                "The forecast chance of a value above zero, against how often one came",
+                _against(found.reliability, "Forecast chance", "How often some came"),
+                "The reliability diagram, for the chance of a value above zero.",
+            )
+        )
     return drawn
 
 
@@ -40,7 +51,10 @@ def _against(table: pd.DataFrame, x_title: str, y_title: str, *, shares: bool = 
     ends = (
         [0, 1] if shares else [min(stated.min(), observed.min()), max(stated.max(), observed.max())]
     )
-    chart, style = theme.figure(x_title, y_title, height=330), ".0%" if shares else ",.3~r"
+    chart, style = (
+        theme.figure(x_title, y_title, height=290, showlegend=False),
+        ".0%" if shares else ",.3~r",
+    )
     chart.add_scatter(
         x=[*stated, *stated[::-1]],
         y=[*high, *low[::-1]],
@@ -48,17 +62,15 @@ def _against(table: pd.DataFrame, x_title: str, y_title: str, *, shares: bool = 
         fill="toself",
         fillcolor=theme.translucent(theme.GREY),
         line_width=0,
-        name="Within chance",
         hoverinfo="skip",
     )
     line = {"color": theme.GREY, "width": 1, "dash": "dash"}
-    chart.add_scatter(x=ends, y=ends, mode="lines", line=line, showlegend=False, hoverinfo="skip")
+    chart.add_scatter(x=ends, y=ends, mode="lines", line=line, hoverinfo="skip")
     chart.add_scatter(
         x=stated,
         y=observed,
         mode="lines+markers",
         line_color=theme.THETA,
-        name="Held-out rows",
         hovertemplate=f"Said %{{x:{style}}}, came %{{y:{style}}}<extra></extra>",
     )
     return chart.update_xaxes(tickformat=style).update_yaxes(tickformat=style)

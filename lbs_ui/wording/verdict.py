@@ -1,21 +1,24 @@
 """The verdict in words: what the model can be used for, and what not."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from lbs_core.checks.assessment import Assessment
 from lbs_core.checks.folds import Folds
-from lbs_core.checks.misses import Miss
+from lbs_core.checks.misses import LIMITS, Miss
 from lbs_core.errors import counted
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.wording.checks import Status, Verdict
+from lbs_ui.wording.terms import zeros_are_common
 
-STATUS: dict[str, Status] = {"good": "fine", "rough": "doubt", "poor": "problem"}
+_STATUS: dict[str, Status] = {"good": "fine", "rough": "doubt", "poor": "problem"}
 _CHECKS = {
     "chances": "Stated chances",
     "tail": "High extremes",
     "level": "Low and high values",
-    "zeros": "Chance of any",
+    "zeros": "Chance of a zero",
     "climate": "Against the climate",
 }
 # Extremes are vouched for only if luck alone could not make 1 in 100 seem this much more.
@@ -24,23 +27,14 @@ _TAIL_MARGIN = 0.015
 
 def summary(analysis: Analysis, found: Assessment) -> Verdict:
     """One or two sentences that begin with the verdict, and then the skill."""
-    faults = [miss for miss in found.misses if miss.grade != "good"]
-    if faults:
-        clauses = [_clause(analysis, miss) for miss in faults[:2]]
-        finding = f"{_use(found)}. {capitalised('; and '.join(clauses))}."
-    else:
+    if found.verdict == "good":
         finding = _all_is_well(analysis, found)
-    return Verdict(STATUS[found.verdict], f"{found.verdict.title()}: {finding}", skill(found))
-
-
-def skill(found: Assessment) -> str:
-    climate = _climate(found)
-    if abs(found.skill) < max(0.005, 2 * found.skill_error):
-        return f"It forecasts about as well as {climate}."
-    if found.miss("climate").grade != "good" and found.miss("climate") in found.misses[:2]:
-        return ""
-    side = "smaller" if found.skill > 0 else "larger"
-    return f"Its typical miss is {abs(found.skill):.0%} {side} than that of {climate}."
+    else:
+        worst, level = found.misses[0], found.miss("level")
+        told = dict.fromkeys([worst, *[level] * (level.grade != "good")])
+        clauses = "; and ".join(_clause(analysis, miss) for miss in told)
+        finding = f"{_use(found)}. {capitalised(clauses)}."
+    return Verdict(_STATUS[found.verdict], f"{found.verdict.title()}: {finding}", _skill(found))
 
 
 def table(analysis: Analysis, found: Assessment) -> pd.DataFrame:
@@ -59,26 +53,35 @@ def table(analysis: Analysis, found: Assessment) -> pd.DataFrame:
 def before_and_after(analysis: Analysis, before: Assessment, after: Assessment) -> pd.DataFrame:
     """All cells are text."""
     pair = before, after
+
+    def sizes(kind: str, in_words: Callable[[float], str]) -> list[str]:
+        misses = [each.miss(kind) for each in pair]
+        return [in_words(miss.size) + ", within chance" * _may_be_luck(miss) for miss in misses]
+
     rows = {
         "Verdict": [each.verdict.title() for each in pair],
-        "Typical miss": [amount(analysis, each.crps) for each in pair],
-        "Skill over the plain climate": [signed_percent(each.skill, 0) for each in pair],
-        "Stated chances are off by up to": [_points(each.miss("chances").size) for each in pair],
+        "Typical miss": [_amount(analysis, each.crps) for each in pair],
+        "Skill over the climate": [signed_percent(each.skill, 0) for each in pair],
         "“1 in 100” highs came": [_times(1 - _top(each)["observed"]) for each in pair],
-        "Averages are off by up to": [f"{each.miss('level').size:.0%}" for each in pair],
+        "Chances off by up to": sizes("chances", _points),
+        "Averages off by up to": sizes("level", "{:.0%}".format),
     }
-    if before.reliability is not None:
-        rows["The chance of any is off by up to"] = [_points(e.miss("zeros").size) for e in pair]
+    if before.reliability is not None and zeros_are_common(analysis):
+        rows["Chance of a zero off by"] = sizes("zeros", _points)
     heading = f"On held-out {_rows(analysis)}"
     return pd.DataFrame([(k, *v) for k, v in rows.items()], columns=[heading, "Before", "After"])
 
 
 def method_note(analysis: Analysis, found: Assessment) -> str:
+    chances, tail, level, zeros = (LIMITS[kind] for kind in ("chances", "tail", "level", "zeros"))
     return (
         f"{held_out_note(analysis, found.folds, found.rows_scored)} A miss counts only if it is "
-        "beyond chance. It is then rough when stated chances are off by 5 points, high extremes "
-        "come twice as often as stated or a third as often, or an average is off by 10%; and poor "
-        "from 10 points, four times as often, or 25%. The typical miss is the CRPS."
+        f"beyond chance. It is then rough, or poor, when stated chances are off by "
+        f"{_points(chances[0])} ({_points(chances[1])}), high extremes come {tail[0]:g} times as "
+        f"often as stated ({tail[1]:g} times), an average is off by {level[0]:.0%} "
+        f"({level[1]:.0%}), or the chance of a zero by {_points(zeros[0])} ({_points(zeros[1])}). "
+        "Extremes that are much too rare, or forecasts worse than the plain climate, are rough. "
+        "The typical miss is the CRPS."
     )
 
 
@@ -114,7 +117,7 @@ def search_note(analysis: Analysis) -> str:
     )
 
 
-def amount(analysis: Analysis, value: float) -> str:
+def _amount(analysis: Analysis, value: float) -> str:
     unit = analysis.dataset.quantity(analysis.fit.response).after_number
     return f"{text.number(value)} {unit}".strip()
 
@@ -127,36 +130,47 @@ def signed_percent(share: float, decimals: int = 1) -> str:
     return f"{share:+z.{decimals}%}".replace("-", "−")
 
 
+def _skill(found: Assessment) -> str:
+    climate = "a guess from the other values alone"
+    if found.climate_is_seasonal:
+        climate = "the plain climate for the time of year"
+    if found.verdict != "good" and found.misses[0].kind == "climate":
+        return ""
+    if abs(found.skill) < max(0.005, 2 * found.skill_error):
+        return f"Its typical miss is about that of {climate}."
+    side = "smaller" if found.skill > 0 else "larger"
+    return f"Its typical miss is {abs(found.skill):.0%} {side} than that of {climate}."
+
+
 def _use(found: Assessment) -> str:
-    off = {miss.kind for miss in found.misses if miss.grade != "good"}
-    if "level" in off:
+    off, level = {miss.kind for miss in found.misses if miss.grade != "good"}, found.miss("level")
+    if level.grade == "poor":
         return "use it for the direction of effects, but not to predict"
+    if level.grade == "rough":
+        return "use it for the direction and rough size of effects, and predict with caution"
     if "chances" in off:
         return "use it for averages, but not for chances or ranges"
     if "zeros" in off:
-        return "use it for averages, but not for the chance of any"
+        return "use it for averages, but not for the chance of a zero"
     if "tail" in off:
         return "use it for typical values, but not for extremes"
-    return "its chances hold over the whole record, but it forecasts badly"
+    return "its chances hold over the whole record, but it misses something large"
 
 
 def _all_is_well(analysis: Analysis, found: Assessment) -> str:
-    rows, top = _rows(analysis), _top(found)
-    if unsure := [miss for miss in found.misses if miss.size >= miss.limits[0]]:
-        if top["margin"] <= _TAIL_MARGIN:
-            return (
-                f"on {rows} that it had not seen, no miss is beyond chance. The largest, which "
-                f"luck could explain: {_clause(analysis, unsure[0])}."
-            )
-    elif top["margin"] <= _TAIL_MARGIN:
+    unseen, top = f"{_rows(analysis)} that it had not seen", _top(found)
+    if top["margin"] > _TAIL_MARGIN:
         return (
-            f"use it for typical values and for extremes. On {rows} that it had not seen, its "
-            f"stated chances held to within {_points(found.miss('chances').size)}, and highs that "
-            f"it calls 1 in 100 came {_times(1 - top['observed'])}."
+            f"on {unseen}, no miss is beyond chance. But these {found.rows_scored:,} "
+            f"{_rows(analysis)} can show only large misses, and say little about rare extremes."
         )
+    for miss in (found.miss("chances"), found.miss("tail")):
+        if _may_be_luck(miss):
+            return f"on {unseen}, no miss is beyond chance, though {_clause(analysis, miss)}."
     return (
-        f"on {rows} that it had not seen, no miss is beyond chance. But {found.rows_scored:,} "
-        f"{rows} can show only large misses, and say little about rare extremes."
+        f"use it for typical values and for extremes. On {unseen}, its stated chances held to "
+        f"within {_points(found.miss('chances').size)}, and highs that it calls 1 in 100 came "
+        f"{_times(1 - top['observed'])}."
     )
 
 
@@ -169,15 +183,13 @@ def _clause(analysis: Analysis, miss: Miss) -> str:
             return f"values that it calls the lowest {stated:.0%} came {observed:.0%} of the time"
         return f"values that it calls the top {1 - stated:.0%} came {1 - observed:.0%} of the time"
     if miss.kind == "zeros":
-        name = analysis.dataset.quantity(analysis.fit.response).name
-        return (
-            f"where it gives any {name} a {stated:.0%} chance, some came {observed:.0%} of the time"
-        )
+        said, came = f"{1 - stated:.0%}", f"{1 - observed:.0%}"
+        return f"where it puts the chance of a zero at {said}, one came {came} of the time"
     if miss.kind == "climate":
         return f"its typical miss is {miss.size:.0%} larger than that of the plain climate"
     place = miss.place or 0.5
     where = "least" if place < 0.2 else "most" if place > 0.8 else ""
-    said, came = amount(analysis, stated), amount(analysis, observed)
+    said, came = _amount(analysis, stated), _amount(analysis, observed)
     if where:
         return f"where it expects {where}, it says {said} on average, and {came} came"
     return f"where it says {said} on average, {came} came"
@@ -186,13 +198,12 @@ def _clause(analysis: Analysis, miss: Miss) -> str:
 def _grade(miss: Miss) -> str:
     if miss.grade != "good":
         return miss.grade.title()
-    return "Good: within chance" if miss.size >= miss.limits[0] else "Good: small"
+    return "Good: within chance" if _may_be_luck(miss) else "Good: small"
 
 
-def _climate(found: Assessment) -> str:
-    if found.climate_is_seasonal:
-        return "the plain climate for the time of year"
-    return "a guess from the other values alone"
+def _may_be_luck(miss: Miss) -> bool:
+    """Large enough to matter, but not beyond chance."""
+    return miss.size >= miss.limits[0] and not miss.beyond_chance
 
 
 def _top(found: Assessment) -> pd.Series:
@@ -210,4 +221,4 @@ def _points(share: float) -> str:
 
 def _times(share: float) -> str:
     count = f"{100 * share:.{0 if share >= 0.03 else 1}f}".removesuffix(".0")
-    return "once in 100" if count == "1" else f"{count} times in 100"
+    return {"0": "hardly ever", "1": "once in 100"}.get(count, f"{count} times in 100")

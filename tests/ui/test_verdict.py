@@ -78,6 +78,21 @@ def test_a_search_changes_nothing_until_accepted_and_can_be_undone(open_box, dry
     assert settings_of(app) == first
 
 
+def test_stop_ends_the_search_and_brings_the_button_back(open_box, monkeypatch):
+    def endless(fit, seed, progress):
+        while True:
+            progress(1, 2)
+
+    app = open_box(bent(), Settings("rain_mm", ("wind",)))
+    monkeypatch.setattr(lbs, "improve", endless)
+    monkeypatch.setattr(jobs, "PATIENCE_SECONDS", 0)
+    click(app, "Improve this model")
+    job = app.session_state["jobs"]["improvement"]
+    click(app, "Stop")
+    assert job.wait(60)
+    assert "Improve this model" in [button.label for button in app.button]
+
+
 def test_a_column_is_offered_and_never_one_made_from_the_response(open_box):
     data = bent().with_steps([Square("rain_mm", "cheat")])
     app = open_box(data, Settings("rain_mm", ("humidity_pct",)))
@@ -134,7 +149,7 @@ def test_zeros_get_a_reliability_diagram():
     picture = verdict_charts.pictures(analysis, found)[-1]
     assert picture.key == "reliability"
     assert np.mean(picture.figure.data[-1].y) == pytest.approx(0.7, abs=0.04)
-    assert "Chance of any" in verdict.table(analysis, found)["Check"].tolist()
+    assert "Chance of a zero" in verdict.table(analysis, found)["Check"].tolist()
 
 
 def test_a_handful_of_rows_gets_no_verdict_and_the_reason(open_box):

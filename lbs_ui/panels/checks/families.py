@@ -29,6 +29,7 @@ def _misses(analysis: Analysis) -> None:
     for column, picture in zip(st.columns(len(pictures)), pictures, strict=True):
         with column:
             widgets.chart(picture.figure, key=picture.key, alt=picture.alt)
+            st.caption(picture.caption)
     widgets.table(verdict.table(analysis, found), alt="The worst miss of each kind")
     st.caption(verdict.method_note(analysis, found))
 

@@ -13,7 +13,7 @@ from lbs_ui import paths
 from lbs_ui.display import text
 from lbs_ui.panels.common import models_tried, widgets
 from lbs_ui.results import alternatives
-from lbs_ui.results.analysis import Analysis
+from lbs_ui.results.analysis import Analysis, model_frame
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state
 from lbs_ui.session.settings import Search
@@ -154,7 +154,7 @@ def _adopt(analysis: Analysis, model: lbs.Specification, changes: tuple[str, ...
     chosen: dict[str, Any] = {name: getattr(model, name) for name in _SEARCHED}
     # A chance that is left to the app follows θ, which may not be what was tried.
     follows = "chance" in settings.automatic and model.chance == default_chance(
-        analysis.dataset.frame, model
+        model_frame(analysis.dataset, settings), model
     )
     if not follows:
         chosen["chance"] = model.chance
