@@ -4,12 +4,13 @@
 
 A job's complete rows with a positive response are cut into 16 runs of time. Fold k holds the runs
 whose number is k modulo 4, and is predicted from the other three, on which alone the search runs.
-Boosting needs scikit-learn, which the app does not: install it for this benchmark.
+Boosting needs scikit-learn, which the app does not: install it for this benchmark. "Listed" is
+its CRPS in real_jobs.tsv, from an earlier run. The other jobs played no part in setting the
+search's rules.
 """
 
 import argparse
 import os
-import time
 from pathlib import Path
 from typing import Any
 
@@ -83,13 +84,10 @@ def run(job: Any, start: str, boosting: bool) -> dict[str, Any]:
     folds = np.arange(len(frame)) * 16 // len(frame) % 4
     names = ["start", "ours", *["boosting"] * boosting]
     quantiles = {name: np.empty((len(frame), STATED.size)) for name in names}
-    seconds = 0.0
     for fold in range(4):
         train, test = frame[folds != fold], frame[folds == fold]
         fit = lbs.fit(train, job.response, theta, time=job.time or None)
-        seconds -= time.process_time()
         better = lbs.improve(fit).fit
-        seconds += time.process_time()
         quantiles["start"][folds == fold] = lbs.quantiles(fit, test, STATED)
         quantiles["ours"][folds == fold] = lbs.quantiles(better, test, STATED)
         if boosting:
@@ -97,7 +95,9 @@ def run(job: Any, start: str, boosting: bool) -> dict[str, Any]:
     row = {"job": f"{job.file[:24]} {job.response[:12]}", "rows": len(frame)}
     for name, found in quantiles.items():
         row[name], row[f"miss_{name}"] = scores(found, frame[job.response].to_numpy(float))
-    return row | {"listed_boosting": getattr(job, "crps_boosting", np.nan), "seconds": seconds / 4}
+    whole = lbs.improve(lbs.fit(frame, job.response, theta, time=job.time or None))
+    row["verdict on all rows"] = f"{whole.before.verdict} to {whole.after.verdict}"
+    return row | {"listed_boosting": getattr(job, "crps_boosting", np.nan)}
 
 
 def main() -> None:

@@ -43,7 +43,7 @@ CASES = {
     "n=70": Case(70),
     "n=70,undated": Case(70, dated=False),
     "n=70,alpha=0.1": Case(70, 0.1),
-    "n=70,alpha=1.5": Case(70, 1.5, share=0.5),
+    "n=70,alpha=1.5": Case(70, 1.5),
     "n=3000": Case(3000, share=0.5),
     "n=3000,undated": Case(3000, dated=False, share=0.5),
     "n=70,related=0.5": Case(70, related=0.5),

@@ -75,10 +75,13 @@ def test_markup_stays_text_from_sliders_to_download_and_checks(visit, table):
     upper = [float(row[header.index("Upper 95% limit")]) for row in rows]
     assert upper == pytest.approx(list(expected))
 
+    go_to(page, "Model")
+    click(page, "button", "Improve this model")
+    page.get_by_text("Models you have tried").click()
+    expect(page.get_by_role("cell", name="(current)")).to_be_visible()
+    assert_plain(page, ", ".join([*NUMBERS, GROUP]))
+
     go_to(page, "Checks")
-    click(page, "tab", "Other models")
-    click(page, "button", "Suggest covariates")
-    assert_plain(page, ", ".join([*NUMBERS, GROUP]), "Remove “%{y}” from θ")
     click(page, "tab", "Influential rows")
     point = page.locator(".st-key-cooks-distance .point").nth(39)
     point.hover(force=True)
