@@ -33,10 +33,11 @@ class SerialCheck(Finding):
     # Of the quantile residuals by lag, and the range within which chance would keep it.
     autocorrelation: pd.Series
     chance: pd.Series
-    # Ljung-Box p-values by lag, in columns quantile and raw.
+    # Ljung-Box p-values by lag. The column quantile goes by time. The column raw is the paper's
+    # test, which takes a station's rows as equally spaced.
     tests: pd.DataFrame
     skipped_lags: tuple[int, ...]
-    # What one lag is: "day" and the like, "step" of another length, or "row" of the table.
+    # What one lag is: "day" and the like, "step" of another length, or "row".
     unit: str
     # Between the rows of one station and time, if there are such. With no time, of one station.
     same_time: float | None
@@ -136,14 +137,14 @@ def ljung_box(
 
 
 def serial_check(
-    fit: Fit, lags: int | Iterable[int] = (4, 16), *, time: pd.Series | None = None
+    fit: Fit, lags: int | Iterable[int] = (4, 16), *, order: pd.Series | None = None
 ) -> SerialCheck:
     """How alike the residuals of neighbouring rows are, by the fit's own time and station.
 
     Args:
-        fit: The model. If it has neither time nor station, its rows count in table order.
+        fit: The model. If it has neither time nor station, its rows count as equally spaced.
         lags: For the Ljung-Box tests. Those that the record is too short for are skipped.
-        time: Dates on the table's index, to go by instead if the fit has neither.
+        order: For such a fit: values on the table's index to sort its rows by, such as dates.
 
     Returns:
         `.autocorrelation` of the quantile residuals; `.tests`, p-values by lag for quantile and raw
@@ -154,17 +155,18 @@ def serial_check(
     [4, 16]
     """
     found, timing = residuals(fit), fit.timing
-    unit = "row" if timing is None and time is None else "step"
+    is_by_row = timing is None or fit.specification.time == ROW_ORDER
     if timing is None:
-        if time is not None and not time.index.equals(fit.data.index):
-            time = time[~time.index.duplicated(keep=False)].reindex(fit.data.index)
-        timing = _timing(fit.n_obs, time, None)
+        if order is not None and not order.index.equals(fit.data.index):
+            order = order[~order.index.duplicated(keep=False)].reindex(fit.data.index)
+        timing = _timing(fit.n_obs, order, None).closed_up()
     for lag in (lags := _lags(lags)):
         _check_lag(lag, MOST_LAGS + 1)
     most = int(np.clip(timing.steps.max(), 1, min(fit.n_obs - 1, MOST_LAGS)))
     tested = sorted(lag for lag in lags if lag <= most) or [min(4, most)]
     shown = min(most, max(*tested, _LAGS_SHOWN))
-    own, raw = (_Correlogram.of(found[k].to_numpy(), shown, timing) for k in ("quantile", "raw"))
+    own = _Correlogram.of(found["quantile"].to_numpy(), shown, timing)
+    raw = _Correlogram.of(found["raw"].to_numpy(), max(tested), timing.closed_up())
     tests = pd.DataFrame(
         {
             kind: each.test(tested).set_index("lag")["p_value"]
@@ -180,7 +182,7 @@ def serial_check(
         chance=_by_lag(1.96 * np.sqrt(own.variance), "chance"),
         tests=tests,
         skipped_lags=tuple(lag for lag in lags if lag > most),
-        unit=timing.unit or ("row" if fit.specification.time == ROW_ORDER else unit),
+        unit=timing.unit or ("row" if is_by_row else "step"),
         same_time=None if np.isnan(own.correlation[0]) else float(own.correlation[0]),
         widening=widening,
         allowed_for=fit.uses_blocks,

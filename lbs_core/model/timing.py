@@ -132,6 +132,12 @@ class Timing:
         """Whether the rows are one evenly spaced series, with no gap and no time twice."""
         return self.station_count == 1 and bool((np.diff(self.steps[self.order]) == 1).all())
 
+    def closed_up(self) -> "Timing":
+        """The rows of each station in the same order, one step apart."""
+        places = np.argsort(self.order)
+        firsts = np.searchsorted(self.stations[self.order], self.stations)
+        return Timing((places - firsts).astype(float), self.stations, is_dated=False)
+
     def as_one_station(self) -> "Timing":
         """The same steps, with the rows of all stations as each other's neighbours."""
         pooled = replace(self, stations=np.zeros_like(self.stations))

@@ -25,6 +25,8 @@ _SYMBOLS = np.array(["triangle-down-open", "circle", "triangle-up-open", "circle
 def pictures(analysis: Analysis, envelopes: Envelopes | None, topic: str) -> list[Picture]:
     """The charts of one of `wording.checks.topics`, for the page and the report alike."""
     if topic == "closeness":
+        if checks.has_one_mean(analysis):
+            return []
         alt = "Observed values against fitted means, around the line of equality"
         return [Picture("observed-against-fitted", alt, observed_against_fitted(analysis), "")]
     if topic == "neighbours":

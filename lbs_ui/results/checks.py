@@ -41,6 +41,12 @@ def residuals(analysis: Analysis) -> pd.DataFrame:
     )
 
 
+def has_one_mean(analysis: Analysis) -> bool:
+    """Whether all fitted means are alike, which leaves nothing to draw residuals against."""
+    fitted = residuals(analysis)["fitted"]
+    return bool(fitted.max() <= fitted.min() * (1 + 1e-9))
+
+
 def closeness(analysis: Analysis) -> Closeness:
     return cache.get(("closeness", analysis.key), lambda: Closeness.of(analysis.fit))
 
@@ -49,17 +55,19 @@ def serial(analysis: Analysis) -> SerialCheck:
     def check() -> SerialCheck:
         column = unused_dates(analysis)
         dates = None if column is None else analysis.dataset.frame[column]
-        return lbs.serial_check(analysis.fit, analysis.settings.lags, time=dates)
+        return lbs.serial_check(analysis.fit, analysis.settings.lags, order=dates)
 
     return cache.get(("serial", analysis.key, analysis.settings.lags), check)
 
 
 def unused_dates(analysis: Analysis) -> str | None:
-    """The table's column of dates, if the fit has no time and every row of it has a date."""
+    """The table's column of dates, if the fit has no time and each row has a date of its own."""
     column, fit = analysis.dataset.date_column, analysis.fit
     if fit.timing is not None or column is None:
         return None
-    return None if analysis.dataset.frame[column].loc[fit.data.index].hasnans else column
+    dates = analysis.dataset.frame[column].loc[fit.data.index]
+    # Repeated dates mean several stations or hours, which sorting would interleave.
+    return column if dates.is_unique and not dates.hasnans else None
 
 
 def influence(analysis: Analysis) -> Task[Influence]:

@@ -52,14 +52,7 @@ class Topic:
 def topics(analysis: Analysis, envelopes: Envelopes | None) -> list[Topic]:
     """In the order to show them. Without envelopes, those that need none."""
     check = checks.serial(analysis)
-    patterns = [] if envelopes is None else _patterns(analysis, envelopes)
     found = [
-        Topic(
-            "pattern",
-            "Does it do equally well at low and high values?",
-            patterns,
-            "The solid curve is a running average. It should stay near the dashed line.",
-        ),
         Topic("closeness", "How close does it come?", [_closeness(analysis)]),
         Topic(
             "neighbours",
@@ -69,6 +62,11 @@ def topics(analysis: Analysis, envelopes: Envelopes | None) -> list[Topic]:
             _ljung_box_table(check),
         ),
     ]
+    if not checks.has_one_mean(analysis):
+        heading = "Does it do equally well at low and high values?"
+        note = "The solid curve is a running average. It should stay near the dashed line."
+        patterns = [] if envelopes is None else _patterns(analysis, envelopes)
+        found.insert(0, Topic("pattern", heading, patterns, note))
     if envelopes is not None:
         heading = "Do the values have the shape that the model expects?"
         note = _envelope_note(analysis, envelopes)
@@ -127,7 +125,7 @@ def marks_note(analysis: Analysis) -> str:
 def serial(analysis: Analysis) -> Verdict:
     check = checks.serial(analysis)
     p, status = text.p_clause(check.p_value), check.status
-    order = _order(analysis, check)
+    order = _order(analysis)
     if check.tests["quantile"].isna().all():
         return Verdict("fine", "Too few rows follow one another to tell.")
     if status == "fine":
@@ -137,7 +135,7 @@ def serial(analysis: Analysis) -> Verdict:
         return Verdict(status, finding, "The intervals and the other checks allow for that.")
     if status == "remark":
         return Verdict(status, finding, "That does not make the intervals noticeably too narrow.")
-    condition = "If the rows are in time order, intervals" if check.unit == "row" else "Intervals"
+    condition = "If the rows are in time order, intervals" if "table" in order else "Intervals"
     return Verdict(
         status,
         finding,
@@ -146,8 +144,10 @@ def serial(analysis: Analysis) -> Verdict:
     )
 
 
-def _order(analysis: Analysis, check: SerialCheck) -> str:
-    return ", in table order" if check.unit == "row" and analysis.fit.timing is None else ""
+def _order(analysis: Analysis) -> str:
+    if analysis.fit.timing is not None:
+        return ""
+    return ", in date order" if checks.unused_dates(analysis) else ", in table order"
 
 
 def _correlation(analysis: Analysis, check: SerialCheck) -> str:
@@ -234,8 +234,8 @@ def _closeness(analysis: Analysis) -> Verdict:
     miss = f"{text.number(found.typical_miss, 2)} {response.after_number}".strip()
     rows = "rows not at a limit" if analysis.fit.censored.any() else "rows"
     typical = f"Half the {rows} lie within {miss} of their fitted mean."
-    if not any(analysis.fit.slopes):
-        return Verdict("remark", f"With no covariates all rows share one mean. {typical}")
+    if checks.has_one_mean(analysis):
+        return Verdict("remark", f"All rows share one mean. {typical}")
     if found.status == "doubt":
         finding = f"The fitted means do worse than one overall mean would. {typical}"
         return Verdict("doubt", finding, "A few influential rows can cause that.")
@@ -284,7 +284,7 @@ def _ljung_box_table(check: SerialCheck) -> pd.DataFrame:
 def _ljung_box_note(check: SerialCheck) -> str:
     words = (
         "Ljung-Box tests; a small p signals a link. The finding uses quantile residuals, whose "
-        "spread is even. The paper uses raw ones, observed minus fitted."
+        "spread is even. The paper's test uses raw ones, observed minus fitted, and ignores gaps."
     )
     if check.skipped_lags:
         words += f" Lags above {check.tests.index.max()} were left out: the record is too short."

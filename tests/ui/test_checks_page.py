@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
+from statsmodels.tsa.stattools import acf
 
 import lbs_core as lbs
 from lbs_ui.charts import checks as charts
@@ -69,3 +70,11 @@ def test_zeros_and_limits_are_marked_and_u_is_absent():
     moved = influence.what_moved(analysis.fit, analysis.fit)["Coefficient"]
     assert moved.tolist() == list(influence.effects(analysis.fit))
     assert sum(name.startswith("θ") for name in moved) == 2
+
+
+def test_without_a_time_rows_count_as_equally_spaced_in_date_order():
+    frame = record().drop(range(0, 320, 3))
+    shuffled = loaded(frame.sample(frac=1, random_state=0))
+    check = checks.serial(analyse(shuffled, Settings("y", automatic=())))
+    expected = acf(lbs.residuals(lbs.fit(frame, "y"))["quantile"], nlags=16)[1:]
+    assert check.autocorrelation.to_numpy() == pytest.approx(expected, abs=1e-6)
