@@ -87,10 +87,11 @@ def assess_held_out(held: HeldOut, progress: Progress | None = None) -> Assessme
     found.append(Miss("climate", usual, crps, max(0.0, -skill), surety))
 
     found.sort(key=lambda miss: miss.weight, reverse=True)
-    worst = tuple(
-        next(m for m in found if m.kind == kind) for kind in dict.fromkeys(m.kind for m in found)
-    )
-    verdict = worst[0].grade
+    kinds = dict.fromkeys(miss.kind for miss in found)
+    worst = tuple(next(miss for miss in found if miss.kind == kind) for kind in kinds)
+    verdict, better = worst[0].grade, None
+    if verdict != "good":
+        better = better_family(held.own, family_trials(held, progress))
     return Assessment(
         verdict=verdict,
         misses=worst,
@@ -101,9 +102,7 @@ def assess_held_out(held: HeldOut, progress: Progress | None = None) -> Assessme
         calibration=calibration,
         levels=levels,
         reliability=reliability,
-        better_family=None
-        if verdict == "good"
-        else better_family(held.own, family_trials(held, progress)),
+        better_family=better,
         folds=held.folds,
         rows_scored=int(held.scored.sum()),
     )

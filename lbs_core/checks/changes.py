@@ -10,7 +10,7 @@ import numpy as np
 from lbs_core.checks.held_out import HeldOut
 from lbs_core.errors import LBSError, listed
 from lbs_core.families.registry import FAMILIES
-from lbs_core.model.covariates import Cycle, learn
+from lbs_core.model.covariates import Covariate, Cycle, learn, measure
 from lbs_core.model.specification import Specification
 from lbs_core.model.terms import (
     Curve,
@@ -29,8 +29,8 @@ from lbs_core.solver.links import LINKS
 _FEWEST_VALUES = 8
 _ROWS_FOR_KNOTS = {3: 0, 4: 60, 6: 1000}
 _ROWS_FOR_WAVES = {1: 0, 2: 48, 3: 150, 5: 2000}
-# A column is a wave of the year or the day if one explains this much of it.
-_IS_A_WAVE = 0.99
+# A wave worked out from the month, not the day, is off by about half of this.
+_WAVE_ERROR = 0.05
 _PARTS = {
     "theta": "the level (θ)",
     "alpha": "the spread (α)",
@@ -79,9 +79,8 @@ def slots_of(held: HeldOut) -> list[Slot]:
     for parameter in held.fit.designs:
         own = model.terms[parameter]
         # α and the chance may take up any covariate, while θ keeps to its own.
-        for term in {
-            label_of(t): t for t in (*(() if parameter == "theta" else measured), *own)
-        }.values():
+        offered = own if parameter == "theta" else (*measured, *own)
+        for term in {label_of(each): each for each in offered}.values():
             if term not in in_cycles:
                 slots.append(_slot(held, parameter, term, (term,) if term in own else ()))
         for cycle, columns in cycles.items():
@@ -103,16 +102,25 @@ def _cycles(held: HeldOut) -> dict[Term, list[Term]]:
             # Within part of a cycle, a wave would be a trend in disguise.
             if days < 0.9 * length or any(column_of(term) != time for term in own):
                 continue
-            wave = np.column_stack(
-                [np.ones(len(held.data)), Cycle(cycle, 1).encode(held.data[time])]
-            )
-            for each in covariates:
-                if each.kind == "number":
-                    x = each.encode(held.data[each.column])
-                    if (x - wave @ np.linalg.lstsq(wave, x)[0]).var() < (1 - _IS_A_WAVE) * x.var():
-                        own.append(each.term)
-            found[cycle] = own
+            found[cycle] = own + [
+                each.term
+                for each in covariates
+                if each.kind == "number" and _is_wave(held, each, cycle)
+            ]
     return found
+
+
+def _is_wave(held: HeldOut, covariate: Covariate, cycle: Term) -> bool:
+    """Whether a column is a sine or cosine of the cycle.
+
+    A measurement such as the length of the day can be all but one, but not about 0 with height 1.
+    """
+    x = covariate.encode(held.data[covariate.column])[:, 0]
+    if abs(x).max() > 1.001:
+        return False
+    wave = Cycle(cycle, 1).encode(held.data[column_of(cycle)])
+    mix = np.linalg.lstsq(wave, x)[0]
+    return bool(max(abs(mix @ mix - 1), np.mean((x - wave @ mix) ** 2) * 2) < _WAVE_ERROR)
 
 
 def _slot(held: HeldOut, parameter: str, term: Term, own: tuple[Term, ...]) -> Slot:
@@ -135,7 +143,11 @@ def _shapes(held: HeldOut, parameter: str, term: Term) -> Iterator[Term]:
     # The spread is harder to see than the level, and its shapes are kept plainer.
     rows //= 1 if parameter == "theta" else 4
     if isinstance(term, Direction | Season | TimeOfDay):
-        yield from (replace(term, waves=n) for n, few in _ROWS_FOR_WAVES.items() if rows >= few)
+        phases = np.sort(measure(term, held.data[column]) % 1)
+        # Shorter waves would swing freely in the part of the cycle that has no rows.
+        most = max(2, 0.5 / np.diff(phases, append=phases[0] + 1).max())
+        counts = (n for n, few in _ROWS_FOR_WAVES.items() if rows >= few and n <= most)
+        yield from (replace(term, waves=n) for n in counts)
     elif isinstance(term, Shaped) and not isinstance(term, Curve):
         yield term
     else:

@@ -6,7 +6,7 @@ from lbs_core.checks.held_out import HeldOut
 from lbs_core.checks.scores import PROBABILITIES, distances
 from lbs_core.model.covariates import measure
 from lbs_core.model.terms import Season
-from lbs_core.types import Floats, Indices
+from lbs_core.types import Flags, Floats, Indices
 
 # Months on either side that are pooled. The last is the whole year.
 _WINDOWS = (0, 1, 2, 6)
@@ -47,7 +47,7 @@ def _months(held: HeldOut) -> Indices:
     return np.asarray((measure(Season(time), held.data[time]) * 12 + 0.1) % 12, dtype=np.intp)
 
 
-def _station_levels(held: HeldOut, known: np.ndarray) -> Floats:
+def _station_levels(held: HeldOut, known: Flags) -> Floats:
     """The mean of each row's station over the `known` rows, relative to that of all stations."""
     timing, t = held.fit.timing, held.readings
     if timing is None or timing.station_count == 1:

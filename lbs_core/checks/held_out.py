@@ -4,7 +4,7 @@ The verdict, the comparison of families, the search and the offered columns all 
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
@@ -39,7 +39,7 @@ _LITTLE_GAIN = 0.005
 _FURTHEST = np.log(100.0)
 # A mix of terms with less variance than this is one that the rows can hardly tell from nothing.
 _NEARLY_COLLINEAR = 0.01
-_BASES_KEPT = 8
+_MOST_KEPT = 8
 
 
 class Basis(NamedTuple):
@@ -89,7 +89,7 @@ class HeldOut:
         """Fit `model` without each fold in turn. Raises `LBSError` if it has no fit."""
         bases = {name: self._basis(name, model) for name in self.fit.designs}
         key = replace(model, chance=None)
-        amounts = self._amounts.pop(key, None) or self._fit_amounts(model, bases)
+        amounts = self._amounts.pop(key, None) or self._fit_amounts(model)
         _keep(self._amounts, key, amounts)
         chance = None
         if "chance" in bases:
@@ -184,37 +184,33 @@ class HeldOut:
         alpha = _predictor(self._basis("alpha", model).columns[rows], model.alpha_link)
         return Regression(theta, alpha, family_named(model.family), limits)
 
-    def _fit_amounts(self, model: Specification, bases: dict[str, Basis]) -> Amounts:
+    def _fit_amounts(self, model: Specification) -> Amounts:
         regression, rows = self._regression(model), self._rows_of("theta")
-        theta, alpha, family = regression.theta, regression.alpha, regression.family
-        t = self.readings[rows][None]
+        t, numbers, logs = self.readings[rows][None], self.folds.numbers[rows], []
         with np.errstate(all="ignore"):
-            if (latest := self._latest.get(family.name)) is None:
-                start = family.first_start(regression, t)
-            else:
-                start = np.hstack([theta.closest(latest[0]), alpha.closest(latest[1])])[None]
-            found = solve(regression, t, start, most_steps=2 * _MOST_STEPS)
-            is_own = model == self.fit.specification
-            if not (found.converged[0] or is_own or family.wall) or np.isinf(
-                found.log_likelihood[0]
-            ):
-                raise LBSError(f"The {family.title} fit did not converge.")
-            working = _without_folds(
-                regression, t, found.working, self.folds.numbers[rows], self.folds.count
-            )
-            fitted = regression.parameters(found.working[0])
-            if found.converged[0] and fitted[1].max() < family.stand_in_alpha:
-                self._latest[family.name] = fitted
-            logs = []
-            for name, (predictor, place), values in zip(
-                _AMOUNT, regression.parts, fitted, strict=True
-            ):
-                held = predictor.link.log_parameter(
-                    self._held(bases[name].columns, working[:, place])
-                )
-                low, high = np.log(values.min()) - _FURTHEST, np.log(values.max()) + _FURTHEST
-                logs.append(np.fmin(np.fmax(held, low), high))
-        return Amounts(family, logs[0], logs[1], self.readings, self.limits)
+            whole = self._on_all_rows(regression, t, is_own=model == self.fit.specification)
+            working = _without_folds(regression, t, whole, numbers, self.folds.count)
+            for name, (predictor, place) in zip(_AMOUNT, regression.parts, strict=True):
+                held = self._held(self._basis(name, model).columns, working[:, place])
+                fitted = np.log(predictor.values(whole[0, place]))
+                low, high = fitted.min() - _FURTHEST, fitted.max() + _FURTHEST
+                logs.append(np.fmin(np.fmax(predictor.link.log_parameter(held), low), high))
+        return Amounts(regression.family, logs[0], logs[1], self.readings, self.limits)
+
+    def _on_all_rows(self, regression: Regression, t: Floats, *, is_own: bool) -> Floats:
+        """Working coefficients after one climb, which along a ridge need not end."""
+        theta, alpha, family = regression.theta, regression.alpha, regression.family
+        if (latest := self._latest.get(family.name)) is None:
+            start = family.first_start(regression, t)
+        else:
+            start = np.hstack([theta.closest(latest[0]), alpha.closest(latest[1])])[None]
+        found = solve(regression, t, start, most_steps=2 * _MOST_STEPS)
+        if np.isinf(found.log_likelihood[0]) or not (found.converged[0] or is_own or family.wall):
+            raise LBSError(f"The {family.title} fit did not converge.")
+        fitted = regression.parameters(found.working[0])
+        if found.converged[0] and fitted[1].max() < family.stand_in_alpha:
+            self._latest[family.name] = fitted
+        return found.working
 
     def _fit_chance(self, basis: Floats) -> Floats:
         # Corrected, so that it has a maximum whichever rows are left out.
@@ -271,7 +267,8 @@ def _predictor(basis: Floats, link: str) -> Predictor:
     return Predictor(np.asfortranarray(basis), np.eye(basis.shape[1]), link_named(link))
 
 
-def _keep(store: dict, key: object, value: object) -> None:  # type: ignore[type-arg]
+def _keep(store: dict[Any, Any], key: object, value: object) -> None:
+    """Store it as the newest, and forget the oldest."""
     store[key] = value
-    if len(store) > _BASES_KEPT:
+    if len(store) > _MOST_KEPT:
         del store[next(iter(store))]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 
 import numpy as np
@@ -87,12 +87,13 @@ def improve(fit: Fit, *, seed: int = 0, progress: Progress | None = None) -> Imp
     path = search.run()
     before = assess_held_out(held)
     for choices in reversed(path):
+        if not choices:
+            break
         # The full fit has checks of its own, so an earlier model may have to do.
         with suppress(LBSError):
             better = fit_specification(fit.data, search.model(choices))
-            if choices:
-                return Improvement(better, before, assess(better, seed=seed), search.count, choices)
-            break
+            better = replace(better, left_out=fit.left_out, timing=fit.timing)
+            return Improvement(better, before, assess(better, seed=seed), search.count, choices)
     return Improvement(fit, before, before, search.count)
 
 
@@ -172,12 +173,8 @@ class _Search:
 
     def _mend_chances(self) -> None:
         """Where stated chances are clearly off, a family that mends them need only do no worse."""
-        miss = self._miss(self.best)
-        if (
-            miss.size < miss.limits[0]
-            or miss.surety < _SUSPECT
-            or self.held.scored.sum() < SHOWS_SHAPE
-        ):
+        miss, rows = self._miss(self.best), self.held.scored.sum()
+        if miss.size < miss.limits[0] or miss.surety < _SUSPECT or rows < SHOWS_SHAPE:
             return
         slot, found = next(slot for slot in self.slots if slot.field == "family"), []
         for option in slot.options:

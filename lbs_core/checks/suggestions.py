@@ -45,7 +45,7 @@ def suggest(
     model, timing = fit.specification, fit.timing
     terms: list[Term] = [column for column in candidates.columns if column not in fit.data.columns]
     if timing and timing.is_dated and timing.moments.max() >= _DAYS_FOR_A_TREND:
-        terms += [trend] if (trend := Years(str(model.time))) not in model.theta else []
+        terms += {Years(str(model.time))} - set(model.theta)
     rows = folds_of(fit.n_obs, timing, seed, _MOST_ROWS).rows
     sample, found = fit.data.iloc[rows], []
     for done, term in enumerate(terms):

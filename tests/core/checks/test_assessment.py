@@ -102,6 +102,14 @@ def test_the_search_finds_what_made_the_data_and_keeps_the_covariates(wave):
     assert found.after.crps < 0.85 * found.before.crps
 
 
+def test_a_measurement_that_is_all_but_a_yearly_wave_is_kept():
+    frame = record(800, lambda x, year: 0.3 * np.sin(2 * year)).eval("daylight = 12 - 4 * cos")
+    frame.loc[0, "x"] = np.nan
+    found = lbs.improve(lbs.fit(frame, "t", ["x", "daylight"], time="day"))
+    assert "daylight" in found.fit.specification.covariate_columns
+    assert found.fit.left_out["x"].tolist() == [0]
+
+
 def test_the_search_finds_the_time_of_day_and_the_spread():
     frame = record(1500).assign(day=pd.date_range("2020-01-01", periods=1500, freq="h"))
     theta = np.exp(0.3 * np.sin(frame["day"].dt.hour * np.pi / 12))
