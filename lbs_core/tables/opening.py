@@ -85,10 +85,8 @@ def read_table(
     try:
         return _read(_load(source), options, progress or (lambda done, total: None))
     except MemoryError as error:
-        raise LBSError(
-            "There is not enough memory to read this file. Close other programs, or export a "
-            "shorter period."
-        ) from error
+        what = quoted(name) if name else "The file"
+        raise limits.too_large(f"{what} could not be read, for lack of memory.") from error
     except LBSError as error:
         if name and not isinstance(error, AmbiguityError):
             raise type(error)(f"{quoted(name)} could not be read. {error}") from error

@@ -190,7 +190,12 @@ def main_date_column(frame: pd.DataFrame) -> str | None:
     """
     dated = [str(name) for name in frame.select_dtypes(["datetime", "datetimetz"])]
 
+    if len(dated) < 2:
+        return next(iter(dated), None)
     sample = frame.iloc[:10_000]
+    if station := next(filter(has_station_name, map(str, frame.columns)), None):
+        varying = sample.groupby(station)[dated].nunique().max() > 1
+        dated = [name for name in dated if varying[name]] or dated
     counts = {name: sample[name].nunique() for name in dated}
 
     def merit(name: str) -> tuple[bool, bool, bool, int]:
@@ -218,11 +223,13 @@ def station_column(frame: pd.DataFrame) -> str | None:
     """
     time = main_date_column(frame)
     dates = frame[time].dropna() if time else None
+    if not any(has_station_name(name) or _could_label(frame, name) for name in frame.columns):
+        return None
     repeats = dates is not None and dates.duplicated().mean() > 0.2
     found: dict[str, tuple[bool, bool, bool, int]] = {}
     for name in frame.columns:
         is_text, named = frame[name].dtype.kind == "O", has_station_name(name)
-        if not (named or (repeats and (is_text or _stem(name) in (["id"], ["code"])))):
+        if not (named or (repeats and _could_label(frame, name))):
             continue
         levels = frame[name].nunique()
         if not 2 <= levels <= len(frame) / 2 or _is_flag(frame, name, ""):
@@ -231,6 +238,10 @@ def station_column(frame: pd.DataFrame) -> str | None:
         if named or (separates and not date_part(name) and frame[name].notna().all()):
             found[name] = (bool(separates), named, is_text, -levels)
     return max(found, key=found.__getitem__, default=None)
+
+
+def _could_label(frame: pd.DataFrame, name: str) -> bool:
+    return frame[name].dtype.kind == "O" or _stem(name) in (["id"], ["code"])
 
 
 def offset_name(time: str) -> str:

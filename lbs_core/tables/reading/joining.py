@@ -9,6 +9,7 @@ import pandas as pd
 
 from lbs_core.errors import counted, listed, quoted
 from lbs_core.tables import limits
+from lbs_core.tables.reading.dates import Stamps
 from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.parts import NAMELESS, Part, gathered, telling_names
 from lbs_core.tables.roles import offset_name
@@ -29,7 +30,8 @@ def obstacle(base: Part, other: Part) -> str | None:
         return f"it has a row per {other.step}, and {base.title} a row per {base.step}"
     if base.step and not other.step:
         return "it holds no series"
-    if not _dates(other, base.step).dropna().isin(_dates(base, base.step)).any():
+    dates, own = np.sort(_dates(base, base.step), kind="stable"), _dates(other, base.step)
+    if not (dates[np.searchsorted(dates[:-1], own)] == own).any():
         return f"it shares no date with {base.title}"
     if (
         base.station
@@ -40,10 +42,10 @@ def obstacle(base: Part, other: Part) -> str | None:
     return None
 
 
-def _dates(part: Part, step: str | None) -> pd.Series:
+def _dates(part: Part, step: str | None) -> Stamps:
     """Two daily series match whatever hour they are stamped with, and monthly ones whatever day."""
     dates = part.frame[part.time].to_numpy()
-    return pd.Series(dates.astype(_PERIODS.get(step or "", dates.dtype)).astype("M8[us]"))
+    return dates.astype(_PERIODS.get(step or "", "M8[us]"), copy=False)
 
 
 def _station(part: Part, base: Part) -> str | None:
@@ -62,20 +64,8 @@ def join(parts: Sequence[Part], account: Account) -> Part:
     base = min(parts, key=lambda part: part.station is None)
     parts = sorted(parts, key=lambda part: (part is not base, _station(part, base) is None))
     parts = [_checked_only(part, account) for part in parts]
-    keys = [_keys(part, base, account) for part in parts]
-    alike = [own for own in keys if list(own) == list(keys[0])]
-    every = pd.concat(alike, ignore_index=True)
-    place = every.groupby(list(every), dropna=False).ngroup().to_numpy()
-    count = int(place.max()) + 1
-    limits.check_shape(count, len({name for part in parts for name in part.frame.columns}))
-    rows: list[Indices] = []
-    for own in np.split(place, np.cumsum([len(own) for own in alike])[:-1]):
-        rows.append(np.full(count, -1))
-        rows[-1][own] = np.arange(len(own))
-    union = every.iloc[np.unique(place, return_index=True)[1]]
-    for dates in keys[len(alike) :]:
-        wanted = pd.MultiIndex.from_frame(union[dates.columns])
-        rows.append(pd.MultiIndex.from_frame(dates).get_indexer(wanted))
+    rows = _rows_in_union(parts, account)
+    count = len(rows[0])
     parts = _named_apart(parts, rows)
     limits.check_shape(count, len({name for part in parts for name in part.frame.columns}))
     _tell(parts, rows, account)
@@ -110,24 +100,57 @@ def _checked_only(part: Part, account: Account) -> Part:
     return Part(part.files, replace(part.table, frame=frame, marks=marks))
 
 
-def _keys(part: Part, base: Part, account: Account) -> pd.DataFrame:
-    keys = pd.DataFrame(index=part.frame.index)
-    if _station(part, base):
-        keys["station"] = _stations(part, base)
-    keys["date"] = _dates(part, base.step)
-    undated = keys["date"].isna()
-    repeat = keys.groupby(list(keys), dropna=False).cumcount()
-    if (again := int((repeat[~undated] > 0).sum())) and offset_name(
-        part.time or ""
-    ) not in part.frame:
+def _rows_in_union(parts: Sequence[Part], account: Account) -> list[Indices]:
+    """For each row of the result, in order of station and date, each part's own row or -1."""
+    base = parts[0]
+    alike = [part for part in parts if bool(_station(part, base)) == bool(base.station)]
+    ends = np.cumsum([len(part.frame) for part in alike])
+    stations = np.zeros(ends[-1], dtype=np.int32)
+    if base.station:
+        names = pd.concat([_stations(part, base) for part in alike])
+        stations = pd.factorize(names, sort=True)[0].astype(np.int32)
+    by_part = [*np.split(stations, ends[:-1]), *[None] * (len(parts) - len(alike))]
+    keys = [_keys(part, base, n, by_part[n], account) for n, part in enumerate(parts)]
+    dates, repeats = (np.concatenate(key) for key in zip(*keys[: len(alike)], strict=True))
+    order = np.lexsort((repeats, dates, stations))
+    is_new = np.zeros(len(order), dtype=bool)
+    is_new[0] = True
+    for key in (stations, dates, repeats):
+        ordered = key[order]
+        is_new[1:] |= ordered[1:] != ordered[:-1]
+    count = int(is_new.sum())
+    limits.check_shape(count, len({name for part in parts for name in part.frame.columns}))
+    place = np.empty_like(order)
+    place[order] = np.cumsum(is_new) - 1
+    rows: list[Indices] = []
+    for own in np.split(place, ends[:-1]):
+        rows.append(np.full(count, -1))
+        rows[-1][own] = np.arange(len(own))
+    for single in keys[len(alike) :]:
+        wanted = pd.MultiIndex.from_arrays([key[order[is_new]] for key in (dates, repeats)])
+        rows.append(pd.MultiIndex.from_arrays(single).get_indexer(wanted))
+    return rows
+
+
+def _keys(
+    part: Part, base: Part, number: int, stations: np.ndarray | None, account: Account
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's date, and how many rows of its station had that date before it."""
+    stamps = _dates(part, base.step)
+    undated = np.isnat(stamps)
+    # Rows with no date come last, and match nothing in another part.
+    dates = np.where(undated, np.iinfo(np.int64).max - number, stamps.view(np.int64))
+    if (dates[1:] > dates[:-1]).all():
+        return dates, np.zeros(len(dates), dtype=np.int32)
+    groups = [dates] if stations is None else [stations, dates]
+    repeats = pd.Series(dates).groupby(groups).cumcount().to_numpy(np.int32)
+    again = int((repeats[~undated] > 0).sum())
+    if again and offset_name(part.time or "") not in part.frame:
         account.warn(
             f"{part.title} repeats a date in {counted(again, 'row')}. Rows of one date were paired "
             "with those of the other files in the order in which they stand."
         )
-    # A row with no date matches nothing.
-    keys["repeat"] = repeat
-    keys["undated in"] = np.where(undated, part.files[0], "")
-    return keys
+    return dates, repeats
 
 
 def _named_apart(parts: Sequence[Part], rows: list[Indices]) -> list[Part]:

@@ -50,7 +50,9 @@ class Part:
     @cached_property
     def step(self) -> str | None:
         """What a row stands for: "moment", "day", "month" or "year". One date cannot tell."""
-        dates = pd.DatetimeIndex(self.frame[self.time].dropna().unique() if self.time else [])
+        dates = pd.DatetimeIndex(
+            self.frame[self.time][:100_000].dropna().unique() if self.time else []
+        )
         if len(dates) < 2:
             return None
         usual = dates.sort_values().to_series().diff().median() / pd.Timedelta(days=1)

@@ -171,8 +171,8 @@ def _continues(group: Sequence[Part], part: Part, combine: str | None) -> bool:
     names, own = (
         {n for n, role in p.roles.items() if role != "flag" and n != p.time} for p in (first, part)
     )
-    meets = bool(part.time) and part.frame[part.time].isin(first.frame[first.time]).mean() > 0.5
-    if meets and (combine == "join" or _only_values(first, part)):
+    are_variables = part.time and (combine == "join" or _only_values(first, part))
+    if are_variables and part.frame[part.time].isin(first.frame[first.time]).mean() > 0.5:
         return False
     shared = first.measurements & part.measurements
     smaller = min(len(first.measurements), len(part.measurements))

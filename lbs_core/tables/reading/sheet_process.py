@@ -110,9 +110,11 @@ class Book:
             if ElementTree.fromstring(tag).get("name") != name:
                 return sheet[1]
             self._rows = sheet[2]
+            rows, columns = _ods_extent(self._rows)
             # The library would drop the rows past its own last one, and say nothing.
-            if _ods_height(self._rows) > _LAST_ODS_ROW:
-                raise TooLargeError(_LAST_ODS_ROW, 1)
+            if rows > _LAST_ODS_ROW:
+                raise TooLargeError(rows, columns)
+            self.check_shape(rows - 1, columns)
             return sheet[0]
 
         packed = io.BytesIO()
@@ -140,9 +142,11 @@ def _xlsx_extent(xml: bytes) -> tuple[int, int]:
     return max((int(row) for _, row in cells), default=1) - 1, columns
 
 
-def _ods_height(xml: bytes) -> int:
+def _ods_extent(xml: bytes) -> tuple[int, int]:
     tags = re.findall(rb"<table:table-row(?=[\s/>])[^>]*", xml[: max(xml.rfind(b"value"), 0)])
-    return sum(_number(b"repeated", tag, 1) for tag in tags)
+    runs = re.findall(rb"<table:table-cell [^>]*columns-repeated[^>]*", xml)
+    widths = (_number(b"repeated", tag, 1) for tag in runs if b"value" in tag)
+    return sum(_number(b"repeated", tag, 1) for tag in tags), max(widths, default=1)
 
 
 def _xlsx_hidden(xml: bytes) -> list[tuple[int, int]]:

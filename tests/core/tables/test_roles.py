@@ -8,6 +8,7 @@ from lbs_core.tables import read_table
 from lbs_core.tables.roles import (
     compass_degrees,
     flagged_column,
+    main_date_column,
     roles,
     station_column,
     usable_columns,
@@ -56,6 +57,11 @@ def test_measurements_come_first_with_their_completeness():
     )
     found = [(column.name, column.completeness) for column in usable_columns(frame)]
     assert found == [("rain", 0.75), ("site", 1), ("month", 1)]
+
+
+def test_the_day_that_each_station_opened_does_not_date_the_rows():
+    frame = pd.DataFrame({"station": list("aabbcc"), "since": DAYS[:3].repeat(2)})
+    assert main_date_column(frame.assign(when=[*DAYS[:2]] * 3)) == "when"
 
 
 def test_a_flag_is_about_the_column_that_it_names_or_follows():
