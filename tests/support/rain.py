@@ -1,4 +1,4 @@
-"""The daily rain of the real station files. The benchmark of two peaks uses this too."""
+"""Daily rain from the real station files that have wet days. A benchmark uses this too."""
 
 from pathlib import Path
 
@@ -12,7 +12,6 @@ COLUMNS = {
     "bom_daily_sydney_202403.csv": "Rainfall (mm)",
     "davis_weatherlink_kompoti.txt": "Rain",
     "dwd_produkt_klima_tag_garmisch_01550.txt": "RSK",
-    "ghcn_USC00411885.dly": "PRCP",
     "gsod_637900_1995.op.gz": "PRCP",
     "inmet_auto_hourly_aracaju_A409_2015.CSV": "PRECIPITAÇÃO TOTAL, HORÁRIO (mm)",
     "inmet_bdmep_new_daily_brasilia_83377.csv": "PRECIPITACAO TOTAL, DIARIO(mm)",
