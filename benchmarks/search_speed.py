@@ -20,6 +20,7 @@ from streamlit.testing.v1 import AppTest
 
 import lbs_core as lbs
 from benchmarks import real_jobs, verdict
+from lbs_core.model.terms import Term
 from lbs_ui import paths
 from lbs_ui.runtime import jobs
 from lbs_ui.session import dataset, examples, state
@@ -67,7 +68,8 @@ def main() -> None:
     print(f"mgcv::gam on {len(frame):,} days: {theirs:.2f} s")
 
     path = Path(os.environ["LBS_STATION_FILES"]) / job.file
-    data, theta = dataset.load(path.name, path.read_bytes()), (*measured, lbs.Season(job.time))
+    data = dataset.load(path.name, path.read_bytes())
+    theta: tuple[Term, ...] = (*measured, lbs.Season(job.time))
     fit = lbs.fit(frame, job.response, columns, time=job.time)
     with_zeros = lbs.fit(data.frame, job.response, theta, chance=theta, time=job.time)
     ours = {

@@ -100,10 +100,9 @@ def trial(case: Case, seed: int) -> dict[str, Any]:
 def covered(fit: lbs.Fit) -> float:
     """An effect that the search made up has the true ratio 1."""
     found = lbs.effects(fit).query("quantity == 'theta'").dropna(subset="estimate")
-    true = [
-        np.exp(SLOPES[row.term] * (row.end - row.start)) if row.term in SLOPES else 1.0
-        for row in found.itertuples()
-    ]
+    slopes = found["term"].map(SLOPES)
+    lines = found[slopes.notna()]
+    true = np.exp((slopes * (lines["end"] - lines["start"]).astype(float)).fillna(0))
     return float(((found["lower"] <= true) & (true <= found["upper"])).mean())
 
 

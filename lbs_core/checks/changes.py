@@ -90,11 +90,12 @@ def slots_of(held: HeldOut) -> list[Slot]:
 
 def _cycles(held: HeldOut) -> dict[Term, list[Term]]:
     """The cycles that the fit's dates allow, each with the terms that already stand for it."""
-    fit, found = held.fit, {}
+    fit = held.fit
     if fit.timing is None or not fit.timing.is_dated or (time := fit.specification.time) is None:
         return {}
     covariates = [each for design in fit.designs.values() for each in design.covariates]
     days = np.ptp(fit.timing.moments)
+    found: dict[Term, list[Term]] = {}
     for cycle, length in ((Season(time), 365), (TimeOfDay(time), 1)):
         with suppress(LBSError):
             learn(cycle, held.data[time])
@@ -120,7 +121,8 @@ def _is_wave(held: HeldOut, covariate: Covariate, cycle: Term) -> bool:
         return False
     wave = Cycle(cycle, 1).encode(held.data[column_of(cycle)])
     mix = np.linalg.lstsq(wave, x)[0]
-    return bool(max(abs(mix @ mix - 1), np.mean((x - wave @ mix) ** 2) * 2) < _WAVE_ERROR)
+    errors = np.array([abs(mix @ mix - 1), 2 * np.mean((x - wave @ mix) ** 2)])
+    return bool(errors.max() < _WAVE_ERROR)
 
 
 def _slot(held: HeldOut, parameter: str, term: Term, own: tuple[Term, ...]) -> Slot:

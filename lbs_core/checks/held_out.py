@@ -127,7 +127,8 @@ class HeldOut:
             usable = np.where(self.scored & (abs(slope) < 1e100), slope, 0)
             usable /= max(float(np.linalg.norm(usable)), 1e-300)
             columns.append(usable[:, None] * self._basis(name, model).columns)
-        return _orthonormal(np.hstack(columns), slice(None))[0] / np.sqrt(self.readings.size)
+        spanned = _orthonormal(np.hstack(columns), slice(None))[0]
+        return np.asarray(spanned / np.sqrt(self.readings.size))
 
     def _use(self, folds: Folds) -> None:
         fit, self.folds = self.fit, folds

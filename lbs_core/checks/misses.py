@@ -117,7 +117,7 @@ class Misses:
         chance, fitted = self.forecasts.chance, self.held.fit.outcome.chance
         if chance is None or fitted is None:
             return None, []
-        came = 1.0 * (self.held.readings > 0)
+        came = (self.held.readings > 0).astype(float)
         table = self._by_groups(fitted, came, chance, chance * (1 - chance))
         return table, _group_misses("zeros", table, 1.0)
 

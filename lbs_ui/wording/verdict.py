@@ -5,12 +5,13 @@ from collections.abc import Callable
 import pandas as pd
 
 from lbs_core.checks.assessment import Assessment
+from lbs_core.checks.findings import Status
 from lbs_core.checks.folds import Folds
 from lbs_core.checks.misses import LIMITS, Miss
 from lbs_core.errors import counted
 from lbs_ui.display import text
 from lbs_ui.results.analysis import Analysis
-from lbs_ui.wording.checks import Status, Verdict
+from lbs_ui.wording.checks import Verdict
 from lbs_ui.wording.terms import zeros_are_common
 
 _STATUS: dict[str, Status] = {"good": "fine", "rough": "doubt", "poor": "problem"}
