@@ -3,7 +3,9 @@
 import io
 import zipfile
 from collections.abc import Mapping
+from typing import IO
 
+from lbs_core.interruption import checkpoint
 from lbs_core.tables import limits
 from lbs_core.tables.reading.unpacking import ARCHIVE_ERRORS, open_zip
 from lbs_core.types import Progress
@@ -12,6 +14,7 @@ from lbs_ui.export.plain import damaged
 MANIFEST = "lbs-analysis.json"
 ORIGINAL = "original"
 _NAME_OFFSET = 30
+_PIECE_BYTES = 1 << 22
 
 
 def most_bytes(name: str) -> int:
@@ -50,9 +53,18 @@ def member(content: bytes, name: str) -> bytes:
         elif entry.file_size > most_bytes(name):
             fault = f"unpacks to more than {most_bytes(name) >> 20} MB"
         else:
-            return archive.open(entry).read(entry.file_size + 1)
+            return _unpacked(archive.open(entry))
     except KeyError:
         fault = "is missing"
     except ARCHIVE_ERRORS as error:
         raise damaged("it was cut short or altered") from error
     raise damaged(f"its part {name} {fault}")
+
+
+def _unpacked(packed: IO[bytes]) -> bytes:
+    """In pieces, which can be stopped and need no second copy."""
+    whole = io.BytesIO()
+    while piece := packed.read(_PIECE_BYTES):
+        checkpoint()
+        whole.write(piece)
+    return whole.getvalue()

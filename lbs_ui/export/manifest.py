@@ -20,6 +20,8 @@ VERSION = 2
 # A few bytes can ask for any amount of work, so whatever is carried out one by one is counted.
 MOST_STEPS = 200
 _MOST_ITEMS = 2 * limits.MAX_COLUMNS
+# Three bytes of an empty list take some eighty once parsed.
+_MOST_CONTAINERS = 200_000
 # Python also has codecs that are no character set, and some of them take quadratic time.
 _CHARACTER_SETS = re.compile(
     r"ascii|utf-(8|16|32).*|(cp|iso8859-|iso2022_|mac-|koi8-|gb|big5|euc_|shift_jis|tis-|johab).*"
@@ -32,6 +34,8 @@ Rule = Test | Mapping[str, "Rule"]
 
 def parse(content: bytes) -> dict[str, Any]:
     """The manifest in the newest version's form. Steps and settings check their own types."""
+    if content.count(b"[") + content.count(b"{") > _MOST_CONTAINERS:
+        raise damaged("its list of settings is far too long")
     try:
         manifest = json.loads(content.decode("utf-8-sig"))
         # Python's parser lets through NaN and half a surrogate pair, which nothing could show.

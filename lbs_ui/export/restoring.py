@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from lbs_core.errors import LBSError
-from lbs_core.interruption import checkpoint
 from lbs_core.tables import Step, Table, step_from_dict
 from lbs_core.types import Progress
 from lbs_ui.export import archive, stored_table
@@ -97,7 +96,6 @@ def _cells(content: bytes, described: Mapping[str, Any], which: str) -> _Cells:
 
 def _frame(content: bytes, name: str, description: Mapping[str, Any]) -> pd.DataFrame:
     cells = archive.member(content, name)
-    checkpoint()
     try:
         return stored_table.decode(cells, description)
     except ValueError as error:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from lbs_core import Specification
-from lbs_core.errors import LBSError, quoted
+from lbs_core.errors import LBSError
 from lbs_core.tables import limits, step_to_dict
 from lbs_core.types import Progress
 from lbs_ui.export import archive, manifest, stored_table
@@ -74,7 +74,6 @@ def open_saved(content: bytes, progress: Progress | None = None) -> Opened:
     dataset, notices = restore(content, described, stage(progress, 0, 85))
     if not pd.Index(settings.excluded_rows).isin(dataset.frame.index).all():
         raise damaged("it sets aside a row that its table does not have")
-    is_version_1 = described["marks"] is None
     if (then := described["fit"]) is not None:
         settings = _as_fitted(dataset, settings, then)
         if not _same_fit(then, _analysis(dataset, settings)):
@@ -83,13 +82,7 @@ def open_saved(content: bytes, progress: Progress | None = None) -> Opened:
                 f"{then['rows_used']:,} rows and had a log-likelihood of "
                 f"{then['log_likelihood']:,.4f}. Check the results against your report."
             )
-        if is_version_1 and settings.response in dataset.marks:
-            notices.append(
-                f"Some values of {quoted(settings.response)} are only limits, such as “<0.5”. They "
-                "are fitted as exact, as they were when this was saved, which can hide much of an "
-                "effect. To treat them as limits, open “Change these” on the Model page."
-            )
-    return Opened(dataset, settings, tuple(notices), is_version_1)
+    return Opened(dataset, settings, tuple(notices), is_version_1=described["marks"] is None)
 
 
 def _describe(dataset: Dataset, settings: Settings) -> dict[str, Any]:

@@ -16,7 +16,8 @@ def awkward():
 @pytest.fixture(scope="session")
 def at_gamma_limit():
     frames = (
-        pd.DataFrame({"t": lbs.LBS(30).rvs(40, rng=seed), "x": range(40)}) for seed in range(300)
+        pd.DataFrame({"t": lbs.LBS(30).rvs(40, rng=seed), "x": range(40)})
+        for seed in range(80, 300)
     )
     frame = next(f for f in frames if lbs.fit(f, "t", ["x"]).status == "gamma_limit")
     table = dataset.load("limit.csv", frame.to_csv(index=False).encode())

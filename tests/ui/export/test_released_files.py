@@ -60,7 +60,7 @@ def test_a_version_1_file_opens_whole():
 @pytest.mark.parametrize(
     ("name", "rows", "numbers", "notice"),
     [
-        ("limits", 300, [-0.1671513, -0.1851879, -0.1491813], "are fitted as exact"),
+        ("limits", 300, [-0.1671513, -0.1851879, -0.1491813], ""),
         ("impossible-dates", 180, [2.4440686, 2.2699313, 2.6044423], "kept exactly as it was"),
         ("bare-years", 11, [6.7741909, 6.7163964, 6.8260273], ""),
     ],

@@ -119,6 +119,7 @@ def test_what_is_no_whole_saved_analysis_is_refused(content, words):
         (lambda m: m["settings"].update(replicates=10**9), "cannot be 1000000000"),
         (lambda m: m["settings"].update(excluded_rows=[9999]), "row that its table does not"),
         (lambda m: m["settings"].update(theta=list(map(str, range(5000)))), "“settings.theta”"),
+        (lambda m: m.update(saved=[[]] * 200_000), "far too long"),
         (lambda m: m["table"].update(rows=5), "does not match its description"),
         (lambda m: m["steps"][0].update(kind="os.system"), "step"),
         (lambda m: m["steps"].extend(m["steps"] * 200), "a saved one can hold 200"),
@@ -165,10 +166,10 @@ def test_stop_ends_the_opening_between_two_steps(monkeypatch):
 
     def stop():
         if applied:
-            raise InterruptedError
+            raise KeyboardInterrupt
 
     step = tables.step_to_dict(tables.KeepPositive("Vento"))
-    with interruptible(stop), pytest.raises(InterruptedError):
+    with interruptible(stop), pytest.raises(KeyboardInterrupt):
         saved.open_saved(edited(VERSION_1, lambda m: m.update(steps=[step] * 100)))
     assert len(applied) == 1
 
