@@ -8,6 +8,7 @@ from lbs_ui.panels.common import fitted, saved_analysis, widgets
 from lbs_ui.panels.report import downloads
 from lbs_ui.session import state
 from lbs_ui.wording.model import rows_used
+from lbs_ui.wording.setup import setup_line
 
 st.title("Report", anchor=False)
 with st.container():
@@ -37,7 +38,7 @@ with results:
         st.stop()
     if current is None:
         st.stop()
-    st.markdown(text.plain(rows_used(current)))
+    st.markdown(text.plain(f"{setup_line(current)}. {rows_used(current)}"))
     with st.container(border=True):
         skip = downloads.report(current)
     numbers, code = st.columns(2, gap="medium", border=True)

@@ -59,7 +59,7 @@ def parse(content: bytes) -> dict[str, Any]:
         _check(manifest, _VERSION_1, "")
         manifest = _from_version_1(manifest)
     _check(manifest, _VERSION_2, "")
-    return manifest
+    return dict(manifest)
 
 
 def _from_version_1(old: dict[str, Any]) -> dict[str, Any]:

@@ -113,7 +113,9 @@ def _as_read(content: bytes, described: Mapping[str, Any], progress: Progress | 
     except LBSError:
         fresh = None
     table = fresh.table if fresh else Table(cells.frame)
-    words = {key: {**getattr(table, key), **reading[key]} for key in ("units", "labels", "legend")}
+    words: dict[str, Any] = {
+        key: {**getattr(table, key), **reading[key]} for key in ("units", "labels", "legend")
+    }
     if fresh and cells.are_in(fresh):
         if all(getattr(table, key) == own for key, own in words.items()):
             return fresh
@@ -127,6 +129,8 @@ def _as_read(content: bytes, described: Mapping[str, Any], progress: Progress | 
         warnings=tuple(reading["warnings"]),
         questions=(),
         strays=(),
+        suggested_steps=(),
+        summary="",
         **words,
     )
     digest = cache.digest(content)

@@ -43,8 +43,10 @@ def is_saved_analysis(content: bytes) -> bool:
 def save(dataset: Dataset, settings: Settings, progress: Progress | None = None) -> bytes:
     """The file's bytes. A model that is unfinished, or cannot be fitted, is saved as it stands."""
     tables = {"table": dataset.with_steps(())} | ({"prepared": dataset} if dataset.steps else {})
-    described = json.dumps(_describe(dataset, settings), ensure_ascii=False, indent=1).encode()
     # Never hand out a file that could not be opened again.
+    aside = tuple(row for row in settings.excluded_rows if row in dataset.frame.index)
+    settings = replace(settings, excluded_rows=aside)
+    described = json.dumps(_describe(dataset, settings), ensure_ascii=False, indent=1).encode()
     manifest.parse(described)
     members = {archive.MANIFEST: described, archive.ORIGINAL: dataset.content}
     for which, table in tables.items():

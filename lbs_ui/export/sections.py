@@ -171,7 +171,7 @@ def _row_ranges(rows: pd.Index) -> str:
 def _model(findings: Findings) -> Blocks:
     analysis, chosen = findings.analysis, findings.chosen
     yield Block("paragraph", model.law_in_words(analysis))
-    yield Block("equations", model.equations(analysis))
+    yield Block("equations", [*model.equations(analysis), model.mean_equation(analysis)])
     if analysis.fit.status == "gamma_limit":
         yield Block("note", "Coefficients that are not settled appear above as stand-ins.")
     if any(slope and slope.is_basis for slope in analysis.fit.slopes):

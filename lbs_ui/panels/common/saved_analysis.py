@@ -16,6 +16,8 @@ from lbs_ui.runtime import cache, jobs
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
 
+_JOB = "open saved"
+
 
 def _in_use() -> tuple[object, ...]:
     dataset = state.dataset()
@@ -57,6 +59,7 @@ def uploader() -> None:
 
 def take(name: str, content: bytes) -> None:
     """Hand over a file from any uploader, for `finish_opening` to deal with."""
+    _dismiss()
     st.session_state["saved waiting"] = _Waiting(name, content)
 
 
@@ -69,14 +72,17 @@ def finish_opening() -> None:
         return
     try:
         opened = jobs.run(
-            "open saved",
+            _JOB,
             waiting.key,
             lambda job: saved.open_saved(waiting.content, job),
             doing="Opening the analysis",
         )
     except LBSError as error:
-        _refuse(f"{quoted(waiting.name)} could not be opened. {error}")
-        st.button("Dismiss", key="dismiss saved", on_click=_forget, help="Forget this file.")
+        # Only the reason is kept, so that the file's bytes are freed.
+        _forget()
+        reason = f"{quoted(waiting.name)} could not be opened. {error}"
+        st.session_state["saved refusal"] = _in_use(), reason
+        _show_outcome()
         return
     if opened is None:
         return
@@ -137,6 +143,11 @@ def _adopt(opened: Opened, words: str) -> None:
 
 def _show_outcome() -> None:
     """Until the analysis is changed, so that a notice outlasts a visit to another page."""
+    about, reason = st.session_state.get("saved refusal", (None, ""))
+    if about == _in_use():
+        _refuse(reason)
+        st.button("Dismiss", key="dismiss saved", on_click=_dismiss, help="Hide this message.")
+        return
     about, words, notices = st.session_state.get("saved outcome", (None, "", ()))
     if about == _in_use():
         st.success(text.plain(words), icon=":material/check_circle:")
@@ -150,3 +161,9 @@ def _refuse(words: str) -> None:
 
 def _forget() -> None:
     st.session_state["saved waiting"] = None
+    if job := jobs.of_user().pop(_JOB, None):
+        job.stop()
+
+
+def _dismiss() -> None:
+    st.session_state.pop("saved refusal", None)

@@ -15,10 +15,7 @@ def awkward():
 
 @pytest.fixture(scope="session")
 def at_gamma_limit():
-    frames = (
-        pd.DataFrame({"t": lbs.LBS(30).rvs(40, rng=seed), "x": range(40)})
-        for seed in range(80, 300)
-    )
-    frame = next(f for f in frames if lbs.fit(f, "t", ["x"]).status == "gamma_limit")
+    # A sample whose likelihood is highest at infinite α.
+    frame = pd.DataFrame({"t": lbs.LBS(30).rvs(40, rng=80), "x": range(40)})
     table = dataset.load("limit.csv", frame.to_csv(index=False).encode())
     return analyse(table, Settings("t", ("x",), replicates=200))

@@ -16,7 +16,7 @@ from lbs_ui import paths
 from lbs_ui.export import archive, saved
 from lbs_ui.export.kept import follows_from_file
 from lbs_ui.results.analysis import analyse
-from lbs_ui.session.settings import Settings
+from lbs_ui.session.settings import Search, Settings
 from tests.support import network
 from tests.support.exports import fixture, members, run
 
@@ -96,6 +96,48 @@ def test_zeros_that_come_into_a_version_1_analysis_just_fit():
         replace(settings, response=network.RAIN, theta=(), alpha=()),
     ):
         assert "chance" in analyse(rain, chosen).fit.designs
+
+
+def test_a_version_2_file_opens_whole():
+    opened = saved.open_saved(fixture("version-2.lbs"))
+    rain, humidity, wind = "rain (mm)", "humidity (%)", "wind from"
+    assert opened.notices == ()
+    assert opened.settings == Settings(
+        rain,
+        (lbs.Curve(humidity), lbs.Season("date", waves=1), lbs.Direction(wind, waves=1)),
+        ("dryness",),
+        family="gamma",
+        chance=(humidity, lbs.Years("date")),
+        above=20.0,
+        automatic=("time", "station", "below"),
+        excluded_rows=(4, 8),
+        search=Search(("Humidity became a curve.",), lbs.Specification(rain, (humidity,))),
+        confidence_level=0.9,
+        seed=3,
+    )
+    table = opened.dataset
+    assert table.overrides == {"combine": "stack", "flags": "keep"}
+    assert (table.given_labels, table.given_units) == ({rain: "rainfall"}, {wind: "°"})
+
+    # The log-likelihood in the file, and again from SciPy's gamma law.
+    analysis = analyse(table, opened.settings)
+    fit, t = analysis.fit, analysis.fit.data[rain].to_numpy()
+    law = stats.gamma(fit.law.alpha**-2, scale=fit.law.theta * fit.law.alpha**2)
+    at_most = table.marks[rain].loc[fit.data.index].to_numpy() < 0
+    amount = np.select([at_most, t >= 20], [law.cdf(t), law.sf(20)], law.pdf(t))
+    each = np.where(t == 0, 1 - fit.outcome.chance, fit.outcome.chance * amount)
+    assert (fit.n_obs, fit.specification.station) == (386, "station")
+    assert analysis.interval_method == "blocks"
+    assert [fit.log_likelihood, np.log(each).sum()] == pytest.approx([-756.769668] * 2)
+
+
+def test_the_steps_that_came_with_version_2_are_carried_out_as_they_were():
+    opened = saved.open_saved(fixture("version-2-steps.lbs"))
+    kinds = [step.kind for step in opened.dataset.steps]
+    assert (kinds, opened.notices) == (["blank_flagged", "stack", "whole_units", "aggregate"], ())
+    # December to February, of cells that hold 10 × (year − 2000) + month. One January is flagged.
+    totals = opened.dataset.frame[opened.dataset.steps[-1].sums[0]].dropna()
+    assert list(totals) == pytest.approx([6.5, 12.5, 15.5])
 
 
 @pytest.mark.parametrize("name", ["paper", "steps"])

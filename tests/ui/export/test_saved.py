@@ -153,6 +153,11 @@ def test_an_analysis_that_could_not_be_opened_is_not_saved():
         saved.save(examples.PAPER.load().with_steps(steps), Settings())
 
 
+def test_a_row_set_aside_that_the_table_lacks_does_not_spoil_the_file():
+    content = saved.save(examples.PAPER.load(), Settings(excluded_rows=(3, 999)))
+    assert saved.open_saved(content).settings.excluded_rows == (3,)
+
+
 def test_steps_that_handle_far_more_rows_than_the_file_holds_are_cut_short(newest, monkeypatch):
     monkeypatch.setattr(restoring, "_SPARE_ROWS", -1000)
     opened = saved.open_saved(newest)
