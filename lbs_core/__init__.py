@@ -27,7 +27,7 @@ from lbs_core.prediction.effects import effect_band, effects
 from lbs_core.prediction.tables import exceedance, predict, quantiles
 from lbs_core.tables import AmbiguityError, Table, read_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "FAMILIES",
     "LBS",
