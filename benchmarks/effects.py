@@ -110,7 +110,8 @@ def trials(truth: Truth, samples: int, seed: int = 0) -> pd.DataFrame:
         frame, shares = truth.draw(rng)
         time, chance = "date" if truth.lag_one else None, TERMS if truth.zeros else None
         table = lbs.effects(lbs.fit(frame, "t", TERMS, time=time, chance=chance))
-        for row in table[table["quantity"] != "theta"].itertuples():
+        rows: Any = table[table["quantity"] != "theta"].itertuples()
+        for row in rows:
             covers = row.lower <= truth.effect(row, shares) <= row.upper
             found.append((row.kind, row.quantity, covers, row.clear))
     return pd.DataFrame(found, columns=["kind", "quantity", "covers", "clear"])

@@ -16,11 +16,11 @@ from lbs_ui.wording.setup import term_name
 from lbs_ui.wording.sizes import AMOUNTS, LEVELS
 
 _SINGULAR_UNITS = {"points": "point", "tenths": "tenth", "years": "year", "units": "unit"}
-# For each cycle: how a stop is introduced, and what is missing when there is no cycle.
+# For each cycle: how a stop is introduced, what is missing without one, and the word after that.
 _CYCLE_WORDS = {
-    "season": ("in", "season"),
-    "time_of_day": ("at", "daily cycle"),
-    "direction": ("from the", "link with the direction"),
+    "season": ("in", "season", "for"),
+    "time_of_day": ("at", "daily cycle", "for"),
+    "direction": ("from the", "link", "with"),
 }
 _COMMON_ZEROS = 0.02
 _UNSETTLED = "the data do not settle what this goes with"
@@ -207,14 +207,14 @@ def _parts(analysis: Analysis, change: Change) -> list[str]:
 def _how_often(analysis: Analysis, legs: list[Effect]) -> str:
     effect = legs[0]
     if effect.kind in CYCLES:
-        at, cycle = _CYCLE_WORDS[effect.kind]
+        at, cycle, _ = _CYCLE_WORDS[effect.kind]
         if not effect.clear:
             return f"no clear {cycle}"
         return (
             f"the chance goes from {sizes.chance(effect.before)} {at} {effect.start} to "
             f"{sizes.chance(effect.after)} {at} {effect.end}, a rise of {sizes.points(effect)}"
         )
-    if not effect.clear or effect.lower < 0 < effect.upper:
+    if effect.lower <= 0 <= effect.upper:
         return f"no clear change; {sizes.plausible(effect, LEVELS)}"
 
     def at_stop(value: float) -> str:
@@ -226,13 +226,13 @@ def _how_often(analysis: Analysis, legs: list[Effect]) -> str:
         for leg in legs
     ]
     start = f"{sizes.chance(effect.before)}{at_stop(effect.start)}"
-    return f"the chance goes from {start} {', then '.join(moves)}"
+    return f"the chance goes from {start} {', then '.join(moves)}" + _doubt(effect)
 
 
 def _cycle(effect: Effect, target: str) -> str:
-    at, cycle = _CYCLE_WORDS[effect.kind]
+    at, cycle, joining = _CYCLE_WORDS[effect.kind]
     if not effect.clear:
-        return f"no clear {cycle}" + f" for {target}" * bool(target)
+        return f"no clear {cycle}" + f" {joining} {target}" * bool(target)
     times, interval = sizes.factor(effect)
     lowest = effect.start if effect.kind == "season" else f"that {at} {effect.start}"
     return (
@@ -248,16 +248,17 @@ def _curve(analysis: Analysis, legs: list[Effect], target: str, *, named: bool) 
         span = f"{span} {name.name}" if name.unit == "%" else f"as {name.name} goes {span}"
     if math.isnan(first.estimate):
         return f"{span}, {_UNSETTLED}"
-    if not first.clear:
-        return f"{span}, {target} shows no clear change: {sizes.plausible(first, LEVELS)}"
     if first.lower <= 1 <= first.upper:
-        return (
-            f"{span}, {target} varies, but ends near where it began: "
-            f"{sizes.plausible(first, LEVELS)}"
-        )
+        finding = "varies, but its ends may be alike" if first.clear else "shows no clear change"
+        return f"{span}, {target} {finding}: {sizes.plausible(first, LEVELS)}"
     moves = [f"{sizes.move(leg.estimate)}, {sizes.between(leg)}" for leg in legs]
     onward = f"; from there to {_value(analysis, first, legs[-1].end)} it "
-    return f"{span}, {target} {onward.join(moves)}"
+    return f"{span}, {target} {onward.join(moves)}{_doubt(first)}"
+
+
+def _doubt(effect: Effect) -> str:
+    """For a curve whose ends differ, although its test as a whole finds nothing."""
+    return "" if effect.clear else ", but the curve as a whole could be chance"
 
 
 def _straight_change(analysis: Analysis, effect: Effect) -> str:
