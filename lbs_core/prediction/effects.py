@@ -85,7 +85,8 @@ def effects_from(
                 f"than 0, for a straight line: {listed(map(quoted, numbers)) or 'there is none'}."
             )
     columns = {name: table[name].to_numpy() for name in ("std_error", "pieces", "p_value")}
-    joint = {} if tests is None else tests.set_index(["parameter", "term"])["p_value"].to_dict()
+    tested = [] if tests is None else tests.to_dict("records")
+    joint = {(test["parameter"], test["term"]): test["p_value"] for test in tested}
     found: list[Effect] = []
     with np.errstate(all="ignore"):
         for varied in every:

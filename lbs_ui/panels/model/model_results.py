@@ -57,7 +57,8 @@ def _methods_to_compare(analysis: Analysis, chosen: Intervals) -> dict[str, Inte
     for method in lookups.methods_to_compare(analysis)[1:]:
         task = lookups.intervals(analysis, method)
         try:
-            by_method |= (jobs.show(task) if task.is_quick else task.finished()) or {}
+            more = jobs.show(task) if task.is_quick else task.finished()
+            by_method |= more or {}
         except LBSError as error:
             st.caption(text.plain(error))
     return by_method
