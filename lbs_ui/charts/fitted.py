@@ -26,14 +26,15 @@ def data_with_fit(analysis: Analysis) -> Picture:
             _histogram(analysis),
             f"{caption}, and the fitted distribution.{marks}",
         )
-    marks += " No rows are like the hatched part." * bool(curve.curve["unusual"].any())
+    marks += " No rows are like the hatched part." * bool(curve.curve["unusual"].mean() > 0.1)
+    shown = "The values" if len(curve.points) == fit.n_obs else "Some values, extremes included"
     adjusted = len(conditions(analysis).each) > 1
     return Picture(
         _KEY,
         "The response against one covariate, with the fitted curve and its bands",
         prediction.effect_curve(analysis, curve, adjusted=adjusted),
-        f"The values{', adjusted for the other covariates,' * adjusted} and the fitted "
-        f"{centre_of(fit)}. The wide band should hold {text.percent(curve.level)} of them.{marks}",
+        f"{shown}{', adjusted for the other covariates' * adjusted}, and the fitted "
+        f"{centre_of(fit)}. The wide band should hold {text.percent(curve.level)} of all.{marks}",
     )
 
 

@@ -81,9 +81,7 @@ def chance(share: float) -> str:
 
 
 def points(effect: Effect) -> str:
-    """The interval of a change of chance: "between 8 and 14 points"."""
-    if effect.lower < 0 < effect.upper:
-        return f"between −{_points(effect.lower)} and {_points(effect.upper)} points"
+    """The interval of a change of chance that leaves out 0: "between 8 and 14 points"."""
     near, far = sorted(map(abs, (effect.lower, effect.upper)))
     return "between {} and {} points".format(*_apart(_points, near, far))
 

@@ -23,6 +23,7 @@ _CYCLE_WORDS = {
     "direction": ("from the", "link", "with"),
 }
 _COMMON_ZEROS = 0.02
+_UNSURE_SIZE = "though the record is too short to say how large that swing usually is"
 _UNSETTLED = "the data do not settle what this goes with"
 
 # By quantity, the effects of one change in one covariate. A curve that turns has two of each.
@@ -210,9 +211,10 @@ def _how_often(analysis: Analysis, legs: list[Effect]) -> str:
         at, cycle, _ = _CYCLE_WORDS[effect.kind]
         if not effect.clear:
             return f"no clear {cycle}"
+        size = f"a rise of {sizes.points(effect)}" if effect.lower > 0 else _UNSURE_SIZE
         return (
             f"the chance goes from {sizes.chance(effect.before)} {at} {effect.start} to "
-            f"{sizes.chance(effect.after)} {at} {effect.end}, a rise of {sizes.points(effect)}"
+            f"{sizes.chance(effect.after)} {at} {effect.end}, {size}"
         )
     if effect.lower <= 0 <= effect.upper:
         return f"no clear change; {sizes.plausible(effect, LEVELS)}"
@@ -235,9 +237,8 @@ def _cycle(effect: Effect, target: str) -> str:
         return f"no clear {cycle}" + f" {joining} {target}" * bool(target)
     times, interval = sizes.factor(effect)
     lowest = effect.start if effect.kind == "season" else f"that {at} {effect.start}"
-    return (
-        f"{target} is " * bool(target) + f"highest {at} {effect.end}, {times} {lowest} ({interval})"
-    )
+    size = f" ({interval})" if effect.lower > 1 else f", {_UNSURE_SIZE}"
+    return f"{target} is " * bool(target) + f"highest {at} {effect.end}, {times} {lowest}{size}"
 
 
 def _curve(analysis: Analysis, legs: list[Effect], target: str, *, named: bool) -> str:
@@ -267,18 +268,23 @@ def _straight_change(analysis: Analysis, effect: Effect) -> str:
         return f"{name} being {effect.end} rather than {effect.start}"
     if effect.kind == "number":
         return "{} more {}".format(*step_in_words(analysis, effect))
-    # A season takes nothing away from a trend, but a measurement that has its own trend does.
+    return f"Each decade{_adjusted(analysis)}," if _adjusted(analysis) else "Each decade"
+
+
+def _cycle_name(analysis: Analysis, effect: Effect) -> str:
+    if effect.kind == "direction":
+        return f"By {analysis.dataset.quantity(effect.term).name}"
+    return effect.term + _adjusted(analysis)
+
+
+def _adjusted(analysis: Analysis) -> str:
+    """Measurements have seasons and trends of their own, which are then not the date's."""
     others = [
         term_name(analysis.dataset, term)
         for label, term in effects.terms(analysis).items()
         if label in analysis.dataset.frame.columns
     ]
-    return f"Each decade, adjusted for {listed(others)}," if others else "Each decade"
-
-
-def _cycle_name(analysis: Analysis, effect: Effect) -> str:
-    is_column = effect.kind == "direction"
-    return f"By {analysis.dataset.quantity(effect.term).name}" if is_column else effect.term
+    return f", adjusted for {listed(others, most=3)}" if others else ""
 
 
 def _value(analysis: Analysis, effect: Effect, value: float) -> str:

@@ -98,5 +98,6 @@ def test_curves_seasons_and_trends_are_said_in_whole_units():
     theta = lbs.Curve("warmth (0.1 °C)"), lbs.Season("date"), lbs.Years("date")
     _, (curve, cycle, trend) = said(loaded(frame), Settings("mist", theta))
     assert curve.startswith("As warmth goes from 3 °C to 27 °C, mist falls by 50%, between")
-    assert cycle.startswith("Time of year: mist is highest in September, 2.0 times March (between")
+    assert cycle.startswith("Time of year, adjusted for warmth: mist is highest in September, 2.0")
+    assert "times March (between" in cycle
     assert trend.startswith("Each decade, adjusted for warmth, shows no clear trend in mist")

@@ -50,14 +50,30 @@ def offer_to_undo(dataset: Dataset, response: str) -> None:
     needed = {response, *input_columns([response], dataset.steps)}
     for step in dataset.steps:
         if isinstance(step, KeepPositive) and step.column not in needed:
-            try:
-                whole = dataset.with_steps([other for other in dataset.steps if other != step])
-            except LBSError:
+            if _without_filter(dataset, step.column) is None:
                 continue
             st.button(
                 text.plain(f"Bring back the rows where {quoted(step.column)} is not above zero"),
-                on_click=state.set_dataset,
-                args=(whole,),
+                on_click=lift_filter,
+                args=(step.column,),
                 help="This response does not need them left out.",
             )
             return
+
+
+def lift_filter(column: str) -> bool:
+    """Take off the step that keeps only `column`'s positive rows. Returns whether one came off."""
+    dataset = state.dataset()
+    if dataset is None or (whole := _without_filter(dataset, column)) is None:
+        return False
+    state.set_dataset(whole)
+    return True
+
+
+def _without_filter(dataset: Dataset, column: str) -> Dataset | None:
+    """None if there is no such step, or a later one, such as a logarithm, needs it."""
+    others = [step for step in dataset.steps if step != KeepPositive(column)]
+    try:
+        return dataset.with_steps(others) if len(others) < len(dataset.steps) else None
+    except LBSError:
+        return None

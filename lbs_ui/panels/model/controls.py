@@ -32,7 +32,7 @@ def distinct(options: Iterable[T], name: Callable[[T], str]) -> Callable[[T], st
     for option in options:
         own = name(option)
         names[option] = f"{own} · {option}" if own in names.values() else own
-    return lambda option: names.get(option) or name(option)
+    return lambda option: names.get(option, str(option))
 
 
 def covariates(

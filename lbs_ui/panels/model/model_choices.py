@@ -1,13 +1,10 @@
 """The three lists that define a model."""
 
-from contextlib import suppress
-
 import streamlit as st
 
-from lbs_core.errors import LBSError, listed, quoted
-from lbs_core.tables import KeepPositive
+from lbs_core.errors import listed, quoted
 from lbs_ui.display import text, theme
-from lbs_ui.panels.common import widgets
+from lbs_ui.panels.common import positive_rows, widgets
 from lbs_ui.panels.model import controls
 from lbs_ui.results import choices
 from lbs_ui.results.analysis import absent_columns
@@ -56,13 +53,7 @@ def variables(dataset: Dataset) -> bool:
 
 
 def _choose_response(column: str | None) -> None:
-    dataset, former = state.dataset(), state.settings().response
+    former = state.settings().response
     state.change_settings(response=column)
-    if dataset is None or former is None or KeepPositive(former) not in dataset.steps:
-        return
-    # A later step, such as a logarithm, may need those rows left out.
-    with suppress(LBSError):
-        state.set_dataset(
-            dataset.with_steps([s for s in dataset.steps if s != KeepPositive(former)])
-        )
+    if former is not None and positive_rows.lift_filter(former):
         st.toast(text.plain(f"The rows where {quoted(former)} is not above zero are back."))

@@ -27,8 +27,8 @@ def sentences(analysis: Analysis, chosen: Intervals) -> dict[str, DeltaGenerator
     for parameter in dict.fromkeys(one.parameter for one in found):
         st.subheader(text.plain(terms.heading(analysis, parameter)), anchor=False)
         words, places[parameter] = st.columns([2, 3], gap="medium")
-        own = (map(text.plain, one.lines) for one in found if one.parameter == parameter)
-        words.markdown("\n\n".join("- " + "\n    - ".join(lines) for lines in own))
+        for one in (one for one in found if one.parameter == parameter):
+            words.markdown("- " + "\n    - ".join(map(text.plain, one.lines)))
     st.caption(terms.small_print(analysis))
     return places
 

@@ -32,7 +32,6 @@ def cautions(analysis: Analysis) -> None:
 
 def reserve(analysis: Analysis) -> dict[str, DeltaGenerator]:
     """Room for the verdict and the pictures, so that the sentences do not jump as those come."""
-    # Where every row has the same fitted value, there is nothing to draw residuals against.
     varies = any(design.covariates for design in analysis.fit.designs.values())
     names = ["data", "envelope", *["residuals"] * varies]
     room = {"verdict": st.container(key="lbs-room-verdict")}
@@ -58,6 +57,8 @@ def _data(analysis: Analysis) -> None:
 
 
 def _residuals(analysis: Analysis) -> None:
+    if checks.has_one_mean(analysis):
+        return
     widgets.chart(
         check_charts.residual_plot(analysis, "quantile").update_layout(height=_HEIGHT),
         key="residuals-quantile",
