@@ -65,26 +65,29 @@ def show(analysis: Analysis) -> None:
     st.caption(wording.method_note(analysis, influence))
 
 
-def _chosen(analysis: Analysis) -> list[int]:
+def _chosen(fit_key: str) -> list[int]:
     key, rows = st.session_state.get("chosen rows", (None, []))
-    return list(rows) if key == analysis.key else []
+    return list(rows) if key == fit_key else []
 
 
-def _choose(analysis: Analysis, rows: Iterable[int]) -> None:
-    st.session_state["chosen rows"] = analysis.key, sorted(set(rows))
+def _choose(fit_key: str, rows: Iterable[int]) -> None:
+    st.session_state["chosen rows"] = fit_key, sorted(set(rows))
 
 
 def _selectable(analysis: Analysis, figure: go.Figure, key: str, alt: str) -> None:
+    # A callback outlives the table, so it must not hold the analysis.
+    fit_key = analysis.key
+
     def take_selection() -> None:
         points = st.session_state[key]["selection"]["points"]
         rows = [int(point["x"]) for point in points if point["curve_number"] == 1]
-        _choose(analysis, [*_chosen(analysis), *rows])
+        _choose(fit_key, [*_chosen(fit_key), *rows])
 
     widgets.chart(figure, key=key, alt=alt, on_select=take_selection)
 
 
 def _offer_refit(analysis: Analysis, influence: Influence) -> None:
-    chosen = _chosen(analysis)
+    chosen = _chosen(analysis.key)
     offered = list(dict.fromkeys([*influence.distance.nlargest(_ROWS_OFFERED).index, *chosen]))
     names = dict(zip(offered, analysis.dataset.row_names(offered), strict=True))
     rows, action = st.columns([3, 1], vertical_alignment="bottom")
@@ -96,7 +99,7 @@ def _offer_refit(analysis: Analysis, influence: Influence) -> None:
         select_all=False,
         wrap=True,
         help="Listed from the most influential. Your table itself is not changed.",
-        **widgets.mirror("rows to set aside", chosen, partial(_choose, analysis)),
+        **widgets.mirror("rows to set aside", chosen, partial(_choose, analysis.key)),
     )
     if action.button(
         "Refit without them",
