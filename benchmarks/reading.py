@@ -112,8 +112,8 @@ def _over_limit() -> Iterator[tuple[str, bytes]]:
     for label, method in (("bzip2", zipfile.ZIP_BZIP2), ("lzma", zipfile.ZIP_LZMA)):
         honest = zipped({"a.csv": bytes(256 * MB)}, method)
         yield f"{label} zip of 256 MB", honest
-        sizes = (size.to_bytes(4, "little") for size in (256 * MB, 100))
-        yield "the same, said to hold 100 bytes", honest.replace(*sizes)
+        true, false = (size.to_bytes(4, "little") for size in (256 * MB, 100))
+        yield "the same, said to hold 100 bytes", honest.replace(true, false)
     yield "zip of 100,000 files", zipped({str(n): "" for n in range(100_000)}, zipfile.ZIP_STORED)
     yield "zips in a zip, 300 MB in all", zipped({n: zipped({"a": bytes(100 * MB)}) for n in "abc"})
     yield "3 files of 900,000 rows", zipped(dict.fromkeys("abc", b"a,b\n" + b"1,2\n" * 900000))

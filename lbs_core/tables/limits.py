@@ -53,7 +53,7 @@ def _check_count(count: int, limit: int, noun: str) -> None:
 
 def check_line_length(length: int) -> None:
     if length >= MAX_LINE_BYTES:
-        raise LBSError(
+        raise TooLargeError(
             f"A line is far too long for a table of up to {MAX_COLUMNS:,} columns. "
             "Check that the file is a table, with one row to a line."
         )

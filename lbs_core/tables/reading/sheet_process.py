@@ -181,7 +181,8 @@ def _ods_marks(xml: bytes) -> tuple[list[tuple[int, int]], list[tuple[int, int, 
 
 def _xls_hidden(data: bytes, place: int) -> list[tuple[int, int]]:
     """From the ROW records of the sheet, as [MS-XLS] sets them out."""
-    stream, starts, hidden = _xls_stream(data), [], []
+    stream, hidden = _xls_stream(data), []
+    starts: list[int] = []
     for is_sheet in (False, True):
         at = starts[place] if is_sheet and place < len(starts) else 0
         while at + 4 <= len(stream):
