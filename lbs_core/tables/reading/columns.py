@@ -283,7 +283,9 @@ class Typist:
         if len(shared := proven & set(possible)) == 1:
             return shared.pop()
         if possible and (steady := dates.steady_order(possible)):
-            self.account.warn(
+            # Nobody measures on the first twelve days of January only, year after year.
+            tell = self.account.note if len(column.texts) >= 100 else self.account.warn
+            tell(
                 f"The order of day and month in {quoted(name)} is ambiguous. It was taken as "
                 f"{DATE_ORDERS[steady]}, since only then do the dates form a steady series."
             )

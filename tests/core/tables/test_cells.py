@@ -227,6 +227,8 @@ def test_first_days_of_many_months_are_read_as_months_and_said_to_be():
         table = read(months.strftime(pattern))
         assert list(table.frame["x"]) == list(months)
         assert "ambiguous" in table.warnings[0]
+    long = read(pd.date_range("2000-01-01", periods=120, freq="MS").strftime("%d/%m/%Y"))
+    assert not long.warnings and long.frame["x"][1] == pd.Timestamp("2000-02-01")
 
 
 def test_split_dates_are_joined_and_their_parts_kept():
