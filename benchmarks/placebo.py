@@ -40,13 +40,13 @@ _FILES = {
         "date and time",
         "TEMPERATURA DO AR - BULBO SECO, HORARIA (°C)",
     ),
-    "New York": ("noaa_lcd_hourly_jfk_sample.csv", "DATE", "HOURLYDRYBULBTEMPF"),
+    "Greensboro": ("tmy3_723170.csv", "date and time", "Dry-bulb (C)"),
 }
 _ALL_STATIONS = "inmet_bdmep_old_monthly_all_stations_2018_2019.csv"
 # Each record, its response, and the station that lends the placebo.
 _RECORDS = {
-    "Aracaju, hourly wind": ("Aracaju", "VENTO, VELOCIDADE HORARIA (m/s)", "New York"),
-    "New York, hourly wind": ("New York", "HOURLYWindSpeed", "Aracaju"),
+    "Aracaju, hourly wind": ("Aracaju", "VENTO, VELOCIDADE HORARIA (m/s)", "Greensboro"),
+    "Greensboro, hourly wind": ("Greensboro", "Wspd (m/s)", "Aracaju"),
     "Brasília, daily evaporation": ("Brasília", "EVAPORACAO DO PICHE, DIARIA(mm)", "De Bilt"),
     "Brasília, daily rain": ("Brasília", "PRECIPITACAO TOTAL, DIARIO(mm)", "De Bilt"),
     "De Bilt, daily wind": ("De Bilt", "FG", "Brasília"),
