@@ -79,7 +79,7 @@ def test_markup_stays_text_from_sliders_to_download_and_checks(visit, table):
     click(page, "button", "Improve this model")
     page.get_by_text("Models you have tried").click()
     expect(page.get_by_role("cell", name="(current)")).to_be_visible()
-    assert_plain(page, ", ".join([*NUMBERS, GROUP]))
+    assert_plain(page, ", ".join([*NUMBERS[:-1], "Umidade", GROUP]))
 
     go_to(page, "Checks")
     click(page, "tab", "Influential rows")

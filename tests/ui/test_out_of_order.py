@@ -89,10 +89,10 @@ def test_an_example_does_not_cost_the_user_their_own_work(open_app, station):
     assert (work.dataset.digest, work.settings.theta) == (own.digest, ("wind",))
 
 
-def test_predict_repeats_that_lbs_is_the_wrong_family(open_app):
+def test_predict_repeats_the_verdict_on_a_wrong_family(open_app):
     rain = pd.DataFrame({"t": np.random.default_rng(0).gamma(0.7, size=300)})
     app = open_app("predict", dataset=loaded(rain), settings=Settings("t"))
-    assert any("Another distribution fits" in warning.value for warning in app.warning)
+    assert any("Poor]" in words.value for words in app.markdown)
 
 
 def test_a_scaled_unit_does_not_run_into_the_number_before_it():
