@@ -52,7 +52,7 @@ def _stages(page: Page, path: Path) -> dict[str, Callable[[], None]]:
 
     def envelopes() -> None:
         go_to(page, "Checks")
-        page.locator(".st-key-envelope-u .point").first.wait_for()
+        page.locator(".st-key-envelope-quantile .point").first.wait_for()
 
     return {
         "Upload to table": upload,

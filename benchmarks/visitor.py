@@ -51,7 +51,7 @@ class Visitor:
             ):
                 break
         errors = [alert for alert in self.all("alert") if alert.format == _ERROR_ALERT]
-        if self.all("exception") or any("The checks find" not in e.body for e in errors):
+        if self.all("exception") or errors:
             raise RuntimeError(f"The {self._page} page shows an error: {errors}")
 
     def finish(self) -> None:

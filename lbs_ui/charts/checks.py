@@ -1,5 +1,7 @@
 """Charts of residuals. Hovering over a point names its row."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -22,8 +24,13 @@ _MOST_POINTS = 1200
 _SYMBOLS = np.array(["triangle-down-open", "circle", "triangle-up-open", "circle-open"])
 
 
-def pictures(analysis: Analysis, envelopes: Envelopes | None, topic: str) -> list[Picture]:
-    """The charts of one of `wording.checks.topics`, for the page and the report alike."""
+def pictures(
+    analysis: Analysis,
+    envelopes: Envelopes | None,
+    topic: str,
+    kinds: Iterable[str] = tuple(RESIDUAL_NAMES),
+) -> list[Picture]:
+    """The charts of one of `wording.checks.topics`, for these `kinds` of residual."""
     if topic == "closeness":
         if checks.has_one_mean(analysis):
             return []
@@ -35,18 +42,16 @@ def pictures(analysis: Analysis, envelopes: Envelopes | None, topic: str) -> lis
         is_known = check.autocorrelation.notna().any()
         return [Picture("autocorrelation", alt, autocorrelation(check), "")] if is_known else []
     found = []
-    for kind, name in RESIDUAL_NAMES.items():
+    for kind in kinds:
+        name = RESIDUAL_NAMES[kind]
         envelope = envelopes.residuals.get(kind) if envelopes else None
         if topic == "shape" and envelope:
             alt = f"QQ plot of the {name} residuals inside their simulated envelope"
-            caption = f"{RESIDUAL_MEANINGS[kind]} Envelope: {text.p_clause(envelope.p_value)}."
             figure = quantile_plot(analysis, kind, envelope)
-            found.append(Picture(f"envelope-{kind}", alt, figure, caption))
+            found.append(Picture(f"envelope-{kind}", alt, figure, RESIDUAL_MEANINGS.get(kind, "")))
         elif topic == "pattern" and kind in checks.residuals(analysis):
             alt = f"{name} residuals against fitted values, with a smooth curve"
-            p = envelope.pattern_p_value if envelope else None
-            caption = "" if p is None else f"Pattern: {text.p_clause(p)}."
-            found.append(Picture(f"residuals-{kind}", alt, residual_plot(analysis, kind), caption))
+            found.append(Picture(f"residuals-{kind}", alt, residual_plot(analysis, kind)))
     return found
 
 

@@ -27,6 +27,7 @@ from lbs_ui.export.findings import (
     Findings,
 )
 from lbs_ui.results import lookups
+from lbs_ui.results.checks import serial
 from lbs_ui.wording import (
     checks,
     families,
@@ -118,7 +119,7 @@ def _in_doubt(findings: Findings) -> list[str]:
     return [
         heading
         for heading, own in verdicts.items()
-        if any(each.status in ("doubt", "problem") for each in own)
+        if any(each.status in checks.NEEDS_MENDING for each in own)
     ]
 
 
@@ -236,14 +237,14 @@ def _held_out(findings: Findings) -> Blocks:
 
 def _residuals(findings: Findings) -> Blocks:
     analysis, envelopes = findings.analysis, findings.found.get(ENVELOPES)
-    yield Block("paragraph", "A residual measures how far a row is from what the model expects.")
+    yield Block("paragraph", checks.introduction(envelopes, findings.found.get(VERDICT)))
     for topic in checks.topics(analysis, envelopes):
         yield Block("heading", topic.heading)
         yield from (Block("verdict", each) for each in topic.verdicts)
         yield _charts(check_charts.pictures(analysis, envelopes, topic.key))
-        if topic.table is not None:
-            yield Block("table", topic.table)
         yield Block("note", topic.note)
+    yield Block("table", checks.ljung_box_table(serial(analysis)))
+    yield Block("note", checks.ljung_box_note(serial(analysis)))
 
 
 def _families(findings: Findings) -> Blocks:

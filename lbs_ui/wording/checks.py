@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from lbs_core.checks.assessment import Assessment
 from lbs_core.checks.envelopes import Envelopes
 from lbs_core.checks.findings import Finding, Pattern, Shape, Status
 from lbs_core.checks.serial import SerialCheck
@@ -20,11 +21,10 @@ STATUS_WORDS: dict[Status, str] = {
 }
 RESIDUAL_NAMES = {"quantile": "Quantile", "cox_snell": "Cox-Snell", "u": "U"}
 RESIDUAL_MEANINGS = {
-    "quantile": "Above 0 is more than expected.",
-    "cox_snell": "The same ranking, stretched to magnify the highest values.",
-    "u": "Distance from θ in either direction.",
+    "cox_snell": "Cox-Snell residuals magnify the highest values.",
+    "u": "U residuals are distances from θ, in either direction.",
 }
-_FEW_ROWS = 30
+NEEDS_MENDING = ("doubt", "problem")
 
 
 @dataclass(frozen=True)
@@ -46,21 +46,13 @@ class Topic:
     heading: str
     verdicts: list[Verdict]
     note: str = ""
-    table: pd.DataFrame | None = None
 
 
 def topics(analysis: Analysis, envelopes: Envelopes | None) -> list[Topic]:
     """In the order to show them. Without envelopes, those that need none."""
-    check = checks.serial(analysis)
     found = [
         Topic("closeness", "How close does it come?", [_closeness(analysis)]),
-        Topic(
-            "neighbours",
-            "Are neighbouring rows alike?",
-            [serial(analysis)],
-            _ljung_box_note(check),
-            _ljung_box_table(check),
-        ),
+        Topic("neighbours", "Are neighbouring rows alike?", [serial(analysis)]),
     ]
     if not checks.has_one_mean(analysis):
         heading = "Does it do equally well at low and high values?"
@@ -74,28 +66,27 @@ def topics(analysis: Analysis, envelopes: Envelopes | None) -> list[Topic]:
     return found
 
 
-def overall(analysis: Analysis, envelopes: Envelopes) -> Verdict:
-    """Names where to look. The findings themselves stand with their topics."""
-    findings = {
-        "the shape of the distribution": envelopes.shape,
-        "the level at low or high values": envelopes.level,
-        "the spread at low or high values": envelopes.spread,
-        "related neighbouring rows": checks.serial(analysis),
-    }
-    problems, doubts, remarks = (
-        listed(topic for topic, found in findings.items() if found and found.status == status)
-        for status in ("problem", "doubt", "remark")
-    )
-    if problems:
-        return Verdict("problem", f"The checks find a problem: {problems}.")
-    if doubts:
-        advice = "Among this many checks a mild doubt often comes by chance."
-        return Verdict("doubt", f"No clear problem, but some doubt about {doubts}.", advice)
-    if remarks:
-        return Verdict("fine", "The residuals show nothing that needs mending.")
-    advice = "With so few rows, only large faults would show."
-    is_short = analysis.fit.n_obs < _FEW_ROWS
-    return Verdict("fine", "The checks find nothing against this model.", advice * is_short)
+def needs_mending(envelopes: Envelopes) -> bool:
+    findings = envelopes.shape, envelopes.level, envelopes.spread
+    return any(found and found.status in NEEDS_MENDING for found in findings)
+
+
+def introduction(envelopes: Envelopes | None, assessment: Assessment | None) -> str:
+    """What residuals are and, where they seem to contradict the verdict, why."""
+    words = "A residual measures how far a fitted row is from what the model expects."
+    if envelopes is None or assessment is None:
+        return words
+    if assessment.verdict == "good" and needs_mending(envelopes):
+        return (
+            f"{words} The verdict is Good because the model's forecasts came true. Residuals are a "
+            "finer test, and show below where it could still be better."
+        )
+    if assessment.verdict != "good" and not needs_mending(envelopes):
+        return (
+            f"{words} Their shape and pattern show nothing to mend: the verdict's misses are "
+            "under “Held-out rows”."
+        )
+    return words
 
 
 def methods(analysis: Analysis, envelopes: Envelopes) -> str:
@@ -171,7 +162,11 @@ def _two_places(value: float) -> str:
 def _sized(found: Finding, size: str, advice: str) -> Verdict:
     finding = f"{size} ({text.p_clause(found.p_value)})."
     if found.status == "remark":
-        return Verdict("remark", finding, "That is more than chance, but too little to matter.")
+        return Verdict(
+            "remark",
+            finding,
+            "That is more than chance, but it barely moves the model's stated chances.",
+        )
     return Verdict(found.status, finding, advice)
 
 
@@ -179,10 +174,9 @@ def _shape(envelopes: Envelopes) -> Verdict:
     found = envelopes.shape
     if found.status == "fine":
         p = text.p_clause(found.p_value)
-        return Verdict("fine", f"Taken together, the plots stray no more than chance would ({p}).")
-    verdict = _sized(
-        found, _chance(found), "Another distribution, a curve or a season may mend it."
-    )
+        return Verdict("fine", f"The residuals stray no more than chance would ({p}).")
+    advice = "Another distribution, a curve or a season may mend it."
+    verdict = _sized(found, f"Among the fitted rows, {_chance(found)}", advice)
     lowest, highest = (envelopes.residuals["quantile"].points.iloc[end] for end in (0, -1))
     if lowest["observed"] >= lowest["lower"] and highest["observed"] <= highest["upper"]:
         return verdict
@@ -197,7 +191,7 @@ def _chance(found: Shape) -> str:
     is_high = found.stated > 0.5
     stated, seen = (100 * (1 - q if is_high else q) for q in (found.stated, found.seen))
     return (
-        f"{'Highs' if is_high else 'Lows'} that the model calls {stated:.0f} in 100 came "
+        f"{'highs' if is_high else 'lows'} that the model calls {stated:.0f} in 100 came "
         f"{seen:.{int(seen < 9.95)}f} times in 100"
     )
 
@@ -231,7 +225,7 @@ def _change(ratio: float, up: str, down: str) -> str:
 
 def _closeness(analysis: Analysis) -> Verdict:
     response, found = analysis.dataset.quantity(analysis.fit.response), checks.closeness(analysis)
-    miss = f"{text.number(found.typical_miss, 2)} {response.after_number}".strip()
+    miss = f"{text.number(found.typical_miss, 2)} {response.after_number or 'units'}"
     rows = "rows not at a limit" if analysis.fit.censored.any() else "rows"
     typical = f"Half the {rows} lie within {miss} of their fitted mean."
     if checks.has_one_mean(analysis):
@@ -257,10 +251,9 @@ def _likeness(analysis: Analysis, envelopes: Envelopes) -> str:
 
 def _envelope_note(analysis: Analysis, envelopes: Envelopes) -> str:
     words = (
-        f"The bands come from {envelopes.replicates:,} samples simulated from the model"
-        f"{_likeness(analysis, envelopes)} and fitted again. If the model is right, all points of "
-        "a plot stay inside the outer band 19 times in 20; those that do not are orange. A few "
-        "outside the inner band are normal."
+        "If the model is right, all points stay inside the outer band 19 times in 20; those that "
+        f"do not are orange. The bands come from {envelopes.replicates:,} samples simulated from "
+        f"the model{_likeness(analysis, envelopes)} and fitted again."
     )
     if envelopes.failed:
         words += f" {counted(envelopes.failed, 'sample')} could not be fitted, and went unused."
@@ -271,7 +264,7 @@ def _envelope_note(analysis: Analysis, envelopes: Envelopes) -> str:
     return f"{words} {marks_note(analysis)}".strip()
 
 
-def _ljung_box_table(check: SerialCheck) -> pd.DataFrame:
+def ljung_box_table(check: SerialCheck) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Up to lag": check.tests.index.astype(str),
@@ -281,10 +274,11 @@ def _ljung_box_table(check: SerialCheck) -> pd.DataFrame:
     )
 
 
-def _ljung_box_note(check: SerialCheck) -> str:
+def ljung_box_note(check: SerialCheck) -> str:
     words = (
-        "Ljung-Box tests; a small p signals a link. The finding uses quantile residuals, whose "
-        "spread is even. The paper's test uses raw ones, observed minus fitted, and ignores gaps."
+        "Ljung-Box tests: a small p says that neighbouring rows are alike. The finding above uses "
+        "quantile residuals, whose spread is even. The paper's test uses raw ones, observed minus "
+        "fitted, and ignores gaps."
     )
     if check.skipped_lags:
         words += f" Lags above {check.tests.index.max()} were left out: the record is too short."

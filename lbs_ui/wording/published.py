@@ -26,6 +26,11 @@ NOTE = (
 )
 
 
+def is_the_papers_table(analysis: Analysis) -> bool:
+    """Whoever opens it is a reader of the paper, and wants to see all of its methods."""
+    return analysis.dataset.digest == examples.PAPER.load().digest
+
+
 def beside_ours(analysis: Analysis) -> pd.DataFrame | None:
     """A table of text, or None unless this is the paper's model on the example's own rows."""
     ours, settings = analysis.fit.coefficients, analysis.settings
@@ -35,7 +40,7 @@ def beside_ours(analysis: Analysis) -> pd.DataFrame | None:
         set(names) != set(PUBLISHED)
         or any(getattr(model, name) != getattr(papers, name) for name in _DEFINING)
         or settings.excluded_rows
-        or analysis.dataset.digest != examples.PAPER.load().digest
+        or not is_the_papers_table(analysis)
     ):
         return None
     theirs = pd.DataFrame([PUBLISHED[name] for name in names], columns=["estimate", "std_error"])

@@ -27,6 +27,7 @@ def test_from_upload_to_checks(visit, brasilia, reference_fits):
         assert shown == pytest.approx([expected[name][place] for name in names], rel=0.005)
 
     go_to(page, "Checks")
+    page.get_by_text("The paper's checks").click()
     for kind in ("quantile", "cox_snell", "u"):
         expect(page.locator(f".st-key-envelope-{kind} .js-fill")).to_have_count(2)
         expect(page.locator(f".st-key-envelope-{kind} .point")).to_have_count(70)
@@ -65,7 +66,7 @@ def test_the_main_job_can_be_done_by_keyboard(visit, brasilia):
         settle(page)
     expect(page.get_by_test_id("stTable").first.locator("tbody tr")).to_have_count(4)
     press("link", "Next: check the model")
-    expect(page.locator(".st-key-envelope-u .point")).to_have_count(len(brasilia))
+    expect(page.locator(".st-key-envelope-quantile .point")).to_have_count(len(brasilia))
     press("link", "Report")
     with page.expect_download() as download:
         press("button", "Download the report")

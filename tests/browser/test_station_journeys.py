@@ -73,6 +73,8 @@ def test_heathrows_rain_is_switched_to_the_weibull_and_everything_follows(visit,
     user.sees("Weibull distribution · monthly rows")
     user.go_to("Checks")
     expect(user.main.locator(".st-key-envelope-quantile .js-fill")).to_have_count(2)
+    user.main.get_by_text("The paper's checks").click()
+    expect(user.main.locator(".st-key-envelope-cox_snell .js-fill")).to_have_count(2)
     expect(user.main.locator(".st-key-envelope-u")).to_have_count(0)
     user.go_to("Predict")
     median = lbs.fit(table.frame, "rain", family="weibull").law.ppf(0.5)[0]

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ import lbs_core as lbs
 from lbs_ui.charts import checks as charts
 from lbs_ui.results import checks
 from lbs_ui.results.analysis import analyse
-from lbs_ui.session import dataset
+from lbs_ui.session import dataset, examples
 from lbs_ui.session.settings import Settings
 from lbs_ui.wording import checks as wording
 from lbs_ui.wording import influence
@@ -56,6 +58,30 @@ def test_a_bend_is_said_once_with_its_size():
     assert (
         f"average {rows['observed'].sum() / rows['fitted'].sum() - 1:.0%} more" in problem.finding
     )
+
+
+@pytest.mark.parametrize(
+    ("bend", "verdict", "said"),
+    [
+        (0.6, "good", "finer test"),
+        (0, "rough", "Held-out rows"),
+        (0, "good", ""),
+        (0.6, "poor", ""),
+    ],
+)
+def test_residuals_that_seem_to_contradict_the_verdict_say_why(bend, verdict, said):
+    frame = record().assign(y=lambda f: f["y"] * np.exp(bend * (f["x"] - 1) ** 2 + f["x"]))
+    envelopes = lbs.envelopes(lbs.fit(frame, "y", ["x"], time="date"), replicates=99)
+    words = wording.introduction(envelopes, SimpleNamespace(verdict=verdict))
+    assert said in words
+    assert ("verdict" in words) == bool(said)
+
+
+def test_the_papers_other_residuals_are_on_show_only_for_its_own_table(open_app, brasilia):
+    assert len(open_app("checks", examples.PAPER).get("plotly_chart")) == 8
+    settings = Settings("evaporation_mm", ("humidity_pct",))
+    app = open_app("checks", dataset=loaded(brasilia[:60]), settings=settings)
+    assert len(app.get("plotly_chart")) == 4
 
 
 def test_zeros_and_limits_are_marked_and_u_is_absent():

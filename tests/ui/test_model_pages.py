@@ -104,8 +104,8 @@ def test_the_gamma_limit_shows_no_stand_in_and_no_nan(open_app, method):
 @pytest.mark.parametrize("rows", [3, 8])
 def test_a_tiny_table_can_be_checked(open_app, brasilia, rows):
     app = open_app("checks", dataset=loaded(brasilia[:rows]), settings=Settings("evaporation_mm"))
-    # Three envelopes and the autocorrelation: one fitted mean has nothing to be drawn against.
-    assert len(app.get("plotly_chart")) == 4
+    # The envelope and the autocorrelation: one fitted mean has nothing to be drawn against.
+    assert len(app.get("plotly_chart")) == 2
     assert any("few rows" in warning.value for warning in app.warning)
 
 

@@ -25,11 +25,7 @@ def _misses(analysis: Analysis) -> None:
     st.subheader("Did its forecasts come true?", anchor=False)
     if (found := jobs.show(alternatives.assessment(analysis))) is None:
         return
-    pictures = verdict_charts.pictures(analysis, found)
-    for column, picture in zip(st.columns(len(pictures)), pictures, strict=True):
-        with column:
-            widgets.chart(picture.figure, key=picture.key, alt=picture.alt)
-            st.caption(picture.caption)
+    widgets.pictures(verdict_charts.pictures(analysis, found))
     widgets.table(verdict.table(analysis, found), alt="The worst miss of each kind")
     st.caption(verdict.method_note(analysis, found))
 

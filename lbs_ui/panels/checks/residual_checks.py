@@ -12,71 +12,69 @@ from lbs_core.checks.serial import MOST_LAGS
 from lbs_ui.charts import checks as charts
 from lbs_ui.display import text
 from lbs_ui.panels.common import improve, verdicts, widgets
-from lbs_ui.results import checks
+from lbs_ui.results import alternatives, checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state
 from lbs_ui.session.settings import AUTOMATIC_METHOD
 from lbs_ui.wording import checks as wording
-
-_NEEDS_MENDING = ("doubt", "problem")
+from lbs_ui.wording import published
 
 
 def show(analysis: Analysis) -> None:
     with st.container():
         envelopes = jobs.show(checks.envelopes(analysis))
-        if envelopes:
-            verdicts.headline(wording.overall(analysis, envelopes))
-            _buttons(analysis, envelopes)
-        st.caption(
-            "A residual measures how far a row is from what the model expects. Hover over a point "
-            "to see its row."
-        )
-    *wide, closeness, neighbours = wording.topics(analysis, envelopes)
+        assessment = alternatives.assessment(analysis).finished()
+        st.markdown(text.plain(wording.introduction(envelopes, assessment)))
+        # Any other verdict has this button in its own box.
+        is_good = assessment is None or assessment.verdict == "good"
+        if envelopes and is_good and wording.needs_mending(envelopes):
+            improve.button(analysis, key="improve from checks")
+    topics = wording.topics(analysis, envelopes)
     with st.container():
-        for topic in wide:
-            _topic(analysis, envelopes, topic)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        _topic(analysis, envelopes, closeness)
-    with right:
-        _topic(analysis, envelopes, neighbours)
-        if not envelopes:
-            _offer_blocks(analysis)
-        with st.expander("Advanced: lags"):
-            st.text_input(
-                "Ljung-Box lags",
-                help="Whole numbers with commas between, such as 1, 12 for monthly data.",
-                **widgets.mirror("lags", ", ".join(map(str, analysis.settings.lags)), _set_lags),
-            )
+        for first in range(0, len(topics), 2):
+            for place, topic in zip(st.columns(2, gap="large"), topics[first:], strict=False):
+                with place:
+                    _topic(analysis, envelopes, topic)
+    folded = st.expander(
+        "The paper's checks: other residuals and Ljung-Box tests",
+        expanded=published.is_the_papers_table(analysis),
+        key="paper's checks",
+        on_change="rerun",
+    )
+    if folded.open:
+        with folded:
+            _papers_checks(analysis, envelopes)
 
 
 def _topic(analysis: Analysis, envelopes: Envelopes | None, topic: wording.Topic) -> None:
     st.subheader(topic.heading, anchor=False)
     for verdict in topic.verdicts:
         verdicts.line(verdict)
-    pictures = charts.pictures(analysis, envelopes, topic.key)
-    for place, picture in zip(st.columns(len(pictures) or 1), pictures, strict=False):
-        with place:
-            widgets.chart(picture.figure, key=picture.key, alt=picture.alt)
-            if picture.caption:
-                st.caption(text.plain(picture.caption))
-    if topic.table is not None:
-        widgets.table(topic.table, alt="Ljung-Box tests")
+    if topic.key == "neighbours":
+        _offer_blocks(analysis)
+    widgets.pictures(charts.pictures(analysis, envelopes, topic.key, ["quantile"]))
     if topic.note:
         st.caption(text.plain(topic.note))
 
 
-def _buttons(analysis: Analysis, envelopes: Envelopes) -> None:
-    findings = envelopes.shape, envelopes.level, envelopes.spread
-    with st.container(horizontal=True):
-        if any(found and found.status in _NEEDS_MENDING for found in findings):
-            improve.button(analysis, key="improve from checks")
-        _offer_blocks(analysis)
+def _papers_checks(analysis: Analysis, envelopes: Envelopes | None) -> None:
+    for topic in ["shape"] if checks.has_one_mean(analysis) else ["shape", "pattern"]:
+        widgets.pictures(charts.pictures(analysis, envelopes, topic, wording.RESIDUAL_MEANINGS))
+    check = checks.serial(analysis)
+    table, lags = st.columns([2, 1], gap="large")
+    with table:
+        widgets.table(wording.ljung_box_table(check), alt="Ljung-Box tests")
+    lags.text_input(
+        "Ljung-Box lags",
+        help="Whole numbers with commas between, such as 1, 12 for monthly data.",
+        **widgets.mirror("lags", ", ".join(map(str, analysis.settings.lags)), _set_lags),
+    )
+    st.caption(wording.ljung_box_note(check))
 
 
 def _offer_blocks(analysis: Analysis) -> None:
-    if checks.serial(analysis).status not in _NEEDS_MENDING:
+    if checks.serial(analysis).status not in wording.NEEDS_MENDING:
         return
     fit, settings = analysis.fit, analysis.settings
     label, help = "Use block intervals", "They allow for neighbouring rows being alike."

@@ -1,7 +1,7 @@
 """Small pieces that many pages draw."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,6 +11,9 @@ from lbs_ui import paths
 from lbs_ui.display import text, theme
 from lbs_ui.session import examples, state
 from lbs_ui.session.dataset import Dataset
+
+if TYPE_CHECKING:
+    from lbs_ui.charts.model import Picture
 
 T = TypeVar("T")
 
@@ -22,6 +25,15 @@ def chart(figure: go.Figure, *, key: str, alt: str, **options: Any) -> Any:
     """Draw a figure. `alt` says what it shows, for screen readers; `key` names its download."""
     config = {**theme.PLOTLY_CONFIG, "toImageButtonOptions": {"filename": key, "scale": 2}}
     return st.plotly_chart(figure, key=key, alt=alt, config=config, **options)
+
+
+def pictures(found: Sequence["Picture"]) -> None:
+    """Side by side, each over its caption."""
+    for place, picture in zip(st.columns(len(found)) if found else (), found, strict=True):
+        with place:
+            chart(picture.figure, key=picture.key, alt=picture.alt)
+            if picture.caption:
+                st.caption(text.plain(picture.caption))
 
 
 def table(cells: pd.DataFrame, *, alt: str) -> None:
