@@ -3,6 +3,7 @@
 import streamlit as st
 
 from lbs_ui.panels.common import fitted, positive_rows, verdict, widgets
+from lbs_ui.panels.data import steps
 from lbs_ui.panels.model import fold, model_choices, model_results, overview, peaks
 from lbs_ui.results import lookups
 from lbs_ui.runtime import jobs
@@ -11,6 +12,8 @@ from lbs_ui.session import state
 st.title("Model", anchor=False)
 dataset = widgets.require_dataset()
 if not model_choices.variables(dataset):
+    # A table that first needs reshaping says so here too.
+    steps.offers(dataset)
     st.stop()
 line, button = st.columns([7, 2], vertical_alignment="center")
 with button:

@@ -17,17 +17,16 @@ _KEY = "data-and-fit"
 def data_with_fit(analysis: Analysis) -> Picture:
     """Along the condition that matters most; with no covariates, a histogram."""
     fit, curve = analysis.fit, overview.leading_curve(analysis)
-    marks = " Triangles are values at a limit." * bool(fit.censored.any())
     if curve is None:
         caption = "The values" + " above zero" * ("chance" in fit.designs)
         return Picture(
             _KEY,
             "A histogram of the response, under the fitted density",
             _histogram(analysis),
-            f"{caption}, and the fitted distribution.{marks}",
+            f"{caption}, and the fitted distribution.",
         )
-    marks += " No rows are like the hatched part." * bool(curve.curve["unusual"].mean() > 0.1)
-    shown = "The values" if len(curve.points) == fit.n_obs else "Some values, extremes included"
+    marks = " Hatched: unlike the data." * bool(curve.curve["unusual"].mean() > 0.1)
+    shown = "The values" if len(curve.points) == fit.n_obs else "Typical and extreme values"
     adjusted = len(conditions(analysis).each) > 1
     return Picture(
         _KEY,

@@ -1,7 +1,7 @@
 """Charts of a fitted model's effects."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from lbs_ui.display import text, theme
 from lbs_ui.results import effects
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import METHOD_NAMES, Intervals
-from lbs_ui.wording import terms
+from lbs_ui.wording import published, terms
 
 _MARKERS = {"wald": "square", "percentile": "diamond", "bca": "x"}
 _SHORT_NAMES = {
@@ -28,7 +28,11 @@ _AXES = {
     "time_of_day": {"dtick": 6, "ticksuffix": ":00", "hoverformat": ".0f"},
     "direction": {"tickvals": [0, 90, 180, 270, 360], "ticktext": list("NESWN")},
 }
-_CHANGES = {"theta": "Change in θ", "alpha": "Change in α", "mean": "Change in the mean"}
+_CHANGES = {
+    "theta": "Change in the level (θ)",
+    "alpha": "Change in the spread (α)",
+    "mean": "Change in the mean",
+}
 # Changes beyond this many per cent run off the chart.
 _LARGEST_CHANGE = 2000.0
 
@@ -62,8 +66,9 @@ def pictures(
     if straight(chosen):
         shown = {name: straight(by_method[name]) for name in METHOD_NAMES if name in by_method}
         # A change in all has no interval of the bootstrap's own to compare.
-        shown = {chosen.method: shown[chosen.method]} if "chance" in parts else shown
-        caption = "Bars are the intervals of the sentences."
+        if "chance" in parts or not published.compares_methods(analysis):
+            shown = {chosen.method: shown[chosen.method]}
+        caption = ""
         if len(shown) > 1:
             caption = "Thick bars are the intervals of the sentences, and thin ones other methods'."
         alt = "Each covariate's effect, with its interval"
@@ -76,16 +81,21 @@ def pictures(
         "bands, and the other covariates at their averages."
     )
     kinds = {each.term: each.kind for each in effects.effects(analysis, chosen)}
-    drawn = {(each.term, each.quantity) for each in effects.effects(analysis, chosen)}
+    clear = {(each.term, each.quantity) for each in effects.effects(analysis, chosen) if each.clear}
     for number, term in enumerate((term for term in own if kinds[term] in SHAPES), 1):
         quantities = ["mean"] if parameter == "theta" else [] if fit.alpha_unsettled else ["alpha"]
-        if (term, "chance") in drawn and parameter == "theta" and terms.zeros_are_common(analysis):
+        if (term, "chance") in clear and parameter == "theta" and terms.zeros_are_common(analysis):
             quantities.append("chance")
         for quantity in quantities:
             alt = f"The fitted {quantity} along one covariate, with its confidence band"
             figure = _band(analysis, term, kinds[term], quantity)
             found.append(Picture(f"curve-{quantity}-{number}", alt, figure, caption))
     return found
+
+
+def shared_caption(group: Iterable[Picture]) -> str:
+    """One for several pictures."""
+    return " ".join(dict.fromkeys(each.caption for each in group if each.caption))
 
 
 def _band(analysis: Analysis, term: str, kind: str, quantity: str) -> go.Figure:

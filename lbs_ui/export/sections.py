@@ -133,7 +133,7 @@ def _effects(findings: Findings) -> Blocks:
         wide = int(pictures[0].key == f"effects-{parameter}")
         for group in (pictures[:wide], pictures[wide:]):
             yield _charts(picture[:3] for picture in group)
-            yield Block("note", " ".join(dict.fromkeys(picture.caption for picture in group)))
+            yield Block("note", model_charts.shared_caption(group))
 
 
 def _data(findings: Findings) -> Blocks:

@@ -161,12 +161,9 @@ def term_labels(analysis: Analysis) -> list[str]:
 
 def table_note(analysis: Analysis, intervals: Intervals) -> str:
     fit = analysis.fit
-    words = (
-        f"The p-values come from {_P_VALUE_SOURCES[intervals.method]}, so they agree with the "
-        "intervals. Intercepts have none, as 0 means nothing special for them."
-    )
+    words = f"The p-values come from {_P_VALUE_SOURCES[intervals.method]}; intercepts have none."
     if any(slope and slope.is_basis for slope in fit.slopes):
-        words += f" A curve or cycle has one p-value as a whole ({_test_name(intervals)})."
+        words += f" A curve or cycle has one as a whole ({_test_name(intervals)})."
     is_tested = [slope is not None and not slope.is_basis for slope in fit.slopes]
     if intervals.table["p_value"][is_tested].isna().any():
         words += " A slope has none if the model without it could not be fitted."
@@ -192,7 +189,8 @@ def joint_tests(analysis: Analysis, intervals: Intervals) -> list[str]:
     found = []
     for test in intervals.joint_tests.to_dict("records"):
         p = test["p_value"]
-        if test["kind"] == "constant":
+        # With one coefficient, the table has this very p-value.
+        if test["kind"] == "constant" and test["df"] > 1:
             question = "Does α vary with its covariates at all?"
         elif (test["parameter"], test["term"]) in categories:
             question = (

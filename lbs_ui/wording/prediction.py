@@ -45,9 +45,8 @@ def expectation(analysis: Analysis, ahead: Forecast) -> str:
     level, unit = analysis.settings.confidence_level, _unit(analysis)
     median, lower, upper = (text.number(v[0], _digits(ahead)) for v in ahead.amount.interval(level))
     name = analysis.dataset.quantity(analysis.fit.response).name
-    amount = (
-        f"about {median}{unit}, with a {text.percent(level)} chance of {lower} to {upper}{unit}"
-    )
+    spread = f"a {text.percent(level)} chance of {lower} to {upper}{unit}"
+    amount = f"about {median}{unit} (the median), with {spread}"
     if ahead.log_odds is None:
         return f"Expect {name} of {amount}."
     odds = _chance_with_limits(ahead.chance(level), "plausibly ")
@@ -137,10 +136,9 @@ def modes_of(analysis: Analysis, ahead: Forecast) -> list[float]:
 
 def summary_note(level: float) -> str:
     return (
-        "The prediction interval is for one new observation. It allows for the uncertainty of the "
-        "coefficients, so it is wider than the fitted curve alone suggests. Brackets "
-        f"are approximate {text.percent(level)} confidence intervals: how well the data pin that "
-        "figure down. All of it is only as good as the verdict above."
+        "The prediction interval is for one new observation, and allows for the model's own "
+        f"uncertainty. Brackets are approximate {text.percent(level)} confidence intervals: how "
+        "well the data pin that figure down."
     )
 
 

@@ -6,6 +6,7 @@ from lbs_core.model.design import INTERCEPT
 from lbs_ui.display import theme
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.session import examples
+from lbs_ui.session.settings import AUTOMATIC_METHOD
 from lbs_ui.wording.model import term_labels
 
 # Estimate and standard error, from the application in arXiv:2012.10760.
@@ -29,6 +30,11 @@ NOTE = (
 def is_the_papers_table(analysis: Analysis) -> bool:
     """Whoever opens it is a reader of the paper, and wants to see all of its methods."""
     return analysis.dataset.digest == examples.PAPER.load().digest
+
+
+def compares_methods(analysis: Analysis) -> bool:
+    """Whether the paper's kinds of interval are drawn side by side, which few others need."""
+    return is_the_papers_table(analysis) or analysis.settings.interval_method != AUTOMATIC_METHOD
 
 
 def beside_ours(analysis: Analysis) -> pd.DataFrame | None:

@@ -90,7 +90,7 @@ def small_print(analysis: Analysis) -> str:
         "Each sentence compares rows that are alike in the other covariates, and gives a "
         f"{level} confidence interval. These are associations, not proof of cause."
     )
-    if fit.designs["alpha"].covariates:
+    if fit.designs["alpha"].covariates and not zeros_are_common(analysis):
         words += " The mean changes as θ does while α stays the same."
     if zeros_are_common(analysis):
         words += " Chances hold with the other covariates at their averages."
@@ -145,6 +145,8 @@ def _changes(found: list[Effect]) -> list[Change]:
 def _about_the_response(analysis: Analysis, change: Change) -> list[str]:
     response, mean = _response(analysis), change["mean"]
     if "chance" in change and zeros_are_common(analysis):
+        if not any(change[each][0].clear for each in change.keys() & {"mean", "chance", "amount"}):
+            return [_said(analysis, mean, response)]
         return [_said(analysis, mean, f"{response} in all"), *_parts(analysis, change)]
     theta = change.get("theta", mean)
     if "amount" in change or mean[0].kind in SHAPES or theta[0].pieces == mean[0].pieces:

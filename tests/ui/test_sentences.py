@@ -6,6 +6,7 @@ import lbs_core as lbs
 from data.make_simulated_bimodal import simulate
 from lbs_core.tables import Logarithm, Square
 from lbs_ui import paths
+from lbs_ui.charts import model as charts
 from lbs_ui.results import analysis, lookups
 from lbs_ui.session import dataset, examples
 from lbs_ui.session.settings import Settings
@@ -86,6 +87,31 @@ def test_the_simulated_example_is_its_generators_output_and_has_both_shapes():
 def test_an_interval_with_a_gap_is_written_in_pieces():
     assert model.interval(((0.943, 1.533), (3.48, np.inf))) == "0.943 to 1.53, or 3.48 to ∞"
     assert model.interval(((1000.01, 1000.04),)) == "1,000.01 to 1,000.04"
+
+
+def test_a_covariate_with_no_link_to_how_often_or_how_much_gets_one_line():
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame({"noise": rng.normal(size=400), "cloud": rng.normal(size=400)})
+    is_wet = rng.normal(size=400) < frame["cloud"]
+    frame["rain"] = lbs.LBS(0.5).rvs(400, rng=rng) * is_wet
+    _, (noise, cloud) = said(loaded(frame), Settings("rain", ("noise", "cloud")))
+    assert "no clear link with rain" in noise
+    assert ("How often" in noise, "How often" in cloud) == (False, True)
+
+
+def test_methods_are_drawn_side_by_side_only_for_the_paper_or_on_request(brasilia):
+    def legend(table, settings):
+        current = analysis.analyse(table, settings)
+        by_method = {m: lookups.intervals(current, m).compute()[m] for m in ("profile", "wald")}
+        return charts.pictures(current, "theta", by_method)[0].figure.layout.showlegend
+
+    own, settings = (
+        loaded(brasilia[:60]),
+        Settings("evaporation_mm", ("humidity_pct",)).choose(time=None),
+    )
+    assert legend(examples.PAPER.load(), examples.PAPER.settings)
+    assert legend(own, settings.choose(interval_method="wald"))
+    assert not legend(own, settings)
 
 
 def test_curves_seasons_and_trends_are_said_in_whole_units():

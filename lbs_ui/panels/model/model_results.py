@@ -48,12 +48,15 @@ def pictures(analysis: Analysis, chosen: Intervals, places: Mapping[str, DeltaGe
         for cell, (key, alt, figure, _) in zip(cells, found, strict=True):
             with cell:
                 widgets.chart(figure, key=key, alt=alt)
-        place.caption(text.plain(" ".join(dict.fromkeys(each.caption for each in found))))
+        if caption := charts.shared_caption(found):
+            place.caption(text.plain(caption))
 
 
 def _methods_to_compare(analysis: Analysis, chosen: Intervals) -> dict[str, Intervals]:
     """The paper's methods beside the chosen one, where they hold and need no button."""
     by_method = {chosen.method: chosen}
+    if not published.compares_methods(analysis):
+        return by_method
     for method in lookups.methods_to_compare(analysis)[1:]:
         task = lookups.intervals(analysis, method)
         try:

@@ -38,4 +38,11 @@ def show(analysis: Analysis) -> None:
 def _offer(reason: str, label: str, help: str, settings: Settings) -> None:
     words, button = st.columns([4, 1], vertical_alignment="center")
     words.warning(text.plain(reason), icon=":material/warning:")
-    button.button(label, on_click=state.set_settings, args=(settings,), help=help, width="stretch")
+    button.button(
+        label,
+        type="primary",
+        on_click=state.set_settings,
+        args=(settings,),
+        help=help,
+        width="stretch",
+    )

@@ -14,7 +14,7 @@ from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import jobs
 from lbs_ui.wording import model, setup
-from lbs_ui.wording.checks import marks_note
+from lbs_ui.wording.checks import marks
 
 _HEIGHT = 270
 
@@ -37,8 +37,6 @@ def reserve(analysis: Analysis) -> dict[str, DeltaGenerator]:
     room = {"verdict": st.container(key="lbs-room-verdict")}
     for name, column in zip(names, st.columns(len(names)), strict=True):
         room[name] = column.container(key=f"lbs-room-picture-{name}")
-    if marks := marks_note(analysis):
-        st.caption(marks)
     return room
 
 
@@ -75,4 +73,6 @@ def _envelope(analysis: Analysis) -> None:
             key="envelope-quantile",
             alt="Quantile residuals against their expected values, in a simulated envelope",
         )
-        st.caption("The shape. If the distribution suits, the points stay inside the grey band.")
+        st.caption(
+            f"The shape. Points should stay in the grey band, or else are orange. {marks(analysis)}"
+        )

@@ -35,7 +35,8 @@ def show(analysis: Analysis) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if result.case != "explained":
             _offer_separators(analysis, result)
-        widgets.link("bimodality", "Why two peaks?")
+        if result.case != "one peak":
+            widgets.link("bimodality", "Why two peaks?")
 
 
 def _offer_separators(analysis: Analysis, result: Bimodality) -> None:
