@@ -162,14 +162,20 @@ def points(
     is_plain = symbols == "circle"
     is_out = np.zeros(len(x), dtype=bool) if outside is None else outside.to_numpy()
     symbols = np.where(is_out & is_plain, "x", symbols)
-    colours = np.select([is_out, is_plain], [theme.ALPHA, theme.THETA], theme.GREY)
+    # Plotly would check the names of colours one by one, which is slow.
+    colours = {
+        "color": np.select([is_out, is_plain], [2, 1], 0),
+        "colorscale": [theme.GREY, theme.THETA, theme.ALPHA],
+        "cmin": 0,
+        "cmax": 2,
+    }
     is_marked = is_out.any() or not is_plain.all()
     return go.Scatter(
         x=x,
         y=y,
         mode="markers",
         marker={
-            "color": colours if is_marked else theme.THETA,
+            **(colours if is_marked else {"color": theme.THETA}),
             "symbol": symbols if is_marked else "circle",
             "size": 6 if len(x) < 400 else 4,
             "opacity": 0.8,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import lbs_core as lbs
 from lbs_ui.results.analysis import Analysis, analyse
-from lbs_ui.session.settings import AUTOMATIC_METHOD
+from lbs_ui.session.settings import AUTOMATIC_METHOD, Settings
 
 # Rows look related if each is like the next beyond chance, or blocks are this much wider.
 _P_VALUE, _CLEARLY_WIDER = 0.01, 1.3
@@ -20,19 +20,33 @@ class Overlooked(NamedTuple):
     widening: float
 
 
+def aware_settings(analysis: Analysis) -> Settings:
+    """The same model, with the intervals left to the app and told which rows are neighbours."""
+    settings = replace(analysis.settings, interval_method=AUTOMATIC_METHOD)
+    if analysis.fit.timing is not None:
+        return settings
+    if _can_be_placed(analysis):
+        return settings.leave_to_the_app("time", "station")
+    return settings.choose(time=lbs.ROW_ORDER)
+
+
+def has_earlier_intervals(analysis: Analysis) -> bool:
+    """As saved by 0.1.0: a named method, with the table's dates and stations unused."""
+    is_named = analysis.settings.interval_method != AUTOMATIC_METHOD
+    is_unused = analysis.fit.timing is None and "time" not in analysis.settings.automatic
+    return is_named and is_unused and _can_be_placed(analysis)
+
+
+def _can_be_placed(analysis: Analysis) -> bool:
+    return bool(analysis.dataset.date_column or analysis.dataset.station_column)
+
+
 def overlooked(analysis: Analysis) -> Overlooked | None:
     """None if the intervals allow for related rows, or nothing suggests that they should."""
     if analysis.fit.uses_blocks:
         return None
-    dataset, settings = (
-        analysis.dataset,
-        replace(analysis.settings, interval_method=AUTOMATIC_METHOD),
-    )
-    is_guess = analysis.fit.timing is None and not (dataset.date_column or dataset.station_column)
-    if is_guess:
-        settings = settings.choose(time=lbs.ROW_ORDER)
-    elif analysis.fit.timing is None:
-        settings = settings.leave_to_the_app("time", "station")
+    dataset, settings = analysis.dataset, aware_settings(analysis)
+    is_guess = analysis.fit.timing is None and settings.time == lbs.ROW_ORDER
     try:
         aware = analyse(dataset, settings)
     except lbs.LBSError:

@@ -162,11 +162,8 @@ def _two_places(value: float) -> str:
 def _sized(found: Finding, size: str, advice: str) -> Verdict:
     finding = f"{size} ({text.p_clause(found.p_value)})."
     if found.status == "remark":
-        return Verdict(
-            "remark",
-            finding,
-            "That is more than chance, but it barely moves the model's stated chances.",
-        )
+        beside = " beside how much values vary" * isinstance(found, Pattern)
+        advice = f"That is more than chance, but too little to matter{beside}."
     return Verdict(found.status, finding, advice)
 
 

@@ -14,6 +14,10 @@ from lbs_ui.wording import sizes
 
 # How a file marks a value past each limit, and what that means.
 SIDES = {"below": ("<", "at most"), "above": (">", "at least")}
+ROWS_AS_SEPARATE = (
+    "These intervals take the rows as separate. They can also allow for rows being alike when "
+    "close in time or from one station. Nothing shows that they need to."
+)
 _EVERY = {
     "minute": "rows a minute apart",
     "hour": "hourly rows",

@@ -1,5 +1,6 @@
 import functools
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 import lbs_core as lbs
 from lbs_core.tables import KeepPositive
 from lbs_ui import paths
+from lbs_ui.export import saved
 from lbs_ui.panels.common import verdict
 from lbs_ui.panels.model import model_results, overview, peaks
 from lbs_ui.results import choices, lookups
@@ -234,6 +236,19 @@ def test_related_rows_taken_as_separate_are_one_click_from_blocks(
     assert fitted(press(app, "Allow for related rows")).interval_method == "blocks"
     assert list(app.table[0].value["Estimate"]) == before
     assert not app.warning
+
+
+def test_a_saved_analysis_of_unrelated_rows_is_offered_the_same_without_alarm(
+    open_app, controls_only
+):
+    opened = saved.open_saved(
+        (Path(__file__).parent / "export/fixtures/version-1.lbs").read_bytes()
+    )
+    app = open_app("model", dataset=opened.dataset, settings=opened.settings)
+    assert not app.warning
+    after = fitted(press(app, "Allow for related rows"))
+    assert (after.settings.interval_method, after.fit.specification.time) == ("automatic", "Data")
+    assert "Allow for related rows" not in [button.label for button in app.button]
 
 
 def test_the_words_and_the_equation_follow_the_family(open_app, controls_only):

@@ -105,16 +105,15 @@ def _choose(waiting: _Waiting, opened: Opened, current: Dataset) -> None:
         + text.plain(f"holds {rows} from {quoted(opened.dataset.name)}, and {model}.")
     )
     buttons = st.container(horizontal=True)
-    if steps:
-        st.caption("Steps to apply to the open table. Untick those that suit only the saved one.")
+    folded = st.expander("Steps to apply to the open table") if steps else st.container()
     kept = [
         step
         for place, step in enumerate(steps)
-        if st.checkbox(
+        if folded.checkbox(
             text.plain(step.describe()),
             value=True,
             key=f"apply step {waiting.key} {place}",
-            help="Matters only when applying. Opening always keeps every step.",
+            help="Untick a step that suits only the saved table. Opening keeps every step.",
         )
     ]
     if buttons.button("Open it", type="primary", help="Replaces the table and model in use."):

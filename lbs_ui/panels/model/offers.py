@@ -26,21 +26,28 @@ def show(analysis: Analysis) -> None:
             "Fit those values as bounds on the true ones.",
             analysis.settings.choose(**{pile.side: pile.value}),
         )
-    if found := neighbours.overlooked(analysis):
+    found = neighbours.overlooked(analysis)
+    if found or neighbours.has_earlier_intervals(analysis):
         _offer(
-            setup.too_narrow(found.aware.fit, found.widening),
+            setup.too_narrow(found.aware.fit, found.widening) if found else setup.ROWS_AS_SEPARATE,
             "Allow for related rows",
-            "Use block intervals. The estimates stay as they are.",
-            found.aware.settings,
+            "Use block intervals where they are needed. The estimates stay as they are.",
+            neighbours.aware_settings(analysis),
+            is_urgent=found is not None,
         )
 
 
-def _offer(reason: str, label: str, help: str, settings: Settings) -> None:
+def _offer(
+    reason: str, label: str, help: str, settings: Settings, *, is_urgent: bool = True
+) -> None:
     words, button = st.columns([4, 1], vertical_alignment="center")
-    words.warning(text.plain(reason), icon=":material/warning:")
+    if is_urgent:
+        words.warning(text.plain(reason), icon=":material/warning:")
+    else:
+        words.info(text.plain(reason))
     button.button(
         label,
-        type="primary",
+        type="primary" if is_urgent else "secondary",
         on_click=state.set_settings,
         args=(settings,),
         help=help,

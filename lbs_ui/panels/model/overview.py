@@ -74,5 +74,5 @@ def _envelope(analysis: Analysis) -> None:
             alt="Quantile residuals against their expected values, in a simulated envelope",
         )
         st.caption(
-            f"The shape. Points should stay in the grey band, or else are orange. {marks(analysis)}"
+            f"The shape. Points should stay in the grey band; orange ones do not. {marks(analysis)}"
         )
