@@ -28,7 +28,8 @@ from lbs_ui.session.settings import Settings
 
 GAM = """
 suppressMessages(library(mgcv)); d <- read.csv(commandArgs(TRUE)[1])
-terms <- ~ s(a, bs = "cr") + s(b, bs = "cr") + s(c, bs = "cr") + s(day, bs = "cc")
+terms <- ~ s(a, bs = "cr", k = 5) + s(b, bs = "cr", k = 5) + s(c, bs = "cr", k = 5) +
+  s(day, bs = "cc", k = 8)
 cat(system.time(gam(list(update(terms, t ~ .), terms), family = gammals, data = d))[["user.self"]])
 """
 
@@ -65,7 +66,7 @@ def main() -> None:
     frame, columns = real_jobs.rows_of(job)
     measured, day = columns[:-2], frame[job.time].dt.day_of_year
     theirs = gam_seconds(pd.concat([frame[[job.response, *measured]], day], axis=1))
-    print(f"mgcv::gam on {len(frame):,} days: {theirs:.2f} s")
+    print(f"mgcv::gam on {len(frame):,} days: {theirs:.2f} s", flush=True)
 
     path = Path(os.environ["LBS_STATION_FILES"]) / job.file
     data = dataset.load(path.name, path.read_bytes())
@@ -76,6 +77,7 @@ def main() -> None:
         "assess": seconds(partial(lbs.assess, fit)),
         "improve": seconds(partial(lbs.improve, fit)),
         "improve, zeros modelled": seconds(partial(lbs.improve, with_zeros)),
+        "the Model page": page_seconds(data, Settings(job.response, theta)),
     }
     for name, taken in ours.items():
         print(f"{name}: {taken:.2f} s, {taken / theirs:.3f} of that", flush=True)
@@ -87,9 +89,6 @@ def main() -> None:
         taken, peak = seconds(partial(call, fit)), tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(f"{call.__name__} on 500,000 rows: {taken:.2f} s, {peak / 1e6:.0f} MB", flush=True)
-
-    taken = page_seconds(data, Settings(job.response, theta))
-    print(f"The Model page: {taken:.2f} s, {taken / theirs:.3f} of mgcv")
 
 
 if __name__ == "__main__":
