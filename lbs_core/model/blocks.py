@@ -22,6 +22,8 @@ _SIGN_P_VALUE = 0.2
 _FEWEST_TIMES = 4
 # A refit that moves log α further has left along the ridge.
 _FURTHEST_ALPHA = 0.5
+# A correction that cuts some variance of the chance by more than this factor stands in for data.
+_MOST_STEADYING = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,8 +134,18 @@ def _jackknives(
     shared = None
     if len(groupings) == 2:
         shared = linear_moves(parts, groupings["time"] * STATION_GROUPS + groupings["station"]).T
-    separated = parts.predictors["chance"][1] if parts.is_separated else None
-    return Uncertainty(independent, tuple(found), shared, holds, separated)
+    return Uncertainty(independent, tuple(found), shared, holds, _separated(parts, steady))
+
+
+def _separated(parts: Parts, steady: Parts) -> slice | None:
+    """The chance's place, if the correction holds it steadier in the refits than the data do."""
+    if parts.chance is None or steady.chance is None:
+        return None
+    place, (logistic, working, _) = parts.predictors["chance"][1], steady.chance
+    root = parts.covariance_root[place, place]
+    information = logistic.evaluate(parts.readings[None], working[None]).information[0]
+    steadying = np.linalg.eigvalsh(root.T @ information @ root)[-1]
+    return place if parts.is_separated or steadying > _MOST_STEADYING else None
 
 
 def _unit_of_alpha(parts: Parts) -> float:

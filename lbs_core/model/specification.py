@@ -47,7 +47,8 @@ class Specification:
         link_named(self.theta_link)
         link_named(self.alpha_link)
         family_named(self.family)
-        if not all(isinstance(name, Hashable) for name in self._named()):
+        named = [*self._named(), *self._covariates()]
+        if not all(name is not None and isinstance(name, Hashable) for name in named):
             raise LBSError(
                 "Give the response, each covariate, the time and the station as the name of one "
                 "column, and a limit as a number or the name of a column."
@@ -73,7 +74,7 @@ class Specification:
     @property
     def covariate_columns(self) -> tuple[str, ...]:
         """The columns that new rows must hold."""
-        return tuple(dict.fromkeys(column_of(t) for terms in self.terms.values() for t in terms))
+        return tuple(dict.fromkeys(self._covariates()))
 
     @property
     def limit_columns(self) -> tuple[str, ...]:
@@ -86,10 +87,12 @@ class Specification:
         """Every column that the model reads."""
         return tuple(dict.fromkeys(self._named()))
 
+    def _covariates(self) -> list[str]:
+        return [column_of(term) for terms in self.terms.values() for term in terms]
+
     def _named(self) -> list[str]:
-        covariates = [column_of(term) for terms in self.terms.values() for term in terms]
         time = None if isinstance(self.time, str) and self.time == ROW_ORDER else self.time
-        named = self.response, *covariates, time, self.station, *self.limit_columns
+        named = self.response, *self._covariates(), time, self.station, *self.limit_columns
         return [name for name in named if name is not None]
 
 

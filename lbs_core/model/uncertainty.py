@@ -81,7 +81,7 @@ class Uncertainty:
     shared_root: Floats | None = None
     # α was held in the refits, as it would have run along the ridge.
     holds_alpha: bool = False
-    # Coefficients of a chance that is 0 or 1 somewhere. No block can move those rows' estimate.
+    # Coefficients of a chance that is all but 0 or 1 somewhere, where no block can move it.
     separated: slice | None = None
 
     def spread(self, gradients: Floats) -> Spread:

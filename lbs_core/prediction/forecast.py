@@ -143,7 +143,8 @@ class Forecast:
 
         def limit(probability: float) -> Floats:
             below, above = self.outcome.amount_tails(probability)
-            tail = np.clip(np.minimum(below, above), 1e-300, 0.499)
+            # Much further out, SciPy's Student quantile overflows on few degrees of freedom.
+            tail = np.clip(np.minimum(below, above), 1e-20, 0.499)
             z, distance = -ndtri(tail), self._log_quantile(probability)[0] - middle
             # The first term of Student's series, for the degrees of freedom that leverage costs.
             remote = 1 + (z * z + 1) * (self.alpha_leverage - 1) / (2 * spare)

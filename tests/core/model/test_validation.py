@@ -99,3 +99,8 @@ def test_misplaced_arguments_are_explained(brasilia):
     for level in (1e-9, 1 - 1e-16):
         with pytest.raises(lbs.LBSError, match="confidence level"):
             lbs.intervals(lbs.fit(brasilia, "evaporation_mm"), confidence_level=level)
+
+
+def test_none_is_no_covariate():
+    with pytest.raises(lbs.LBSError, match="the name of one column"):
+        lbs.fit(pd.DataFrame({"t": [1.0, 2, 4, 3]}), "t", [None])

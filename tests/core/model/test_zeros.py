@@ -88,3 +88,22 @@ def test_the_chance_takes_thetas_covariates_unless_zeros_are_few(in_r):
     assert default_chance(frame, model) == ("x", "group")
     assert default_chance(frame.assign(rain=frame["amount"].mask(frame.index < 9, 0)), model) == ()
     assert default_chance(frame.assign(rain=frame["amount"]), model) is None
+
+
+def test_a_limit_among_the_zeros_is_zero_however_few_the_amounts():
+    frame = pd.DataFrame({"rain": [0.0] * 20 + [1, 2, 4, 3, 7, 2.5]})
+    ahead = lbs.predict(lbs.fit(frame, "rain", chance=[]), frame[:1])
+    assert ahead["lower"].tolist() == [0]
+
+
+def test_block_intervals_of_the_chance_cover_where_a_season_is_all_but_dry():
+    days, rng = pd.date_range("2021", periods=730), np.random.default_rng(0)
+    angle = 2 * np.pi * np.arange(730) / 365
+    chance = 1 / (1 + np.exp(3 - 5 * np.cos(angle) + 1.5 * np.cos(2 * angle)))
+    true, covered = [-3, 0, 5, 0, -1.5, 0, 0], []
+    for _ in range(20):
+        frame = pd.DataFrame({"day": days, "rain": (rng.random(730) < chance) * rng.random(730)})
+        fit = lbs.fit(frame, "rain", family="gamma", time="day", chance=[lbs.Season("day")])
+        limits = lbs.intervals(fit)[2:]
+        covered.append((limits["lower"] < true) & (true < limits["upper"]))
+    assert np.mean(covered) > 0.9
