@@ -59,7 +59,9 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     del lines
     top = list(head)
     for row in below:
-        top[row] = "\t".join(_place(head[row], spans) if spans else split_line(head[row], " "))
+        phrases = _phrases(head[row], len(spans) if spans else layout.width)
+        placed = _place(head[row], spans) if spans else split_line(head[row], " ")
+        top[row] = "\t".join(phrases or placed)
     if is_halved and spans:
         top[below[0] - 1] = "\t".join(_place_by_position(_header_words(top[below[0] - 1]), spans))
     whole = pa.LargeListArray.from_arrays([0, len(rewritten)], rewritten)
@@ -155,6 +157,13 @@ def _fit_between(lines: pa.Array, spans: list[Span]) -> list[bool]:
 def _header_words(line: str) -> list[re.Match[str]]:
     uncommented = re.sub(r"^\s*(?:#+|%|//)", lambda mark: " " * len(mark[0]), line)
     return list(WORD.finditer(uncommented))
+
+
+def _phrases(line: str, width: int) -> list[str] | None:
+    """Names of several words, if wider spaces part them into one for each column."""
+    phrases = re.split(r" {2,}", line.strip())
+    is_plain = not re.search(r'^\s*(?:#|%|//)|["\t]', line)
+    return phrases if is_plain and len(phrases) == width else None
 
 
 def _fit_to_header(spans: list[Span], header: str, sample: list[str]) -> list[Span]:

@@ -1,6 +1,6 @@
 """Tables with the same columns, put end to end: a file a year, or a file a station."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.parts import Part, gathered, telling_names
 from lbs_core.tables.roles import has_station_name, offset_name
 from lbs_core.tables.table import Account
-from lbs_core.tables.vocabulary import date_part
+from lbs_core.tables.vocabulary import date_part, plain
 from lbs_core.types import Flags, Indices
 
 
@@ -55,13 +55,16 @@ def append(parts: Sequence[Part], account: Account) -> Part:
     calendar = [name for name in names if date_part(name) in ("year", "month", "day")]
     dating = [time] if time else calendar * any(date_part(name) == "year" for name in calendar)
     overlap = _overlap(frame, dating, source) if dating else None
-    if overlap is None or overlap.is_another_series(source):
-        label = free_name("file", set(names))
-        frame[label] = pd.array(telling_names([part.files[0] for part in parts]), "str").take(
-            source
-        )
+    stations, label = [part.stated_station for part in parts], free_name("file", set(names))
+    is_one = overlap and not overlap.is_another_series(source) and not _differ(stations)
+    for labels in () if is_one else _namings(parts, stations if dating else None):
+        frame[label] = pd.array(labels, "str").take(source)
+        overlap = _overlap(frame, [*dating, label], source) if dating else None
+        if overlap and not overlap.is_another_series(source):
+            break
+    if label in frame:
         told += f" The column {quoted(label)} tells their rows apart."
-    else:
+    if overlap:
         keep = ~overlap.same
         if overlap.same.any():
             told += f" {counted(int(overlap.same.sum()), 'row')} that two files share count once."
@@ -79,6 +82,23 @@ def append(parts: Sequence[Part], account: Account) -> Part:
         sides = [part.table.marks.get(name, np.zeros(len(part.frame))) for part in parts]
         marks[name] = pd.Series(np.concatenate(sides)[keep], dtype=np.int8)
     return gathered(parts, frame if keep.all() else frame[keep].reset_index(drop=True), marks)
+
+
+def _differ(stations: Sequence[str]) -> bool:
+    return all(stations) and len(set(map(plain, stations))) > 1
+
+
+def _namings(parts: Sequence[Part], stations: Sequence[str] | None) -> Iterator[Sequence[str]]:
+    """Labels for the files, first those that keep one station's years together."""
+    if stations is not None:
+        if _differ(stations):
+            spellings: dict[str, str] = {}
+            yield [spellings.setdefault(plain(name), name) for name in stations]
+        undated = [part.undated_name for part in parts]
+        if len(distinct := list(dict.fromkeys(undated))) > 1:
+            labels = dict(zip(distinct, telling_names(distinct), strict=True))
+            yield [labels[name] for name in undated]
+    yield telling_names([part.files[0] for part in parts])
 
 
 def _end_to_end(parts: Sequence[Part], name: str) -> pd.Series:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from itertools import pairwise
 
 from lbs_core.errors import listed, quoted
 from lbs_core.tables.reading.layout import COMMENT, Layout, Rows, is_placeholder_row, is_units_row
@@ -14,7 +15,7 @@ _QUALIFIERS = EXTREMES | SUMMARIES | words("high hi low lo speed dir direction g
 
 
 def read_headings(
-    rows: Rows, layout: Layout, width: int, merged: list[Block]
+    rows: Rows, layout: Layout, width: int, merged: list[Block], account: Account
 ) -> tuple[list[str], list[str]]:
     """Return a name and a unit for each of `width` columns, empty where the file gives none."""
     blank = [""] * width
@@ -41,6 +42,12 @@ def read_headings(
                     low if top and is_unit(low) else "" for top, low in zip(*halves, strict=True)
                 ]
             break
+    else:
+        if layout.header and _may_be_half(rows, layout, tidy(layout.header - 1), names):
+            account.warn(
+                f"The column names were taken from line {layout.header + 1} alone. The line above "
+                "it has a word over each, and may hold their first halves. Check the names."
+            )
     names = [
         name or ("" if is_unit(unit) else unit) for name, unit in zip(names, units, strict=True)
     ]
@@ -69,7 +76,27 @@ def _are_halves(upper: list[str], lower: list[str]) -> bool:
     is_title = len(groups) < 2 and not any(map(_is_qualifier, parts))
     # The first column has a short name, such as "Date", unless the lower row makes no sense alone.
     needs_both = upper[0] in ("", lower[0]) or not lower[0] or len(set(parts)) < len(parts)
+    needs_both = needs_both or _heads_groups(upper, lower)
     return bool(groups) and len(parts) > 1 and needs_both and not is_title
+
+
+def _heads_groups(upper: list[str], lower: list[str]) -> bool:
+    """Whether the words of `upper` qualify or group names, which a line of metadata does not."""
+    words = [cell for cell in upper[1:] if cell]
+    spreads = any(
+        top and not right and _is_qualifier(low) and _is_qualifier(beside)
+        for (top, right), (low, beside) in zip(pairwise(upper), pairwise(lower), strict=True)
+    )
+    repeats = any(left and left == right for left, right in pairwise(upper[1:]))
+    return len(set(words)) > 1 and (spreads or repeats or sum(map(_is_qualifier, words)) > 1)
+
+
+def _may_be_half(rows: Rows, layout: Layout, upper: list[str], names: list[str]) -> bool:
+    """Whether a lone line of words stands over all the names, none of which repeats."""
+    is_full = [len(row) >= layout.width and all(row[:2]) for row in rows[: layout.header]]
+    are_words = all(kind_of(cell) is Kind.TEXT and cell[-1] not in ":=" for cell in upper)
+    is_other = is_units_row(upper) or is_placeholder_row(upper) or len(set(names)) < len(names)
+    return len(names) > 2 and is_full[-2:] in ([True], [False, True]) and are_words and not is_other
 
 
 def _is_qualifier(cell: str) -> bool:

@@ -10,12 +10,20 @@ from pathlib import PurePosixPath
 import pandas as pd
 
 from lbs_core.errors import listed, quoted
-from lbs_core.tables.roles import Role, main_date_column, offset_name, roles, station_column
+from lbs_core.tables.roles import (
+    Role,
+    has_station_name,
+    main_date_column,
+    offset_name,
+    roles,
+    station_column,
+)
 from lbs_core.tables.table import Table
 from lbs_core.tables.vocabulary import words
 
 # Names that say nothing of what a column holds.
 NAMELESS = words("value values valor valeur wert waarde val")
+_ABOUT_THE_FILE = re.compile(r"(?i)file")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +46,27 @@ class Part:
     @cached_property
     def station(self) -> str | None:
         return station_column(self.frame)
+
+    @cached_property
+    def stated_station(self) -> str:
+        """What a line above the table gives as the station, as in "Station: Oxford". Else empty."""
+        above = self.table.raw_lines[: max((self.table.used.header_line or 0) - 1, 0)]
+        for line in above:
+            key, value, *_ = [*re.split(r"\s*[:=;,\t]+\s*", line.replace('"', "").strip()), ""]
+            if value and has_station_name(key) and not _ABOUT_THE_FILE.search(key):
+                return self._undated(value).strip()
+        return ""
+
+    @cached_property
+    def undated_name(self) -> str:
+        return self._undated(self.files[0])
+
+    def _undated(self, text: str) -> str:
+        """Without the dates of the table's own rows."""
+        dates = pd.DatetimeIndex(self.frame[self.time].dropna() if self.time else [])
+        years = "|".join(map(str, dates.year.unique())) or r"(?:19|20)\d\d"
+        written = rf"(?<!\d)(?:\d\d?[-.]){{0,2}}(?:{years})(?:[-_.]?\d\d){{0,2}}(?!\d)"
+        return re.sub(written, "", text)
 
     @cached_property
     def roles(self) -> dict[str, Role]:

@@ -214,7 +214,7 @@ def _name_columns(
     columns = columns + [pa.chunked_array([pa.repeat("", len(cells.lines))])] * (
         width - len(columns)
     )
-    names, units = headings.read_headings(rows, layout, width, merged)
+    names, units = headings.read_headings(rows, layout, width, merged, account)
     if named == layout.width - 1 and re.match(r'"1"', lines[layout.start]) and cells.row(0)[-1]:
         # R writes row numbers without a name over them.
         names, units, named = ["", *names[:-1]], ["", *units[:-1]], named + 1

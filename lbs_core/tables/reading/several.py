@@ -76,7 +76,8 @@ _STATIONS_OR_VARIABLES = Question(
 def _may_be_variables(appended: Part, group: Sequence[Part]) -> bool:
     """With one measurement each, and nothing inside them that names a station."""
     by_file = bool(appended.time) and not any(appended.station in part.frame for part in group)
-    return by_file and bool(appended.station) and len(appended.measurements) == 1
+    is_single = by_file and bool(appended.station) and len(appended.measurements) == 1
+    return is_single and bool(appended.frame[appended.time].duplicated().any())
 
 
 def _first_sentence(error: LBSError) -> str:

@@ -105,18 +105,21 @@ def _from_calendar(
         used = ["year", "month", "day"] if "day" in parts else ["year", "month"]
         day = _numbers(frame[parts["day"]]) if "day" in parts else 1
         calendar = (year, _numbers(frame[parts["month"]]), day)
-        dates, impossible = compose(*calendar), is_impossible(*calendar)
+        dates, padding = compose(*calendar), is_impossible(*calendar)
     elif "day of year" in parts:
         used = ["year", "day of year"]
         day = _numbers(frame[parts["day of year"]])
         dates = from_day_of_year(year, day)
-        impossible = np.isnat(dates) & (day == 366) & ~np.isnan(year)
+        padding = np.isnat(dates) & (day == 366) & ~np.isnan(year)
     elif _is_yearly(frame, parts["year"]):
-        used, dates, impossible = ["year"], compose(year, 1, 1), np.zeros(len(year), dtype=bool)
+        used, dates, padding = ["year"], compose(year, 1, 1), np.zeros(len(year), dtype=bool)
     else:
         return None
-    is_dated = (np.isnat(dates) & ~impossible).mean() < 0.2
-    return (dates, [parts[part] for part in used], impossible) if is_dated else None
+    is_dated = (np.isnat(dates) & ~padding).mean() < 0.2
+    columns = [parts[part] for part in used]
+    # A month 13 or a day 0 is a total among the readings.
+    impossible = np.isnat(dates) & frame[columns].notna().all(axis=1).to_numpy()
+    return (dates, columns, impossible) if is_dated else None
 
 
 def _is_yearly(frame: pd.DataFrame, year: str) -> bool:

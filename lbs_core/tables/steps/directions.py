@@ -20,6 +20,7 @@ _DIRECTION = re.compile(
     r"dir(?:ection|ecao|eccion|ezione|\b)|drct|richt[iu]ng|\b(?:wd|dd|ddd|ddvec)\b"
 )
 _NOT_A_READING = re.compile(r"flag|source|uncert|status|quality|qc\b|\bstd|\bsd\b")
+_NEGATIVE_CODES = (-1, -9, -9.9, -99, -99.9)
 _PEAK = re.compile(r"gust|max|\bhi\b|peak|rajada|racha|rafale")
 
 
@@ -63,7 +64,8 @@ def bearings_in(
     if points is None:
         degrees = numbers_in(frame, column).to_numpy()
         # Directions run from 0 to 360, or from −180 to 180.
-        least = 0 if ((degrees > 180) & (degrees <= 360)).any() else -180
+        is_signed = not np.isin(degrees[(degrees < 0) & (degrees >= -180)], _NEGATIVE_CODES).all()
+        least = -180 if is_signed and not ((degrees > 180) & (degrees <= 360)).any() else 0
         coded = (degrees > 360) | (degrees < least)
     else:
         coded, zero = (points.isna() & cells.notna()).to_numpy(), "north"
@@ -79,7 +81,10 @@ def bearings_in(
     by_convention = (degrees == 360).any() and (piled or (degrees[degrees <= 360] % 10 == 0).all())
     if zero == "calm" or (zero is None and by_convention):
         calm, zeros = calm | zeros, np.zeros_like(zeros)
-    unclear = zeros & np.isnan(speeds) & (zero is None and piled)
+    # A vane reports no direction in the lightest winds, which still turn the cups.
+    others = speeds[~zeros & ~coded & (speeds > 0)]
+    is_brisk = speeds >= (np.quantile(others, 0.1) if others.size else 0)
+    unclear = zeros & ~is_brisk & (zero is None and piled)
     return Bearings(degrees, calm, coded, unclear, speed)
 
 

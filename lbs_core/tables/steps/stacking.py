@@ -24,6 +24,7 @@ from lbs_core.tables.steps.step import (
 _MOST = {"month": 12, "day": 31, "hour": 24}
 # Normals belong to no year. This one has no 29 February, as they have none.
 _STAND_IN_YEAR = "2001"
+_SPELLED_YEAR = r"^\D{0,12}(?P<first>[12]\d{3})(?: ?[-/–] ?(?P<last>\d\d|\d{4}))?\D{0,3}$"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Stack(Step):
         What each column stands for.
     time
         The column that gives each row's year (for months), month (for days) or day (for hours),
-        as a date or a bare year. None for normals, which are dated in 2001.
+        as a date or a year, such as 2020 or "2019/20". None for normals, which are dated in 2001.
     keep
         Columns to repeat on every new row, such as the station. Rows are sorted by the first.
     date
@@ -151,8 +152,11 @@ class Stack(Step):
 
     def _dates(self, frame: pd.DataFrame) -> tuple[np.ndarray, Mask]:
         """The date of each cell, and whether there is such a date."""
+        are_spans = False
         if self.time is None:
             times = np.full(len(frame), np.datetime64(_STAND_IN_YEAR, "us"))
+        elif self.across == "month" and (spelled := spelled_years(frame[self.time])) is not None:
+            times, are_spans = dates_in(spelled, "first").to_numpy(), spelled["last"].notna().any()
         else:
             times = dates_in(frame, self.time).to_numpy()
         # At least 28 of 31 days exist, so this refuses nothing that would fit.
@@ -165,7 +169,8 @@ class Stack(Step):
             if self.across == "day":
                 months, days = times.astype("M8[M]")[:, None], places.astype(float)
             else:
-                months = times.astype("M8[Y]")[:, None] + self._months(places).astype("m8[M]")
+                counts = self._span_months(places) if are_spans else self._months(places)
+                months = times.astype("M8[Y]")[:, None] + counts.astype("m8[M]")
                 days = np.zeros(1)
                 if self.day is not None:
                     days = numbers_in(frame, self.day).to_numpy()[:, None] - 1
@@ -190,23 +195,46 @@ class Stack(Step):
             return months % 12
         if months[-1] >= 12 and self.year_of is None:
             first, last = MONTH_NAMES[months[0]], MONTH_NAMES[months[-1] % 12]
-            raise UnclearStepError(
-                self,
+            raise self._which_year(
                 f"Each row runs from {first} to {last}, across New Year. Which of its two years "
                 f"does {quoted(self.time)} give?",
-                "Choose year_of='start' or year_of='end'.",
-                [
-                    Choice(f"The year of its {first}", (replace(self, year_of="start"),)),
-                    Choice(f"The year of its {last}", (replace(self, year_of="end"),)),
-                ],
+                f"The year of its {first}",
+                f"The year of its {last}",
             )
         return months - 12 if months[-1] >= 12 and self.year_of == "end" else months
+
+    def _span_months(self, places: np.ndarray) -> np.ndarray:
+        """The same for rows named like "2019/20", counted from January of the first year."""
+        months: np.ndarray = places + (self.first_month or 1) - 1
+        if months[-1] >= 12:
+            return months
+        if self.year_of is None:
+            question = f"{quoted(self.time)} gives two years for each row. In which are its months?"
+            raise self._which_year(question, "The first year", "The second year")
+        return months + 12 * (self.year_of == "end")
+
+    def _which_year(self, question: str, start: str, end: str) -> UnclearStepError:
+        choices = [
+            Choice(start, (replace(self, year_of="start"),)),
+            Choice(end, (replace(self, year_of="end"),)),
+        ]
+        return UnclearStepError(self, question, "Choose year_of='start' or year_of='end'.", choices)
 
     def _order(self, frame: pd.DataFrame, dates: np.ndarray, real: Mask) -> np.ndarray:
         """The cells that become rows, numbered along the table's rows, by station and date."""
         cells = np.flatnonzero(real)
         stations = stations_in(frame, self.keep[0] if self.keep else None)
         return cells[np.lexsort((dates.ravel()[cells], stations[cells // self._width]))]
+
+
+def spelled_years(column: pd.Series) -> pd.DataFrame | None:
+    """The first and last year of text such as "2019/20" or "WY2020", if that is what it holds."""
+    if column.dtype.kind != "O":
+        return None
+    years = column.astype("str").str.extract(_SPELLED_YEAR).astype(float)
+    follows = years["last"].isna() | ((years["last"] - years["first"]) % 100 == 1)
+    years = years.where(follows, axis=0)
+    return years if years["first"].count() > column.count() / 2 else None
 
 
 def _cells(frame: pd.DataFrame, columns: tuple[str, ...]) -> pd.api.extensions.ExtensionArray:

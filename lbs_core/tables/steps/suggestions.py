@@ -10,7 +10,7 @@ import pandas as pd
 from lbs_core.tables.roles import has_station_name, main_date_column, roles
 from lbs_core.tables.steps.corrections import WholeUnits, whole_unit
 from lbs_core.tables.steps.filters import DropRepeats
-from lbs_core.tables.steps.stacking import Stack
+from lbs_core.tables.steps.stacking import Stack, spelled_years
 from lbs_core.tables.steps.step import Step, dates_in, holds_years
 from lbs_core.tables.vocabulary import MONTHS, date_part, plain, words
 
@@ -24,6 +24,7 @@ _FEWEST_MONTHS = 4
 # Words that say what a column's number counts, and so nothing of what it holds.
 _COUNTING = words("d day dia jour tag h hr hour hora m month mes mois monat val value")
 _LEVEL_OF_CHECKING = re.compile(r"consisten")
+_NAMES_A_YEAR = re.compile(r"year|^wy$|^season$")
 _PLACE = re.compile(r"lat|lon|alt|elev")
 
 
@@ -47,6 +48,14 @@ def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
         _kept(others),
         next(filter(_is_level, others.select_dtypes("number").columns), None),
     )
+
+    keys = [name for name in (time, day, level) if name is not None]
+    first_stacked = min(map(list(frame.columns).index, stacked))
+    before = [name for name in frame.columns[:first_stacked] if name in others]
+    keep += _telling_apart(frame, [*keys, *keep], before)
+    if time is None and _count_kinds(frame, [*keys, *keep]) < len(frame):
+        # Not normals, but years that could not be read.
+        return ()
 
     taken = {*keep, level}
     date, *names = (_free(name, taken) for name in ("date", *sets))
@@ -153,12 +162,16 @@ def _part(frame: pd.DataFrame, part: str) -> str | None:
 
 def _year(frame: pd.DataFrame) -> str | None:
     """The column of years. "Ano" may as well be the year's total, beside the months."""
+    is_after_months = False
     for place, name in enumerate(frame.columns):
-        if _month_in(name):
-            break
-        named = date_part(name) == "year" or "year" in plain(name) or plain(name) == "wy"
-        likely = named or (place == 0 and not _names_a_station(name))
-        if likely and holds_years(frame[name]) and frame[name].dropna().between(1600, 2300).all():
+        is_after_months |= bool(_month_in(name))
+        named = date_part(name) == "year" or bool(_NAMES_A_YEAR.search(plain(name)))
+        if not named and (place or _names_a_station(name)):
+            continue
+        years = frame[name] if (spelled := spelled_years(frame[name])) is None else spelled["first"]
+        if not (holds_years(years) and years.dropna().between(1600, 2300).all()):
+            continue
+        if not is_after_months or (years.diff().dropna().abs() == 1).mean() > 0.8:
             return str(name)
     return None
 
@@ -187,6 +200,21 @@ def _kept(others: pd.DataFrame) -> tuple[str, ...]:
         )
     ]
     return tuple(sorted(kept, key=lambda name: not _names_a_station(name)))
+
+
+def _telling_apart(frame: pd.DataFrame, keys: list[str], others: list[str]) -> tuple[str, ...]:
+    """Where many rows share their `keys`, the `others` that part them: a depth, or a code."""
+    added: list[str] = []
+    for name in others:
+        kinds = _count_kinds(frame, [*keys, *added])
+        is_wanted = kinds < 0.8 * len(frame) and not date_part(name)
+        if is_wanted and _count_kinds(frame, [*keys, *added, name]) > kinds:
+            added.append(name)
+    return tuple(added)
+
+
+def _count_kinds(frame: pd.DataFrame, keys: list[str]) -> int:
+    return int((~frame.duplicated(keys)).sum()) if keys else 1
 
 
 def _free(name: str, taken: set[str | None]) -> str:

@@ -402,3 +402,32 @@ def test_a_long_preamble_and_a_late_change_are_found():
     rows = "".join(f"{i},{i}\n" for i in range(3000))
     frame = read_table(f"{preamble}a,b\n{rows}3000,0.5*\n".encode()).frame
     assert (len(frame), frame["b"].iloc[-1]) == (3001, 0.5)
+
+
+def under(heading, separator=","):
+    rows = [[f"2020-01-1{day}", f"2{day}.5", f"1{day}.5", "3.5", "7.5"] for day in range(5)]
+    return read_table("\n".join([heading, *map(separator.join, rows)]).encode())
+
+
+@pytest.mark.parametrize(
+    ("heading", "names"),
+    [
+        ("Obs,Max,Min,Mean,Peak\nDate,Air,Soil,Wind,Gust", ["Max Air", "Min Soil"]),
+        ("Local,Air,Air,Wind,Top\nDate,Dry,Wet,Run,Gust", ["Air Dry", "Air Wet"]),
+        ("Local,Temp,,Wind,\nDate,Max,Min,Speed,Gust", ["Temp Max", "Temp Min"]),
+        ("Station,Oxford,,,\nDate,Max,Min,Wind,Gust", ["Max", "Min"]),
+    ],
+)
+def test_a_row_that_groups_or_qualifies_names_is_part_of_them(heading, names):
+    table = under(heading)
+    assert (list(table.frame)[1:3], table.warnings) == (names, ())
+
+
+def test_a_row_that_may_hold_half_of_each_name_is_pointed_out():
+    table = under("Local,Air,Dew,Wind,Top\nDate,temperature,point,run,gust")
+    assert "first halves" in table.warnings[0]
+
+
+def test_wider_spaces_part_names_of_several_words():
+    table = under("date  max temp  min temp  wind  top gust", "  ")
+    assert list(table.frame) == ["date", "max temp", "min temp", "wind", "top gust"]

@@ -163,3 +163,21 @@ def test_the_row_limit_holds_for_the_result(monkeypatch, second):
     monkeypatch.setattr(limits, "MAX_ROWS", 4)
     with pytest.raises(LBSError, match="limit of 4 rows"):
         read({"a": daily("2020"), "b": second})
+
+
+def test_a_file_for_each_station_and_year_makes_one_series_a_station():
+    files = {
+        f"obs_{station}_01-01-{year}.csv": daily(str(year), values=(level, 2 * level, 3 * level))
+        for station, level in (("83377", 1), ("83378", 5))
+        for year in (2020, 2021)
+    }
+    totals = read(files).frame.groupby("file")["rain"].sum()
+    assert totals.to_dict() == {"83377": 12, "83378": 60}
+
+
+def test_stations_named_above_their_tables_stay_apart_though_their_years_differ():
+    files = {"a": "Station: Lyon\n" + daily("2020"), "b": "Station: Nice\n" + daily("2021")}
+    table = read(files)
+    assert_holds(table, file=["Lyon"] * 3 + ["Nice"] * 3)
+    assert not table.questions
+    assert "file" not in read(files | {"b": "Station: LYON\n" + daily("2021")}).frame

@@ -196,3 +196,30 @@ def test_a_long_list_of_steps_can_be_stopped():
 
     with interruptible(stop), pytest.raises(TimeoutError):
         t.apply_steps(pd.DataFrame({"x": [1]}), [t.KeepPositive("x")])
+
+
+WATER_YEAR = (*MONTH_NAMES[9:], *MONTH_NAMES[:9])
+
+
+@pytest.mark.parametrize(
+    "years", [["2019/20", "2020/21"], ["2019-20", "2020-21"], ["2019–2020", "2020–2021"]]
+)
+def test_a_row_named_by_two_years_starts_in_the_first(years):
+    found = stacked(by_month(WATER_YEAR, Season=years))
+    assert list(found["date"]) == list(pd.date_range("2019-10", "2021-09", freq="MS"))
+    with pytest.raises(LBSError, match="two years") as asked:
+        stacked(by_month(MONTH_NAMES[:4], Year=years))
+    second = t.apply_steps(by_month(MONTH_NAMES[:4], Year=years), asked.value.choices[1].steps)
+    assert second["date"].iloc[0] == pd.Timestamp("2020-01")
+
+
+def test_years_are_never_taken_for_normals():
+    assert stacked(by_month(Year=["WY2019", "WY2020"]))["date"].dt.year.max() == 2020
+    last = by_month(index=[0, 1]).drop(columns="index").assign(Year=[2019, 2020])
+    assert stacked(last)["date"].dt.year.max() == 2020
+    assert suggest_steps(by_month(Year=[98, 99])) == ()
+
+
+def test_a_number_that_tells_rows_of_one_year_apart_is_kept():
+    found = stacked(by_month(Year=[2019, 2020] * 2, Depth=[5, 5, 10, 10]))
+    assert found["Depth"].tolist() == [5] * 24 + [10] * 24

@@ -114,3 +114,10 @@ def test_bare_years_date_a_table_with_a_row_a_year(small_inputs):
     assert "date" not in read(["2001", "2001", "2002", "2003"], "year").frame
     wide = "year,Jan,Feb,Mar\n2001,1,2,3\n2002,1,2,3\n2003,1,2,3\n"
     assert "date" not in read_table(wide.encode()).frame
+
+
+def test_a_total_in_month_13_is_left_out_with_a_warning():
+    rows = "".join(f"2020,{month},{600 if month == 13 else 50}\n" for month in range(1, 14))
+    table = read_table(f"year,month,rain\n{rows}".encode())
+    assert table.frame["rain"].tolist() == [50] * 12
+    assert "line 14" in table.warnings[0]

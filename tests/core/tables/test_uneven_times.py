@@ -326,3 +326,13 @@ def outcomes(seeds):
 def test_a_total_is_right_missing_or_refused_and_never_wrong(count):
     counts = outcomes(range(count))
     assert counts["right"] > count and counts["refused"] < count / 2
+
+
+def test_a_negative_code_or_a_vane_at_rest_is_not_north():
+    day = pd.DataFrame({"time": pd.date_range("2020", periods=24, freq="h")})
+    step = t.Aggregate("time", "day", directions=("from",))
+    coded = day.assign(**{"from": [-9] * 14 + [170] * 10})
+    assert step.apply(coded)["from"].tolist() == [170]
+    light = day.assign(**{"from": [0] * 14 + [170] * 10}, speed=[0.2] * 14 + [3] * 10)
+    with pytest.raises(LBSError, match="calms"):
+        step.apply(light)
