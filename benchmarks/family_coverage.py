@@ -73,6 +73,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", default="", help="run the rows whose name holds this")
     options = parser.parse_args()
     kinds: dict[str, dict[str, Any]] = {
         "n = 50, α near 0.37": {"rows": 50},
@@ -85,7 +86,7 @@ def main() -> None:
     print("| --- " * 5 + "|")
     missed = False
     for name, kind in kinds.items():
-        for family in lbs.FAMILIES.values():
+        for family in lbs.FAMILIES.values() if options.only in name else ():
             shares = 100 * trials(Case(family.name, **kind), options.samples, options.seed).mean()
             own, ahead = shares.drop(["mean", "prediction"]), shares["prediction"]
             cells = f"{own.min():.1f} to {own.max():.1f} | {shares['mean']:.1f} | {ahead:.1f}"

@@ -84,7 +84,7 @@ def brasilia() -> bool:
     ).max()
     print(f"Bootstrap of Brasília: ours {ours:.3f} s, R {r:.2f} s, SciPy {scipy:.1f} s")
     print(f"  percentile limits differ from R's by at most {apart:.3f} standard errors")
-    met = report("times faster than R", r / ours, "25", r / ours >= 25)
+    met = report("times faster than R", r / ours, "30", r / ours >= 30)
     met &= report("times faster than SciPy", scipy / ours, "150", scipy / ours >= 150)
     print(f"Fit, four kinds of interval and envelopes: {whole:.3f} s")
     return met & report("share of R's bootstrap", whole / r, "under 0.25", whole / r < 0.25)
@@ -107,7 +107,7 @@ def large() -> bool:
     scipy = seconds(lambda: recipe.climb(big["y"].to_numpy(), x, w), 3)
     memory = peak_megabytes(lambda: fit(big)) + big.memory_usage().sum() / 1e6
     print(f"One fit of 1,000,000 rows: ours {ours:.2f} s, SciPy {scipy:.2f} s")
-    met = report("times faster than SciPy", scipy / ours, "1.5", scipy / ours >= 1.5)
+    met = report("times faster than SciPy", scipy / ours, "5", scipy / ours >= 5)
     met &= report("times 100,000 rows", ours / tenth, "at most 13", ours / tenth <= 13)
     met &= report("peak MB, the table included", memory, "under 1,000", memory < 1000)
 

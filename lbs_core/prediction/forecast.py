@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, ndtr, ndtri, stdtrit
+from scipy.special import expit, log_expit, ndtr, ndtri, stdtrit
 
 from lbs_core.families.law import Law, probit
 from lbs_core.families.outcome import Outcome, normal_scores
@@ -79,7 +79,17 @@ class Forecast:
         return Estimate(*expit([self.log_odds, self.log_odds - reach, self.log_odds + reach]))
 
     def mean(self, level: float) -> Estimate:
-        return self.with_limits(self.outcome.mean(), self.log_mean_gradient, level)
+        value, gradient = self.outcome.mean(), self.log_mean_gradient
+        if self.log_odds is None:
+            return self.with_limits(value, gradient, level)
+        # A chance near 1 can fall far but hardly rise, so each side is scaled by its own limit.
+        amount, odds = (self.reach(g, level) for g in (self.mean_gradient, self.odds_gradient))
+        sides = np.array([[-1.0], [1.0]])
+        moved = log_expit(self.log_odds + sides * odds) - log_expit(self.log_odds)
+        scale = np.hypot(amount, moved) / np.hypot(amount, expit(-self.log_odds) * odds)
+        with np.errstate(over="ignore", invalid="ignore"):
+            lower, upper = value * np.exp(sides * scale * self.reach(gradient, level))
+        return Estimate(value, lower, np.fmin(upper, self.amount.mean(level).upper))
 
     def mean_ratio(self, other: "Forecast", level: float) -> Estimate:
         """This mean over the other's, row by row."""

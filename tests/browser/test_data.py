@@ -31,6 +31,7 @@ def set_day(page, label, day):
     settle(page)
 
 
+@pytest.mark.sweep
 def test_porto_nacional_goes_from_upload_to_a_fit(visit, station_files):
     path = station_files / "inmet_bdmep_new_monthly_porto_nacional_83064.csv"
     response = "EVAPORACAO DO PICHE, MENSAL(mm)"
@@ -53,6 +54,7 @@ def test_porto_nacional_goes_from_upload_to_a_fit(visit, station_files):
         expect(page.get_by_test_id("stCode")).to_contain_text(text.number(abs(estimate), 5))
 
 
+@pytest.mark.sweep
 def test_daily_brasilia_is_filtered_and_summed_to_the_example(visit, station_files, brasilia):
     page = visit("/data")
     path = station_files / "inmet_bdmep_new_daily_brasilia_83377.csv"

@@ -73,6 +73,7 @@ def test_the_main_job_can_be_done_by_keyboard(visit, brasilia):
     assert download.value.suggested_filename == "brasilia_evaporation-report.html"
 
 
+@pytest.mark.sweep
 def test_a_long_bootstrap_survives_a_page_change_and_can_be_stopped(visit):
     page = visit("/model")
     open_example(page)
@@ -90,6 +91,7 @@ def test_a_long_bootstrap_survives_a_page_change_and_can_be_stopped(visit):
     expect(page.get_by_test_id("stTable").first).to_contain_text("humidity (%)")
 
 
+@pytest.mark.sweep
 def test_users_text_stays_text(visit, brasilia):
     names = ["<b>x</b>", "$a$ *b*", "%{y} a->b www.x.org :smile:", "=1+1 a\"b'c"]
     frame = brasilia[["evaporation_mm", "insolation_h", "humidity_pct"]].set_axis(names[:3], axis=1)

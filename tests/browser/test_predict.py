@@ -40,6 +40,7 @@ def table():
     return frame
 
 
+@pytest.mark.sweep
 def test_markup_stays_text_from_sliders_to_download_and_checks(visit, table):
     page = visit("/data")
     upload(page, "*a*.csv", table.to_csv(index=False).encode())

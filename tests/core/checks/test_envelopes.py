@@ -6,6 +6,7 @@ import lbs_core as lbs
 from lbs_core.model import replication
 
 
+@pytest.mark.sweep
 def test_a_right_model_is_rejected_one_time_in_five_at_that_level(simulate):
     alarms = []
     for seed in range(120):

@@ -79,6 +79,7 @@ def test_at_the_gamma_limit_predictions_are_those_of_a_gamma_of_shape_three_halv
 
 @pytest.mark.parametrize("n", [50, 500])
 @pytest.mark.parametrize("name", ["ρ₁ = 1.25", "α = 2.5", "8 coefficients, like Brasília"])
+@pytest.mark.sweep
 def test_intervals_cover_new_observations(name, n):
     found = coverage(TRUTHS[name], n, samples=100 if n == 50 else 15)
     assert TARGET[0] < found["prediction"].mean() < TARGET[1]

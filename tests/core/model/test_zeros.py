@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import lbs_core as lbs
 from lbs_core.model.defaults import default_chance
+from lbs_core.prediction.forecast import forecast
 
 
 @pytest.fixture
@@ -107,3 +108,11 @@ def test_block_intervals_of_the_chance_cover_where_a_season_is_all_but_dry():
         limits = lbs.intervals(fit)[2:]
         covered.append((limits["lower"] < true) & (true < limits["upper"]))
     assert np.mean(covered) > 0.9
+
+
+def test_the_overall_mean_stays_below_that_of_the_amount_at_both_limits(in_r):
+    fit = lbs.fit(in_r[0][:60], "rain", chance=["x"], family="gamma")
+    ahead = forecast(fit, pd.DataFrame({"x": [-6.0, 0.0, 2.0, 6.0]}))
+    overall, amount = ahead.mean(0.95), ahead.amount.mean(0.95)
+    assert (np.array(overall) <= np.array(amount)).all()
+    assert ((overall.lower < overall.value) & (overall.value < overall.upper)).all()
