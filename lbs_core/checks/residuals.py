@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from lbs_core.families.censoring import Limits
 from lbs_core.families.family import OwnResidual
 from lbs_core.families.outcome import Outcome, normal_scores
+from lbs_core.model.replication import check_seed
 from lbs_core.model.result import Fit
 from lbs_core.types import Floats
 
@@ -49,6 +50,7 @@ def residuals(fit: Fit, seed: int = 0) -> pd.DataFrame:
     >>> list(residuals(example))
     ['cox_snell', 'quantile', 'u', 'raw']
     """
+    check_seed(seed)
     t = fit.observed
     within = within_steps(t.shape, np.random.default_rng(seed))
     found = residuals_under(fit.outcome, t, own_residuals(fit), fit.limits, within)

@@ -3,13 +3,16 @@
 It holds when neighbouring rows are alike, and when the family is wrong.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from lbs_core.errors import counted
 from lbs_core.families.outcome import normal_scores
 from lbs_core.model.deletion import design_shares, linear_moves, moves_without
+from lbs_core.model.design import Design
 from lbs_core.model.parts import Parts
 from lbs_core.model.timing import Timing
 from lbs_core.model.uncertainty import STATION_GROUPS, TIME_BLOCKS, Jackknife, Uncertainty
@@ -48,7 +51,7 @@ class Relatedness:
 def allow_for_relatedness(
     parts: Parts, timing: Timing, *, blocks: bool | None, stations_modelled: bool, unsettled: bool
 ) -> tuple[Uncertainty, Relatedness]:
-    """`stations_modelled` says that θ has a level for each station, so they are no sample."""
+    """`stations_modelled` is as `models_stations` finds: the stations are then no sample."""
     readings, rows = parts.readings, parts.readings.size
     tails = parts.outcome(parts.working).log_tails(readings, parts.limits)
     # The middle of a zero's or a limit's step averages out as a probability, but not as a score.
@@ -80,6 +83,26 @@ def allow_for_relatedness(
     return uncertainty, Relatedness(
         correlation, p_value, needed, used, counts[0], counts[1], effective, tuple(cautions)
     )
+
+
+def models_stations(designs: Mapping[str, Design], data: pd.DataFrame, timing: Timing) -> bool:
+    """Whether θ has a level for each station, and so has every part that compares stations."""
+    if timing.station_count == 1:
+        return False
+    has_levels = {}
+    for name, design in designs.items():
+        # Such as a height, or the stations' names where `station` holds their codes.
+        own = [
+            each
+            for each in design.covariates
+            if data[each.column].groupby(timing.stations).nunique().max() == 1
+        ]
+        if own or name == "theta":
+            has_levels[name] = any(
+                each.kind == "category" and data[each.column].nunique() == timing.station_count
+                for each in own
+            )
+    return all(has_levels.values())
 
 
 def design_effect(parts: Parts, uncertainty: Uncertainty) -> float:

@@ -10,6 +10,7 @@ from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.types import Floats
 
 _ROUNDING = float(np.finfo(float).eps)
+_OFFSET = r"(:\d\d(?:\.\d+)?) ?(?:Z|[-+]\d\d(?::?\d\d)?)$"
 
 
 def is_number(values: pd.Series) -> bool:
@@ -42,8 +43,11 @@ def is_time(values: pd.Series) -> bool:
     return values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype)
 
 
-def times(column: str, values: pd.Series) -> pd.DatetimeIndex:
-    """A column as dates and times, NaT where missing. Text must be written year first."""
+def times(column: str, values: pd.Series, *, elapsed: bool = False) -> pd.DatetimeIndex:
+    """A column as dates and times, NaT where missing. Text must be written year first.
+
+    Text whose offset from UTC changes gives the clock as written, or UTC to measure `elapsed` time.
+    """
     if isinstance(values.dtype, pd.PeriodDtype):
         return pd.PeriodIndex(values).to_timestamp()
     if is_time(values):
@@ -52,8 +56,9 @@ def times(column: str, values: pd.Series) -> pd.DatetimeIndex:
     try:
         parsed = pd.to_datetime(words, format="ISO8601", errors="coerce")
     except ValueError:
-        # Offsets that change with the clocks.
+        words = words if elapsed else words.str.replace(_OFFSET, r"\1", regex=True)
         parsed = pd.to_datetime(words, format="ISO8601", errors="coerce", utc=True)
+        parsed = parsed.dt.tz_localize(None)
     others = values[(parsed.isna() | is_number(values)) & values.notna()]
     if len(others):
         raise LBSError(

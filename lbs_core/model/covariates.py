@@ -1,12 +1,13 @@
 """Terms turned into numbers, in a way that is learnt once and repeated on new rows."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
 from lbs_core.errors import LBSError, listed, quoted
-from lbs_core.model.columns import is_number, is_time, numbers, times
+from lbs_core.model.columns import is_number, is_time, numbers, rows_named, times
 from lbs_core.model.terms import (
     Curve,
     Direction,
@@ -25,6 +26,8 @@ from lbs_core.types import Floats
 _SAME_PHASE = 0.01
 # For a calm or a variable wind among compass points, as services code it among degrees.
 _NO_DIRECTION = 990
+# A larger number is a date run together, such as 202403.
+_LAST_YEAR = 9999
 
 
 @dataclass(frozen=True)
@@ -143,6 +146,8 @@ class Cycle(Covariate):
     """Sines and cosines of a phase."""
 
     waves: int
+    # That of the times fitted. New times in another zone are moved to it.
+    zone: tzinfo | None = None
 
     @property
     def slopes(self) -> tuple[Slope, ...]:
@@ -153,6 +158,8 @@ class Cycle(Covariate):
         )
 
     def encode(self, values: pd.Series) -> Floats:
+        if self.zone and isinstance(values.dtype, pd.DatetimeTZDtype):
+            values = values.dt.tz_convert(self.zone)
         phase = measure(self.term, values)[:, None]
         angle = 2 * np.pi * phase * np.arange(1, self.waves + 1)
         waves = np.stack([np.sin(angle), np.cos(angle)], axis=2).reshape(len(phase), 2 * self.waves)
@@ -169,7 +176,13 @@ def measure(term: Term, values: pd.Series) -> Floats:
     if not isinstance(term, Season | TimeOfDay | Years):
         return numbers(column, values)
     if isinstance(term, Years) and is_number(values):
-        return (numbers(column, values) - 2000) / 10
+        years = numbers(column, values)
+        if (late := years > _LAST_YEAR).any():
+            raise LBSError(
+                f"{quoted(column)} must hold years or dates, but has {years[late][0]:.0f} in "
+                f"{rows_named(values.index[late][:1])}. Write dates as 2024-03-31."
+            )
+        return (years - 2000) / 10
     when = times(column, values)
     of_day = np.asarray(when.hour / 24 + when.minute / 1440 + when.second / 86400, dtype=float)
     if isinstance(term, TimeOfDay):
@@ -194,7 +207,7 @@ def learn(term: Term, values: pd.Series) -> Covariate:
     if isinstance(term, Curve):
         return Spline(term, _knots(term, measure(term, values)))
     if isinstance(term, Direction | Season | TimeOfDay):
-        return Cycle(term, _waves(term, measure(term, values)))
+        return Cycle(term, _waves(term, measure(term, values)), getattr(values.dtype, "tz", None))
     if isinstance(term, Years) or is_number(values):
         return Covariate(term)
     if is_time(values) or values.dtype.kind == "m":

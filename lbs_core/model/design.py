@@ -1,6 +1,6 @@
 """One parameter's covariates and link, and their place in the solver."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from lbs_core.model.covariates import Category, Covariate, Slope, learn, levels_
 from lbs_core.model.terms import Direction, Shaped, Term, column_of
 from lbs_core.solver.links import link_named
 from lbs_core.solver.predictor import Predictor, standardise, triangle_of
+from lbs_core.tables.steps.directions import in_tens, is_code
 from lbs_core.types import Floats
 
 INTERCEPT = "(Intercept)"
@@ -98,14 +99,32 @@ def amount_covariates(
                         f"{listed(map(quoted, dry))}, so the amount there, should there ever be "
                         "one, is taken to be the average of the other categories."
                     )
-        if isinstance(term, Direction) and (codes := (abs(measure(term, data[column])) > 1).sum()):
-            warnings.append(
-                f"{quoted(column)} is calm, variable or beyond 360° in "
-                f"{counted(int(codes), 'row')}, which count as the average of all directions. If "
-                "that is a code for a missing reading, mark it as missing."
-            )
         covariates[term] = covariate
     return covariates, warnings
+
+
+def direction_warnings(terms: Iterable[Term], data: pd.DataFrame) -> list[str]:
+    """Of directions that are not plain degrees."""
+    warnings = []
+    for term in dict.fromkeys(term for term in terms if isinstance(term, Direction)):
+        name, degrees = quoted(term.column), (360 * measure(term, data[term.column])).round(6)
+        if codes := int((abs(degrees) > 360).sum()):
+            warnings.append(
+                f"{name} is calm, variable or beyond 360° in {counted(codes, 'row')}, which count "
+                "as the average of all directions. If that is a code for a missing reading, mark "
+                "it as missing."
+            )
+        if negative := int((is_code(degrees) & (abs(degrees) <= 360)).sum()):
+            warnings.append(
+                f"{name} is negative in {counted(negative, 'row')}, which count as degrees west of "
+                "north. If that is a code for a calm or a missing reading, mark it as missing."
+            )
+        if in_tens(pd.Series(degrees)):
+            warnings.append(
+                f"{name} runs from 0 to 36 only, and is taken as degrees. If it is in tens of "
+                "degrees, its effect is wrong: multiply it by 10 first."
+            )
+    return warnings
 
 
 def predictor_of(design: Design, data: pd.DataFrame, symbol: str) -> tuple[Predictor, list[str]]:

@@ -13,7 +13,13 @@ from lbs_core.families.regression import Regression
 from lbs_core.model import validation
 from lbs_core.model.chance import Chance, fit_chance
 from lbs_core.model.columns import numbers, require_columns, rows_named
-from lbs_core.model.design import Design, amount_covariates, checked_covariate, predictor_of
+from lbs_core.model.design import (
+    Design,
+    amount_covariates,
+    checked_covariate,
+    direction_warnings,
+    predictor_of,
+)
 from lbs_core.model.limits import limits_of
 from lbs_core.model.parts import Parts
 from lbs_core.model.result import Fit
@@ -94,7 +100,8 @@ def fit_specification(frame: pd.DataFrame, specification: Specification) -> Fit:
     validation.check_size(len(data), 2 + len(terms), left_out)
 
     t, zeros_allowed = numbers(response, data[response]), specification.chance is not None
-    if (limits := limits_of(specification, data, t)) is not None:
+    timing = Timing.of(specification, data, places)
+    if (limits := limits_of(specification, data, t, timing)) is not None:
         # Unless zeros are modelled, one under a lower limit is a reading of "at most" that.
         t = limits.read(t if zeros_allowed else np.where(t == 0, limits.below, t))
     validation.check_response(response, t, data.index, zeros_allowed=zeros_allowed)
@@ -105,6 +112,7 @@ def fit_specification(frame: pd.DataFrame, specification: Specification) -> Fit:
     validation.check_amounts(response, exact, len(data), 2 + len(terms))
 
     covariates, warnings = amount_covariates(terms, data, positive)
+    warnings += direction_warnings((*terms, *(specification.chance or ())), data)
     designs = {
         name: Design(tuple(covariates[term] for term in own if term in covariates), link)
         for name, own, link in (
@@ -150,7 +158,7 @@ def fit_specification(frame: pd.DataFrame, specification: Specification) -> Fit:
         data=data,
         left_out=left_out,
         designs=designs,
-        timing=Timing.of(specification, data, places),
+        timing=timing,
         _parts=Parts(regression, amounts[None], estimates, whole, t, chance),
     )
 

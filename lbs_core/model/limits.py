@@ -9,15 +9,18 @@ from lbs_core.errors import LBSError, quoted
 from lbs_core.families.censoring import Limits
 from lbs_core.model.columns import numbers, rows_named
 from lbs_core.model.specification import Specification
+from lbs_core.model.timing import Timing
 from lbs_core.types import Floats
 
 
-def limits_of(specification: Specification, data: pd.DataFrame, t: Floats) -> Limits | None:
+def limits_of(
+    specification: Specification, data: pd.DataFrame, t: Floats, timing: Timing | None
+) -> Limits | None:
     """None if no row has a limit."""
     if specification.below is None and specification.above is None:
         return None
-    below = _side(specification.below, data, t, -1)
-    above = _side(specification.above, data, t, 1)
+    below = _side(specification.below, data, t, -1, timing)
+    above = _side(specification.above, data, t, 1, timing)
     if (crossed := below >= above).any():
         raise LBSError(
             f"The lower limit is not below the upper one in {rows_named(data.index[crossed])}. "
@@ -26,7 +29,9 @@ def limits_of(specification: Specification, data: pd.DataFrame, t: Floats) -> Li
     return Limits(below, above) if below.any() or np.isfinite(above).any() else None
 
 
-def _side(given: float | str | None, data: pd.DataFrame, t: Floats, sign: int) -> Floats:
+def _side(
+    given: float | str | None, data: pd.DataFrame, t: Floats, sign: int, timing: Timing | None
+) -> Floats:
     none = 0.0 if sign < 0 else np.inf
     if given is None or isinstance(given, Real | float):
         if given is not None and (isinstance(given, bool) or not 0 < float(given) < np.inf):
@@ -42,6 +47,15 @@ def _side(given: float | str | None, data: pd.DataFrame, t: Floats, sign: int) -
     if known.any() and (sign * (t - limit) >= 0)[known].all():
         # Only censored rows state their limit. The others had one too, which simulated samples
         # need: the nearest stated one, where the reading lies inside it. The fit is unchanged.
-        nearest = pd.Series(limit).ffill().bfill().to_numpy()
+        nearest = _last_stated(limit, timing)
         limit = np.where(known | (sign * (t - nearest) < 0) | (t == 0), nearest, np.nan)
     return np.where(np.isnan(limit), none, limit)
+
+
+def _last_stated(limit: Floats, timing: Timing | None) -> Floats:
+    """Each row's limit, or else its station's last one before it, or else the first."""
+    if timing is None:
+        return pd.Series(limit).ffill().bfill().to_numpy()
+    stations = timing.stations[timing.order]
+    filled = pd.Series(limit).iloc[timing.order].groupby(stations).ffill()
+    return filled.groupby(stations).bfill().sort_index().to_numpy()

@@ -47,5 +47,9 @@ def check_replication(
         raise LBSError(
             f"Choose a whole number of replicates from {least} to {most:,}, not {replicates!r}."
         )
+    check_seed(seed)
+
+
+def check_seed(seed: int) -> None:
     if not isinstance(seed, Integral) or seed < 0:
         raise LBSError(f"The seed must be a whole number, 0 or more, not {seed!r}.")

@@ -14,7 +14,7 @@ from lbs_core.families.estimation import standard_errors
 from lbs_core.families.family import Family
 from lbs_core.families.law import Law
 from lbs_core.families.outcome import Outcome
-from lbs_core.model.blocks import Relatedness, allow_for_relatedness
+from lbs_core.model.blocks import Relatedness, allow_for_relatedness, models_stations
 from lbs_core.model.covariates import Slope
 from lbs_core.model.design import INTERCEPT, Design
 from lbs_core.model.parts import Parts
@@ -175,20 +175,11 @@ class Fit:
     def _allowance(self) -> tuple[Uncertainty, Relatedness | None]:
         if self.timing is None:
             return Uncertainty(self._parts.covariance_root), None
-        timing = self.timing
-        covariates = self.designs["theta"].covariates
-        categories = [each.column for each in covariates if each.kind == "category"]
-        # Under any name: a column of station names does as well as their codes.
-        stations_modelled = timing.station_count > 1 and any(
-            self.data[column].groupby(timing.stations).nunique().max() == 1
-            and self.data[column].nunique() == timing.station_count
-            for column in categories
-        )
         return allow_for_relatedness(
             self._parts,
-            timing,
+            self.timing,
             blocks=self.specification.blocks,
-            stations_modelled=stations_modelled,
+            stations_modelled=models_stations(self.designs, self.data, self.timing),
             unsettled=self.alpha_unsettled,
         )
 

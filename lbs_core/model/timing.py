@@ -68,7 +68,7 @@ class Timing:
         elif time is not None and is_number(data[time]):
             moments = numbers(time, data[time])
         elif time is not None:
-            when, is_dated = times(time, data[time]), True
+            when, is_dated = times(time, data[time], elapsed=True), True
             moments = np.asarray((when - when.min()) / pd.Timedelta(days=1), dtype=float)
         stations = np.zeros(len(data), dtype=np.intp)
         if station is not None:

@@ -55,6 +55,13 @@ def in_tens(degrees: pd.Series) -> bool:
     return bool(whole and len(known) >= 48 and known.nunique() >= 8)
 
 
+def is_code(degrees: Floats) -> Mask:
+    """Directions run from 0 to 360, or from −180 to 180. Anything else is a code."""
+    is_signed = not np.isin(degrees[(degrees < 0) & (degrees >= -180)], _NEGATIVE_CODES).all()
+    least = -180 if is_signed and not ((degrees > 180) & (degrees <= 360)).any() else 0
+    return (degrees > 360) | (degrees < least)
+
+
 def bearings_in(
     frame: pd.DataFrame, column: str, zero: Literal["north", "calm"] | None
 ) -> Bearings:
@@ -63,10 +70,7 @@ def bearings_in(
     points = None if pd.api.types.is_numeric_dtype(cells) else compass_degrees(cells)
     if points is None:
         degrees = numbers_in(frame, column).to_numpy()
-        # Directions run from 0 to 360, or from −180 to 180.
-        is_signed = not np.isin(degrees[(degrees < 0) & (degrees >= -180)], _NEGATIVE_CODES).all()
-        least = -180 if is_signed and not ((degrees > 180) & (degrees <= 360)).any() else 0
-        coded = (degrees > 360) | (degrees < least)
+        coded = is_code(degrees)
     else:
         coded, zero = (points.isna() & cells.notna()).to_numpy(), "north"
         degrees = np.where(coded, 0, points.to_numpy(dtype=float))

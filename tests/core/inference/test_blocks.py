@@ -137,3 +137,12 @@ def test_a_joint_test_of_more_slopes_than_blocks_keeps_its_level():
         return tests["p_value"].iloc[-1]
 
     assert np.mean([p_value(seed) < 0.05 for seed in range(100)]) <= 0.08
+
+
+def test_stations_are_blocks_where_the_chance_compares_them_though_theta_has_their_levels():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"site": list("abcdef") * 40, "height": np.tile(rng.random(6), 40)})
+    frame["rain"] = rng.lognormal(size=240) * (rng.random(240) < np.tile([0.2, 0.8], 120))
+    for chance, groups in ((["height"], 6), (["site"], 0), ([], 0)):
+        fit = lbs.fit(frame, "rain", ["site"], family="gamma", station="site", chance=chance)
+        assert fit.relatedness.station_groups == groups

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -87,3 +88,14 @@ def test_a_censored_fit_at_the_gamma_limit_has_the_gammas_likelihood(at_gamma_li
 def test_impossible_limits_are_refused(in_r, limits, message):
     with pytest.raises(lbs.LBSError, match=message):
         lbs.fit(in_r[0], "amount", **limits)
+
+
+def test_a_row_that_states_no_limit_has_its_own_stations_in_any_order():
+    frame = pd.DataFrame({"site": ["a", "b"] * 30, "day": np.arange(60) // 2})
+    own = np.tile([0.8, 1.0], 30)
+    frame["t"] = np.maximum(lbs.LBS(0.4).rvs(60, rng=0), own)
+    frame["limit"] = frame["t"].where(frame["t"] == own)
+    fit = lbs.fit(
+        frame.sample(frac=1, random_state=0), "t", time="day", station="site", below="limit"
+    )
+    assert_allclose(fit.limits.below, own[fit.data.index])

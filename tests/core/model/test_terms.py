@@ -124,3 +124,29 @@ def test_a_term_survives_json_and_its_own_repr(term):
 def test_a_damaged_term_is_refused(plain):
     with pytest.raises(lbs.LBSError):
         term_from_plain(plain)
+
+
+def test_the_time_of_day_of_a_new_row_does_not_depend_on_the_rows_beside_it_or_its_zone():
+    time = pd.date_range("2021-03-25", periods=150, freq="h", tz="Europe/Berlin")
+    zoned = pd.DataFrame({"time": time, "t": lbs.LBS(0.1, 1 + time.hour.to_numpy()).rvs(rng=0)})
+    text = zoned.astype({"time": str})
+    fits = [lbs.fit(each, "t", [lbs.TimeOfDay("time")], time="time") for each in (zoned, text)]
+    expected = lbs.predict(fits[0], zoned)[-24:]
+    assert_allclose(lbs.predict(fits[1], text[-24:]), expected)
+    assert_allclose(lbs.predict(fits[0], zoned.assign(time=time.tz_convert("UTC"))[-24:]), expected)
+    assert fits[1].timing.is_unbroken
+
+
+def test_dates_run_together_are_no_years():
+    frame = pd.DataFrame({"month": np.arange(202001, 202013), "t": lbs.LBS(0.3).rvs(12, rng=0)})
+    with pytest.raises(lbs.LBSError, match="years or dates, but has 202001"):
+        lbs.fit(frame, "t", [lbs.Years("month")])
+
+
+@pytest.mark.parametrize(
+    ("degrees", "words"),
+    [(range(1, 37), "tens of degrees"), ([-99, *range(10, 360, 10)], "negative in 3 rows")],
+)
+def test_directions_that_are_not_plain_degrees_get_a_warning(degrees, words):
+    frame = pd.DataFrame({"from": [*degrees] * 3, "t": lbs.LBS(0.3).rvs(108, rng=0)})
+    assert any(words in each for each in lbs.fit(frame, "t", [lbs.Direction("from")]).warnings)
