@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import stdtrit
 
+from lbs_core.model.replication import check_seed
 from lbs_core.model.timing import Timing
 from lbs_core.types import Floats, Indices
 
@@ -66,6 +67,7 @@ class Folds:
 
 def folds_of(rows: int, timing: Timing | None, seed: int, most_rows: int = MOST_ROWS) -> Folds:
     """Runs of time with all stations of a time together; else whole stations; else random rows."""
+    check_seed(seed)
     rng, count = np.random.default_rng(seed), 10 if rows <= _SHORT_TABLE else 5
     if timing is not None and timing.time_count >= _FEWEST_RUNS:
         kept = _sample(

@@ -55,7 +55,7 @@ def _side(
 def _last_stated(limit: Floats, timing: Timing | None) -> Floats:
     """Each row's limit, or else its station's last one before it, or else the first."""
     if timing is None:
-        return pd.Series(limit).ffill().bfill().to_numpy()
+        return np.asarray(pd.Series(limit).ffill().bfill(), dtype=float)
     stations = timing.stations[timing.order]
     filled = pd.Series(limit).iloc[timing.order].groupby(stations).ffill()
-    return filled.groupby(stations).bfill().sort_index().to_numpy()
+    return np.asarray(filled.groupby(stations).bfill().sort_index(), dtype=float)

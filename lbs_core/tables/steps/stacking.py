@@ -156,7 +156,7 @@ class Stack(Step):
         if self.time is None:
             times = np.full(len(frame), np.datetime64(_STAND_IN_YEAR, "us"))
         elif self.across == "month" and (spelled := spelled_years(frame[self.time])) is not None:
-            times, are_spans = dates_in(spelled, "first").to_numpy(), spelled["last"].notna().any()
+            times, are_spans = dates_in(spelled, "first").to_numpy(), spelled["last"].count() > 0
         else:
             times = dates_in(frame, self.time).to_numpy()
         # At least 28 of 31 days exist, so this refuses nothing that would fit.

@@ -104,3 +104,9 @@ def test_misplaced_arguments_are_explained(brasilia):
 def test_none_is_no_covariate():
     with pytest.raises(lbs.LBSError, match="the name of one column"):
         lbs.fit(pd.DataFrame({"t": [1.0, 2, 4, 3]}), "t", [None])
+
+
+@pytest.mark.parametrize("call", [lbs.residuals, lbs.assess, lbs.improve, lbs.compare_families])
+def test_a_negative_seed_is_refused(call):
+    with pytest.raises(lbs.LBSError, match="seed"):
+        call(lbs.fit(pd.DataFrame({"t": lbs.LBS(0.3).rvs(50, rng=0)}), "t"), seed=-1)
