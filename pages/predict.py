@@ -5,15 +5,12 @@ import streamlit as st
 from lbs_ui.display import text
 from lbs_ui.panels.common import fitted, verdict, widgets
 from lbs_ui.panels.predict import curves, new_rows, scenarios
-from lbs_ui.wording.model import rows_used
 from lbs_ui.wording.prediction import limits_note
-from lbs_ui.wording.setup import setup_line
 
 st.title("Predict", anchor=False)
 current = fitted.require()
 with st.container():
-    st.caption(text.plain(f"{setup_line(current)}. {rows_used(current)}"))
-    widgets.warnings(current.fit.warnings)
+    fitted.recall(current)
     if note := limits_note(current):
         st.caption(text.plain(note))
 verdict.show(current, improve=False)

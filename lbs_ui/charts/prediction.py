@@ -18,6 +18,8 @@ from lbs_ui.results.conditions import label
 from lbs_ui.wording.prediction import modes_of
 
 _SCENARIO_LINES = ((theme.THETA, "solid"), (theme.PURPLE, "dash"))
+# An effect curve's axis reaches at most this many times as high as its points and its line.
+_HEADROOM = 1.5
 
 
 def densities(
@@ -125,14 +127,17 @@ def effect_curve(analysis: Analysis, effect: EffectCurve, *, adjusted: bool = Tr
         _add_band(chart, where, part["lower"], part["upper"], 0.15)
         _hatch_unusual(chart, where, part)
         _add_band(chart, where, part["inner_lower"], part["inner_upper"], 0.25)
-    chart.add_trace(
-        _markers(analysis, at, points["adjusted" if adjusted else "observed"], points["censored"])
-    )
+    heights = points["adjusted" if adjusted else "observed"]
+    chart.add_trace(_markers(analysis, at, heights, points["censored"]))
     for where, part in pieces:
         for column in ("centre_lower", "centre_upper"):
             line = {"color": theme.THETA, "width": 1, "dash": "dot"}
             chart.add_scatter(x=where, y=part[column], mode="lines", line=line, hoverinfo="skip")
         chart.add_trace(_centre(analysis, where, part["centre"], 3))
+    # Limits that flare where there are few rows would flatten all else.
+    top = max(heights.max(), curve["centre"].max())
+    if curve[["upper", "centre_upper"]].max(axis=None) > _HEADROOM * top:
+        chart.update_yaxes(range=[-0.05 * top, _HEADROOM * top])
     return chart
 
 

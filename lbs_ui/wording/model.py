@@ -57,6 +57,16 @@ def rows_used(analysis: Analysis) -> str:
     )
 
 
+def cautions(analysis: Analysis) -> tuple[str, ...]:
+    """The fit's warnings that bear on every page."""
+    return analysis.fit.warnings[len(coefficient_cautions(analysis)) :]
+
+
+def coefficient_cautions(analysis: Analysis) -> tuple[str, ...]:
+    """That α is unsettled, which a fit says first, bears on the coefficients alone."""
+    return analysis.fit.warnings[: int(analysis.fit.alpha_unsettled)]
+
+
 def law_in_words(analysis: Analysis) -> str:
     """What the equations are equations of."""
     family = analysis.fit.distribution
@@ -189,8 +199,8 @@ def joint_tests(analysis: Analysis, intervals: Intervals) -> list[str]:
     found = []
     for test in intervals.joint_tests.to_dict("records"):
         p = test["p_value"]
-        # With one coefficient, the table has this very p-value.
-        if test["kind"] == "constant" and test["df"] > 1:
+        # With one covariate, this p-value is its own.
+        if test["kind"] == "constant" and len(analysis.fit.designs["alpha"].covariates) > 1:
             question = "Does α vary with its covariates at all?"
         elif (test["parameter"], test["term"]) in categories:
             question = (

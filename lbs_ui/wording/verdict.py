@@ -8,8 +8,9 @@ from lbs_core.checks.assessment import Assessment
 from lbs_core.checks.findings import Status
 from lbs_core.checks.folds import Folds
 from lbs_core.checks.misses import LIMITS, Miss
-from lbs_core.errors import counted
+from lbs_core.errors import counted, listed
 from lbs_ui.display import text
+from lbs_ui.results import choices
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.wording.checks import Verdict
 from lbs_ui.wording.terms import zeros_are_common
@@ -34,8 +35,9 @@ def summary(analysis: Analysis, found: Assessment) -> Verdict:
         worst, level = found.misses[0], found.miss("level")
         told = dict.fromkeys([worst, *[level] * (level.grade != "good")])
         clauses = "; and ".join(_clause(analysis, miss) for miss in told)
-        finding = f"{_use(found)}. {capitalised(clauses)}."
-    return Verdict(_STATUS[found.verdict], f"{found.verdict.title()}: {finding}", _skill(found))
+        finding = f"{_use(found)}. On {_unseen(analysis)}, {clauses}."
+    advice = f"{_skill(found)} {_limits_ignored(analysis)}".strip()
+    return Verdict(_STATUS[found.verdict], f"{found.verdict.title()}: {finding}", advice)
 
 
 def table(analysis: Analysis, found: Assessment) -> pd.DataFrame:
@@ -57,18 +59,18 @@ def before_and_after(analysis: Analysis, before: Assessment, after: Assessment) 
 
     def sizes(kind: str, in_words: Callable[[float], str]) -> list[str]:
         misses = [each.miss(kind) for each in pair]
-        return [in_words(miss.size) + ", within chance" * _may_be_luck(miss) for miss in misses]
+        return ["within chance" if _may_be_luck(miss) else in_words(miss.size) for miss in misses]
 
     rows = {
         "Verdict": [each.verdict.title() for each in pair],
         "Typical miss": [_amount(analysis, each.crps) for each in pair],
         "Skill over the climate": [signed_percent(each.skill, 0) for each in pair],
         "“1 in 100” highs came": [_times(1 - _top(each)["observed"]) for each in pair],
-        "Chances off by up to": sizes("chances", _points),
-        "Averages off by up to": sizes("level", "{:.0%}".format),
+        "Largest miss of a chance": sizes("chances", _points),
+        "Largest miss of an average": sizes("level", "{:.0%}".format),
     }
     if before.reliability is not None and zeros_are_common(analysis):
-        rows["Chance of a zero off by"] = sizes("zeros", _points)
+        rows["Largest miss on zeros"] = sizes("zeros", _points)
     heading = f"On held-out {_rows(analysis)}"
     return pd.DataFrame([(k, *v) for k, v in rows.items()], columns=[heading, "Before", "After"])
 
@@ -132,7 +134,7 @@ def signed_percent(share: float, decimals: int = 1) -> str:
 
 
 def _skill(found: Assessment) -> str:
-    climate = "a guess from the other values alone"
+    climate = "a guess with no model"
     if found.climate_is_seasonal:
         climate = "the plain climate for the time of year"
     if found.verdict != "good" and found.misses[0].kind == "climate":
@@ -141,6 +143,14 @@ def _skill(found: Assessment) -> str:
         return f"Its typical miss is about that of {climate}."
     side = "smaller" if found.skill > 0 else "larger"
     return f"Its typical miss is {abs(found.skill):.0%} {side} than that of {climate}."
+
+
+def _limits_ignored(analysis: Analysis) -> str:
+    """Held-out rows are cut off like the rest, so they cannot show what a limit does to slopes."""
+    if not (piles := choices.untreated_piles(analysis)):
+        return ""
+    values = listed(f"{pile.value:g}" for pile in piles)
+    return f"None of this holds if the many readings of {values} are at an instrument's limit."
 
 
 def _use(found: Assessment) -> str:
@@ -159,7 +169,7 @@ def _use(found: Assessment) -> str:
 
 
 def _all_is_well(analysis: Analysis, found: Assessment) -> str:
-    unseen, top = f"{_rows(analysis)} that it had not seen", _top(found)
+    unseen, top = _unseen(analysis), _top(found)
     if top["margin"] > _TAIL_MARGIN:
         return (
             f"on {unseen}, no miss is beyond chance. But these {found.rows_scored:,} "
@@ -181,8 +191,8 @@ def _clause(analysis: Analysis, miss: Miss) -> str:
         return f"highs that it calls {100 * stated:g} in 100 came {_times(observed)}"
     if miss.kind == "chances":
         if stated < 0.5:
-            return f"values that it calls the lowest {stated:.0%} came {observed:.0%} of the time"
-        return f"values that it calls the top {1 - stated:.0%} came {1 - observed:.0%} of the time"
+            return f"lows that it calls {100 * stated:.0f} in 100 came {_times(observed)}"
+        return f"highs that it calls {100 * (1 - stated):.0f} in 100 came {_times(1 - observed)}"
     if miss.kind == "zeros":
         said, came = f"{1 - stated:.0%}", f"{1 - observed:.0%}"
         return f"where it puts the chance of a zero at {said}, one came {came} of the time"
@@ -214,6 +224,10 @@ def _top(found: Assessment) -> pd.Series:
 def _rows(analysis: Analysis) -> str:
     timing = analysis.fit.timing
     return f"{timing.unit}s" if timing and timing.unit and timing.station_count == 1 else "rows"
+
+
+def _unseen(analysis: Analysis) -> str:
+    return f"{_rows(analysis)} that it had not seen"
 
 
 def _points(share: float) -> str:

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import lbs_core as lbs
 from lbs_core.tables import AnnualCycle, AsCategory, CalendarPart, Logarithm, Square, Trend
+from lbs_ui.charts import prediction as charts
 from lbs_ui.display import text
 from lbs_ui.panels.predict.scenarios import slider_range
 from lbs_ui.results import curves
@@ -111,6 +114,15 @@ def test_each_doubtful_new_row_carries_a_note():
         "No prediction: too far from the data",
     ]
     assert (found.extrapolated, found.incomplete, found.impossible) == (1, 1, 1)
+
+
+def test_a_flaring_limit_does_not_flatten_an_effect_curve():
+    analysis = analyse(examples.ALL_MONTHS.load(), Settings("evaporation_mm", ("humidity_pct",)))
+    (effect,) = curves.effect_curves(analysis).compute()
+    assert charts.effect_curve(analysis, effect).layout.yaxis.range is None
+    flaring = replace(effect, curve=effect.curve.assign(centre_upper=1e6))
+    _, top = charts.effect_curve(analysis, flaring).layout.yaxis.range
+    assert 1 < top / analysis.fit.observed.max() < 2
 
 
 def test_adjusted_points_fill_the_bands_as_promised():

@@ -143,6 +143,15 @@ def test_a_short_record_is_good_but_says_how_little_it_shows():
     assert len(family_charts.gains(comparison).data[1].x) == len(families.table(comparison)) - 1
 
 
+def test_the_verdict_does_not_vouch_for_a_fit_that_ignores_a_limit(small_inputs):
+    name = "visibility_capped_10.csv"
+    data = dataset.load(name, (small_inputs / name).read_bytes())
+    for limit in (None, 10.0):
+        analysis = analyse(data, Settings("vis", ("rh",)).choose(above=limit))
+        words = verdict.summary(analysis, alternatives.assessment(analysis).compute()).words
+        assert ("readings of 10 are at an instrument's limit" in words) == (limit is None)
+
+
 def test_zeros_get_a_reliability_diagram():
     analysis = analyse(bent(0.3), Settings("rain_mm", ("humidity_pct",)))
     found = alternatives.assessment(analysis).compute()

@@ -9,6 +9,8 @@ from lbs_ui.results.analysis import Analysis, analyse, fit_key, fit_model
 from lbs_ui.runtime import jobs
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
+from lbs_ui.wording.model import cautions, rows_used
+from lbs_ui.wording.setup import setup_line
 
 
 def analyse_on_page(dataset: Dataset) -> Analysis | None:
@@ -48,6 +50,12 @@ def require() -> Analysis:
     if analysis is None:
         st.stop()
     return analysis
+
+
+def recall(analysis: Analysis) -> None:
+    """Which model a later page is about, with its warnings."""
+    st.caption(text.plain(f"{setup_line(analysis)}. {rows_used(analysis)}"))
+    widgets.warnings(cautions(analysis))
 
 
 def _offer_ways_on() -> None:

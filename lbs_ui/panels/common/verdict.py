@@ -5,7 +5,7 @@ import streamlit as st
 from lbs_core import LBSError
 from lbs_ui.display import text
 from lbs_ui.panels.common import improve as search
-from lbs_ui.panels.common import models_tried, widgets
+from lbs_ui.panels.common import models_tried
 from lbs_ui.results import alternatives
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import jobs
@@ -20,7 +20,7 @@ _BADGES = {
 
 
 def show(analysis: Analysis, *, improve: bool = True) -> None:
-    """Without `improve` there are the words, and at most a link to the Model page."""
+    """Without `improve` there are the words, and at most a button to the Model page."""
     with st.container(border=True, key="verdict"):
         try:
             found = jobs.show(alternatives.assessment(analysis))
@@ -37,4 +37,4 @@ def show(analysis: Analysis, *, improve: bool = True) -> None:
         if improve:
             search.show(analysis, found)
         elif found.verdict != "good":
-            widgets.link("model", "Improve it on the Model page")
+            search.button(analysis, key="improve from the verdict")

@@ -70,6 +70,7 @@ def _methods_to_compare(analysis: Analysis, chosen: Intervals) -> dict[str, Inte
 def coefficients(analysis: Analysis, chosen: Intervals) -> None:
     st.subheader("Coefficients", anchor=False)
     widgets.table(wording.coefficient_table(analysis, chosen), alt="Coefficients and intervals")
+    widgets.warnings(wording.coefficient_cautions(analysis))
     name, note = lookups.METHOD_NAMES[chosen.method], wording.table_note(analysis, chosen)
     st.caption(f"{name} intervals. {note} {wording.fit_statistics(analysis)}.")
     # That one stands at the top of the page, with its button.

@@ -26,7 +26,7 @@ def what_was_fitted(analysis: Analysis) -> None:
 
 def cautions(analysis: Analysis) -> None:
     positive_rows.offer_to_undo(analysis.dataset, analysis.fit.response)
-    widgets.warnings(analysis.fit.warnings)
+    widgets.warnings(model.cautions(analysis))
     offers.show(analysis)
 
 
