@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from lbs_core.interruption import checkpoint
 from lbs_core.solver.newton import Solution, solve
-from lbs_core.solver.predictor import BLOCK, Predictor, leverage
-from lbs_core.solver.surface import Evaluation
+from lbs_core.solver.predictor import Predictor, leverage
+from lbs_core.solver.surface import Evaluation, empty_evaluation, tiles
 from lbs_core.types import Flags, Floats, Indices
 
 # A maximum that exists is reached well within this many steps; a separated fit never ends.
@@ -23,9 +22,8 @@ class Logistic:
     """log f = yη − log(1 + e^η), for y = 1 above zero. Score y − p, and information p(1 − p).
 
     Where some conditions are always or never zero the likelihood has no maximum. The correction
-    then
-    adds h/2 of a zero and of a positive value to each row of leverage h. That is Firth's correction
-    with least-squares leverages: for a category, half a row of each kind.
+    then adds h/2 of a zero and of a positive value to each row of leverage h. That is Firth's
+    correction with least-squares leverages: for a category, half a row of each kind.
     """
 
     predictor: Predictor
@@ -69,28 +67,20 @@ class Logistic:
         weights: Floats | None = None,
     ) -> Evaluation:
         """Evaluate `working[i]` on `responses[samples[i]]`, with rows weighted likewise."""
-        count = len(working)
-        samples = np.arange(count) if samples is None else samples
-        total = Evaluation(
-            np.zeros(count), np.zeros((count, self.size)), np.zeros((count, self.size, self.size))
-        )
-        together = max(1, BLOCK // self.rows)
-        for first in range(0, count, together):
-            some = slice(first, first + together)
-            for first_row in range(0, self.rows, BLOCK):
-                checkpoint()
-                rows = slice(first_row, first_row + BLOCK)
-                x, cells = self.predictor.basis[rows], (samples[some], rows)
-                added = np.zeros(1) if self.added is None else self.added[rows]
-                weight = 1.0 if weights is None else weights[cells]
-                wet, tries = weight * ((responses[cells] > 0) + added / 2), weight * (1 + added)
-                eta = working[some] @ x.T
-                odds = np.exp(-abs(eta))
-                likelier = 1 / (1 + odds)
-                softplus = np.maximum(eta, 0) - np.log(likelier)
-                total.log_likelihood[some] += (wet * eta - tries * softplus).sum(axis=1)
-                total.score[some] += (wet - tries * likelier * np.where(eta > 0, 1, odds)) @ x
-                total.information[some] += x.T @ (x.T * (tries * odds * likelier**2)[:, None]).mT
+        samples = np.arange(len(working)) if samples is None else samples
+        total = empty_evaluation(len(working), self.size)
+        for some, rows in tiles(len(working), self.rows):
+            x, cells = self.predictor.basis[rows], (samples[some], rows)
+            added = np.zeros(1) if self.added is None else self.added[rows]
+            weight = 1.0 if weights is None else weights[cells]
+            wet, tries = weight * ((responses[cells] > 0) + added / 2), weight * (1 + added)
+            eta = working[some] @ x.T
+            odds = np.exp(-abs(eta))
+            likelier = 1 / (1 + odds)
+            softplus = np.maximum(eta, 0) - np.log(likelier)
+            total.log_likelihood[some] += (wet * eta - tries * softplus).sum(axis=1)
+            total.score[some] += (wet - tries * likelier * np.where(eta > 0, 1, odds)) @ x
+            total.information[some] += x.T @ (x.T * (tries * odds * likelier**2)[:, None]).mT
         return total
 
 

@@ -1,6 +1,7 @@
 """A likelihood over two linear predictors, evaluated for many responses at once."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -33,6 +34,19 @@ class Evaluation(NamedTuple):
     log_likelihood: Floats
     score: Floats
     information: Floats
+
+
+def empty_evaluation(count: int, size: int) -> Evaluation:
+    return Evaluation(np.zeros(count), np.zeros((count, size)), np.zeros((count, size, size)))
+
+
+def tiles(samples: int, rows: int) -> Iterator[tuple[slice, slice]]:
+    """Some samples and some rows at a time, few enough for the processor's cache."""
+    together = max(1, BLOCK // rows)
+    for first in range(0, samples, together):
+        for first_row in range(0, rows, BLOCK):
+            checkpoint()
+            yield slice(first, first + together), slice(first_row, first_row + BLOCK)
 
 
 class Objective(Protocol):
@@ -104,22 +118,13 @@ class Surface(ABC):
         weights: Floats | None = None,
     ) -> Evaluation:
         """Evaluate `working[i]` on `responses[samples[i]]`, with rows weighted likewise."""
-        count = len(working)
-        samples = np.arange(count) if samples is None else samples
-        total = Evaluation(
-            np.zeros(count), np.zeros((count, self.size)), np.zeros((count, self.size, self.size))
-        )
-        together = max(1, BLOCK // self.rows)
+        samples = np.arange(len(working)) if samples is None else samples
+        total = empty_evaluation(len(working), self.size)
         with np.errstate(all="ignore"):
-            for first in range(0, count, together):
-                some = slice(first, first + together)
-                into = Evaluation(*(field[some] for field in total))
-                for first_row in range(0, self.rows, BLOCK):
-                    checkpoint()
-                    rows = slice(first_row, first_row + BLOCK)
-                    cells = samples[some], rows
-                    row_weights = None if weights is None else weights[cells]
-                    self._add_block(into, responses[cells], working[some], rows, row_weights)
+            for some, rows in tiles(len(working), self.rows):
+                into, cells = Evaluation(*(field[some] for field in total)), (samples[some], rows)
+                row_weights = None if weights is None else weights[cells]
+                self._add_block(into, responses[cells], working[some], rows, row_weights)
             usable = np.isfinite(total.log_likelihood + total.information.sum(axis=(1, 2)))
         total.log_likelihood[~usable] = -np.inf
         split = self.theta.size
