@@ -203,8 +203,7 @@ def _table(fit: Fit, method: str, pieces: Sequence[Pieces], cautions: list[str])
             "on that side.",
         ]
     names = {name: fit.coefficients[name] for name in ("parameter", "term")}
-    ends = {"lower": limits[:, 0], "upper": limits[:, 1], "pieces": pd.Series(pieces, dtype=object)}
-    table = pd.DataFrame(names | ends)
+    table = pd.DataFrame(names | {"lower": limits[:, 0], "upper": limits[:, 1], "pieces": pieces})
     table.attrs.update(method=method, warnings=(*relatedness_warnings(fit, method), *cautions))
     return table
 

@@ -63,7 +63,10 @@ def _by_blocks(fit: Fit, parameter: str, columns: list[int]) -> tuple[float, flo
     if np.isinf(fit._spread.error[places]).any():
         return 0.0, 1.0
     contrasts = parts.transform[places]
-    return fit._uncertainty.joint_test(contrasts, contrasts @ parts.working)
+    # Wald's statistic fades as a chance nears 0, so it would miss the plainest dry season.
+    fades = parameter == "chance" and fit._uncertainty.separated and len(columns) > 1
+    lost = _by_refit(fit, parameter, columns)[0] if fades else None
+    return fit._uncertainty.joint_test(contrasts, contrasts @ parts.working, lost)
 
 
 def _by_refit(fit: Fit, parameter: str, columns: list[int]) -> tuple[float, float]:

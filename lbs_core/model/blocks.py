@@ -89,14 +89,15 @@ def models_stations(designs: Mapping[str, Design], data: pd.DataFrame, timing: T
     """Whether θ has a level for each station, and so has every part that compares stations."""
     if timing.station_count == 1:
         return False
+    firsts = np.unique(timing.stations, return_index=True)[1][timing.stations]
+
+    def is_fixed(values: np.ndarray) -> bool:
+        return bool((values == values[firsts]).all())
+
     has_levels = {}
     for name, design in designs.items():
         # Such as a height, or the stations' names where `station` holds their codes.
-        own = [
-            each
-            for each in design.covariates
-            if data[each.column].groupby(timing.stations).nunique().max() == 1
-        ]
+        own = [each for each in design.covariates if is_fixed(data[each.column].to_numpy())]
         if own or name == "theta":
             has_levels[name] = any(
                 each.kind == "category" and data[each.column].nunique() == timing.station_count

@@ -117,13 +117,16 @@ class Uncertainty:
         np.fill_diagonal(found, 1)
         return np.asarray(found)
 
-    def joint_test(self, gradients: Floats, values: Floats) -> tuple[float, float]:
+    def joint_test(
+        self, gradients: Floats, values: Floats, deviance: float | None = None
+    ) -> tuple[float, float]:
         """The statistic and p-value for all the quantities being 0, for a fit that uses blocks.
 
         Eight blocks cannot estimate the covariance of many coefficients. So Wald's statistic for
         independent rows is divided by the mean factor by which blocks raise their variances, and
         its degrees of freedom are cut by how much those factors differ (Rao and Scott's second
-        correction). For one quantity this is the t test of `spread`.
+        correction). For one quantity this is the t test of `spread`. A `deviance` takes the place
+        of Wald's statistic.
         """
         scale = abs(gradients).max(axis=1)
         gradients, values = gradients / scale[:, None], values / scale
@@ -133,7 +136,8 @@ class Uncertainty:
         spread = self.spread(white)
         covariance = self.correlation(white) * spread.error * spread.error[:, None]
         count = np.trace(covariance) ** 2 / (covariance**2).sum()
-        ratio = ((whiten @ values) ** 2).sum() / np.trace(covariance)
+        statistic = ((whiten @ values) ** 2).sum() if deviance is None else deviance
+        ratio = statistic / np.trace(covariance)
         p_value = fdtrc(count, count * spread.degrees.min(), ratio)
         return float(ratio * len(values)), float(p_value)
 

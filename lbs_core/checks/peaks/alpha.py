@@ -70,7 +70,8 @@ class AlphaInterval:
             deviance = ((predictor.link.apply(grid) - fit._parts.working[place.start]) / error) ** 2
         else:
             deviance = _profile(fit, grid, self.estimate, is_endless=bool(np.isinf(ends[1])))
-        return pd.DataFrame({"alpha": grid, "deviance": deviance})[np.isfinite(deviance)]
+        table = pd.DataFrame({"alpha": grid, "deviance": deviance})
+        return table.loc[np.flatnonzero(np.isfinite(deviance))]
 
     def sides(self, alpha: float, progress: Progress | None) -> Indices:
         """For each row, 1 if its whole interval lies above `alpha`, −1 if below, and else 0."""
@@ -173,7 +174,7 @@ def _grid(ends: tuple[float, float], alpha: float, count: int) -> Floats:
     shares = np.linspace(0, 1, count) ** (2 if high - low > 2 else 1)
     close = low - margin + (high - low + 2 * margin) * shares
     wide = np.linspace(min(close[0], np.log(1.5)), np.log(4), count // 4)
-    return np.exp(np.unique(np.concatenate([close, wide, [np.log(2)]])))
+    return np.asarray(np.exp(np.unique(np.concatenate([close, wide, [np.log(2)]]))))
 
 
 def _profile(fit: Fit, grid: Floats, alpha: float, *, is_endless: bool) -> Floats:

@@ -97,7 +97,7 @@ def find_humps(values: Floats, blocks: Sequence[Indices] = ()) -> Humps:
 
     def crowding(place: np.intp) -> Floats:
         inside = (values > edges[first[place]]) & (values <= edges[last[place]])
-        return inside / widths[place]
+        return np.asarray(inside / widths[place])
 
     related = []
     for side in scores[:, best].argmax(axis=1):

@@ -52,7 +52,7 @@ def ridge_warnings(regression: Regression, responses: Floats, estimates: Estimat
         return [
             f"The data do not settle α: {_THE_LIMIT}, fits clearly better than the estimate "
             "shown, which can therefore lie outside its own interval. Trust the intervals, not "
-            "the estimates, of α and of θ's intercept, and consider a gamma model."
+            "the estimates, of α and of θ's intercept, and compare other distributions."
         ]
     if height > estimates.highest[0] - allowed:
         return [

@@ -108,6 +108,7 @@ def test_block_intervals_of_the_chance_cover_where_a_season_is_all_but_dry():
         limits = lbs.intervals(fit)[2:]
         covered.append((limits["lower"] < true) & (true < limits["upper"]))
     assert np.mean(covered) > 0.9
+    assert lbs.likelihood_ratio_tests(fit)["p_value"].item() < 1e-4
 
 
 def test_the_overall_mean_stays_below_that_of_the_amount_at_both_limits(in_r):
