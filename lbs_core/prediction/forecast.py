@@ -24,9 +24,9 @@ from lbs_core.types import Flags, Floats
 BLOCK = 20_000
 # Beyond this α the shape is the gamma limit's to ten digits.
 _LARGEST_ALPHA = 1e5
-# Logarithms of θ, α and the mean over θ outside these bounds would overflow the laws' formulas.
-_LOG_BOUNDS = {"theta": 450.0, "alpha": 50.0, "chance": np.inf}
-_LARGEST_MEAN = 1e100
+# Logarithms of θ and α, or a mean over θ, beyond these would overflow the laws' formulas.
+_LOG_BOUNDS = {"theta": 500.0, "alpha": 50.0, "chance": np.inf}
+_LARGEST_MEAN = 1e50
 _STEP = 1e-3
 
 
