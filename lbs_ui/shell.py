@@ -11,7 +11,7 @@ from lbs_core.interruption import interruptible
 from lbs_core.tables.limits import MAX_BYTES
 from lbs_ui import assets, paths
 from lbs_ui.display import text
-from lbs_ui.runtime import cache, jobs, turns
+from lbs_ui.runtime import cache, jobs, leftovers, turns
 from lbs_ui.session import reloading, state
 
 # Group, then each page's URL, title and icon.
@@ -63,6 +63,7 @@ try:
     with turn, interruptible(jobs.end_if_superseded):
         current.run()
     reloading.cover_new_work()
+    leftovers.forget_absent_widgets()
 except LBSError as error:
     st.error(text.plain(str(error)), icon=":material/error:")
 except Exception:

@@ -45,7 +45,6 @@ def run(
     elif job is None or (job.stopped and job.result is None):
         if job is not None:
             st.caption(f"Stopped at {job.share_done:.0%}." if job.share_done else "Stopped.")
-        # Streamlit keeps a callback for the whole visit, so none here holds the work or the job.
         if st.button(button or "Start again", key=f"start {name}", type="primary"):
             jobs[name] = Job((name, key), work, lasting=lasting)
             st.rerun()
