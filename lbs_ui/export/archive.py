@@ -2,8 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Mapping
-from typing import IO
+from collections.abc import Iterator, Mapping
 
 from lbs_core.interruption import checkpoint
 from lbs_core.tables import limits
@@ -44,6 +43,13 @@ def zipped(members: Mapping[str, bytes], progress: Progress | None = None) -> by
 
 
 def member(content: bytes, name: str) -> bytes:
+    whole = io.BytesIO()
+    whole.writelines(pieces(content, name))
+    return whole.getvalue()
+
+
+def pieces(content: bytes, name: str) -> Iterator[bytes]:
+    """A member, unpacked only as far as it is wanted."""
     try:
         archive = open_zip(content)
         entry = archive.getinfo(name)
@@ -53,18 +59,13 @@ def member(content: bytes, name: str) -> bytes:
         elif entry.file_size > most_bytes(name):
             fault = f"unpacks to more than {most_bytes(name) >> 20} MB"
         else:
-            return _unpacked(archive.open(entry))
+            with archive.open(entry) as packed:
+                while piece := packed.read(_PIECE_BYTES):
+                    checkpoint()
+                    yield piece
+            return
     except KeyError:
         fault = "is missing"
     except ARCHIVE_ERRORS as error:
         raise damaged("it was cut short or altered") from error
     raise damaged(f"its part {name} {fault}")
-
-
-def _unpacked(packed: IO[bytes]) -> bytes:
-    """In pieces, which can be stopped and need no second copy."""
-    whole = io.BytesIO()
-    while piece := packed.read(_PIECE_BYTES):
-        checkpoint()
-        whole.write(piece)
-    return whole.getvalue()

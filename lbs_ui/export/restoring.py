@@ -95,19 +95,20 @@ def _cells(content: bytes, described: Mapping[str, Any], which: str) -> _Cells:
 
 
 def _frame(content: bytes, name: str, description: Mapping[str, Any]) -> pd.DataFrame:
-    cells = archive.member(content, name)
     try:
-        return stored_table.decode(cells, description)
+        return stored_table.decode(archive.pieces(content, name), description)
+    except LBSError:
+        raise
     except ValueError as error:
         raise damaged(f"its part {name} does not match its description") from error
 
 
 def _as_read(content: bytes, described: Mapping[str, Any], progress: Progress | None) -> Dataset:
     name, credit = described["source"]["name"], described["source"]["credit"]
-    reading, original = described["reading"], archive.member(content, archive.ORIGINAL)
-    cells, overrides = _cells(content, described, "table"), reading["overrides"]
+    reading, cells = described["reading"], _cells(content, described, "table")
     if not cells.frame.index.equals(pd.RangeIndex(1, len(cells.frame) + 1)):
         raise damaged("the rows of its table are out of order")
+    original, overrides = archive.member(content, archive.ORIGINAL), reading["overrides"]
     try:
         fresh = load(name, original, credit=credit, overrides=overrides, progress=progress)
     except LBSError:

@@ -1,7 +1,7 @@
 """A typed table inside a saved analysis: CSV that needs no guessing, and a list of its columns."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,7 @@ TYPES = {
     "category": pa.string(),
 }
 _BY_DTYPE_KIND = {"i": "integer", "f": "number", "M": "time"}
-# The parser needs every row to fit in one block.
-_BLOCK_BYTES = 1 << 24
+_LONGEST_ROW_BYTES = 1 << 24
 
 
 def describe(frame: pd.DataFrame) -> dict[str, Any]:
@@ -42,32 +41,20 @@ def encode(frame: pd.DataFrame) -> bytes:
     return written.getvalue()
 
 
-def decode(content: bytes, description: Mapping[str, Any]) -> pd.DataFrame:
-    """The inverse of `encode`. Raises `ValueError` unless the cells match the description."""
+def decode(pieces: Iterable[bytes], description: Mapping[str, Any]) -> pd.DataFrame:
+    """The inverse of `encode`. Raises `ValueError` at the first piece that does not match."""
     columns = description["columns"]
     kinds = ["integer", *(column["type"] for column in columns)]
     types = {str(place): TYPES[kind] for place, kind in enumerate(kinds)}
-    reader = pyarrow.csv.open_csv(
-        pa.BufferReader(content),
-        pyarrow.csv.ReadOptions(
-            column_names=list(types), skip_rows_after_names=1, block_size=_BLOCK_BYTES
-        ),
-        pyarrow.csv.ParseOptions(newlines_in_values=True),
-        pyarrow.csv.ConvertOptions(
-            column_types=types,
-            null_values=[""],
-            strings_can_be_null=True,
-            quoted_strings_can_be_null=False,
-        ),
-    )
-    batches, left = [], description["rows"]
-    for batch in reader:
-        batches.append(batch)
-        if (left := left - len(batch)) < 0:
-            break
+    parts: list[pa.Table] = []
+    left = description["rows"]
+    for rows in _whole_rows(pieces):
+        parts.append(part := _parsed(rows, types, has_header=not parts))
+        if not pd.Index(part[0].to_numpy()).is_unique or (left := left - len(part)) < 0:
+            raise ValueError("there are rows to spare")
     if left:
-        raise ValueError("the number of rows is wrong")
-    numbers, *cells = pa.Table.from_batches(batches).columns
+        raise ValueError("rows are missing")
+    numbers, *cells = pa.concat_tables(parts).columns
     index = pd.Index(numbers.to_numpy())
     if numbers.null_count or not index.is_unique:
         raise ValueError("the rows are not numbered once each")
@@ -89,6 +76,42 @@ def alike(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     return identical(one.drop(columns=numbers), other.drop(columns=numbers)) and all(
         np.allclose(one[name], other[name], rtol=1e-12, atol=1e-14, equal_nan=True)
         for name in numbers
+    )
+
+
+def _whole_rows(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """The same bytes, cut at line ends that are not inside quotes."""
+    rest = b""
+    for piece in pieces:
+        rest += piece
+        codes = np.frombuffer(rest, np.uint8)
+        ends = (codes == ord("\n")) & ~np.logical_xor.accumulate(codes == ord('"'))
+        if ends.any():
+            cut = len(rest) - int(ends[::-1].argmax())
+            yield rest[:cut]
+            rest = rest[cut:]
+        elif len(rest) > _LONGEST_ROW_BYTES:
+            raise ValueError("a row is too long")
+    if rest:
+        yield rest
+
+
+def _parsed(rows: bytes, types: Mapping[str, pa.DataType], *, has_header: bool) -> pa.Table:
+    return pyarrow.csv.read_csv(
+        pa.BufferReader(rows),
+        pyarrow.csv.ReadOptions(
+            column_names=list(types),
+            skip_rows_after_names=int(has_header),
+            block_size=len(rows) + 1,
+            use_threads=False,
+        ),
+        pyarrow.csv.ParseOptions(newlines_in_values=True, ignore_empty_lines=False),
+        pyarrow.csv.ConvertOptions(
+            column_types=types,
+            null_values=[""],
+            strings_can_be_null=True,
+            quoted_strings_can_be_null=False,
+        ),
     )
 
 

@@ -9,7 +9,16 @@ import pytest
 import lbs_core as lbs
 from lbs_core import LBSError, tables
 from lbs_core.interruption import interruptible
-from lbs_ui.export import archive, data_file, manifest, provenance, restoring, reuse, saved
+from lbs_ui.export import (
+    archive,
+    data_file,
+    manifest,
+    provenance,
+    restoring,
+    reuse,
+    saved,
+    stored_table,
+)
 from lbs_ui.export.kept import follows_from_file
 from lbs_ui.results.analysis import analyse
 from lbs_ui.runtime import cache
@@ -132,6 +141,25 @@ def test_a_damaged_or_newer_file_is_refused_with_its_cause(newest, change, words
     for content in (VERSION_1, newest):
         with pytest.raises(LBSError, match=words):
             saved.open_saved(edited(content, change))
+
+
+@pytest.mark.parametrize("junk", [b"\0", b"\n", b'"\n', b"1,2,3\n", b'1,"a"\n'])
+def test_junk_for_a_table_is_refused_before_it_is_all_unpacked(junk):
+    def pieces():
+        yield from [junk * ((1 << 22) // len(junk))] * 5
+        raise AssertionError("20 MB were not enough")
+
+    described = {"rows": 2_000_000, "columns": [{"name": "a", "type": "text"}]}
+    with pytest.raises(ValueError):
+        stored_table.decode(pieces(), described)
+
+
+@pytest.mark.parametrize("size", [1, 7, 1000])
+def test_a_table_is_the_same_wherever_its_pieces_are_cut(size):
+    frame = pd.DataFrame({'a\n"': ['x\n"\n', None, "", "é\r\n"], "b": [1.5, 2, None, 4]})
+    whole = stored_table.encode(frame)
+    pieces = (whole[at : at + size] for at in range(0, len(whole), size))
+    pd.testing.assert_frame_equal(stored_table.decode(pieces, stored_table.describe(frame)), frame)
 
 
 def test_only_a_character_set_passes_for_an_encoding(newest):
