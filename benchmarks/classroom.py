@@ -1,4 +1,4 @@
-"""Twenty users at once beside a long simulation, then the server's memory over 200 analyses.
+"""Fifty users at once beside a long simulation, then the server's memory over many analyses.
 
 Run `python -m benchmarks.classroom`. It needs the test extra and Chromium, and uses loopback only.
 """
@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -17,10 +18,12 @@ import psutil
 import lbs_core as lbs
 from benchmarks import repaint
 from benchmarks.visitor import Visitor, connection
+from lbs_core.model.terms import Term
 from lbs_ui.display import text
 from tests.support import live_app
 
-USERS, ANALYSES, ROWS = 20, 200, 365
+USERS, IMPROVING, ANALYSES = 50, 10, 120
+DAYS = pd.date_range("2011-01-01", "2020-12-31")
 MOST_SLOWDOWN = 5
 # Of the memory after half the analyses.
 MOST_GROWTH = 0.1
@@ -28,32 +31,69 @@ _IDLE_ROUNDS, _MOST_ROUNDS = 20, 2000
 _CLICK = {"trigger_value": True}
 
 
-def analyse(url: str, user: int, rows: int = ROWS) -> float:
-    """Paste a table of one's own, fit it and view the checks. Returns the seconds taken."""
+@dataclass(frozen=True)
+class Record:
+    """One user's ten years, and what the library makes of them outside the server."""
+
+    cells: str
+    x: str
+    w: str
+    fit: lbs.Fit
+    improved: lbs.Fit | None
+
+
+def record(user: int, *, improve: bool = False) -> Record:
+    """A season, a bent effect and related days. Every other user has dry days."""
     rng = np.random.default_rng(user)
-    frame = pd.DataFrame(rng.uniform(0, 1, (rows, 2)).round(3), columns=[f"x{user}", f"w{user}"])
-    x, w = frame.columns
-    frame["t"] = lbs.LBS(0.2 + 0.2 * frame[w], np.exp(2 + frame[x])).rvs(rng=rng).round(3)
-    expected = lbs.fit(frame, "t", [x], [w]).coefficients["estimate"]
+    x, w = f"x{user}", f"w{user}"
+    frame = pd.DataFrame({"date": DAYS, x: rng.random(len(DAYS)), w: rng.random(len(DAYS))}).round(
+        {x: 3, w: 3}
+    )
+    season = np.cos(2 * np.pi * DAYS.dayofyear.to_numpy() / 365.25 + user)
+    spells = np.convolve(rng.normal(0, 0.1, len(DAYS)), np.ones(5), "same")
+    level = np.exp(2 + 0.4 * season + 1.5 * frame[x] ** 3 + spells)
+    frame["t"] = lbs.LBS(0.3 + 0.2 * frame[w], level).rvs(rng=rng).round(2)
+    theta: list[Term] = [lbs.Season("date"), x]
+    if has_zeros := user % 2:
+        frame.loc[rng.random(len(DAYS)) < 0.5 - 0.2 * season, "t"] = 0
+    fit = lbs.fit(frame, "t", theta, [w], time="date", chance=theta if has_zeros else None)
+    return Record(frame.to_csv(index=False), x, w, fit, lbs.improve(fit).fit if improve else None)
+
+
+def analyse(url: str, own: Record) -> float:
+    """Paste the table, build its model, perhaps improve it, and view the checks. In seconds."""
     began = time.perf_counter()
     with connection(url) as socket:
         visitor = Visitor(socket)
         visitor.open("data")
-        cells = {"string_value": frame.to_csv(index=False)}
+        cells = {"string_value": own.cells}
         visitor.send({"Cells copied from a spreadsheet": cells, "Read the pasted table": _CLICK})
         visitor.finish()
         visitor.open("model")
         visitor.send({"Response": {"string_value": "t"}})
-        for label, column in (("level (θ)", x), ("spread and shape (α)", w)):
-            visitor.send({f"Covariates for {label}": {"string_array_value": {"data": [column]}}})
-        visitor.finish()
-        shown = visitor.first_table()
-        assert set(re.findall(r"\b[xw]\d+", shown.to_csv())) == {x, w}, "another user's columns"
-        assert list(shown["Estimate"]) == [text.number(value, 4) for value in expected]
+        for label, terms in (("level (θ)", ["Time of year", own.x]), ("spread and shape (α)", [own.w])):
+            visitor.send({f"Covariates for {label}": {"string_array_value": {"data": terms}}})
+        _expect(visitor, own, own.fit)
+        if own.improved:
+            visitor.send({"Improve this model": _CLICK})
+            visitor.finish()
+            visitor.send({"Accept": _CLICK})
+            _expect(visitor, own, own.improved)
         visitor.open("checks")
         visitor.finish()
-        assert len(visitor.all("plotly_chart")) == 8
+        assert visitor.all("plotly_chart")
     return time.perf_counter() - began
+
+
+def _expect(visitor: Visitor, own: Record, fit: lbs.Fit) -> None:
+    visitor.finish()
+    assert any("-badge[" in words.body for words in visitor.all("markdown")), "no verdict"
+    shown = visitor.table_with("Estimate")
+    assert set(re.findall(r"\b[xw]\d+", shown.to_csv())) == {own.x, own.w}, "another's columns"
+    # A curve or a season is one row, with no estimate.
+    estimates = set(shown["Estimate"][shown["Standard error"] != "–"])
+    expected = {text.number(value, 4) for value in fit.coefficients["estimate"]}
+    assert len(estimates) >= 2 and estimates <= expected, "other numbers"
 
 
 def start_long_simulation(visitor: Visitor) -> None:
@@ -72,7 +112,12 @@ def _rounds(probes: list[Callable[[int], float]], more: Callable[[int], bool]) -
     return times
 
 
+def _megabytes(server: live_app.Server) -> float:
+    return float(psutil.Process(server.pid).memory_info().rss / 1e6)
+
+
 def classroom() -> bool:
+    records = [record(user, improve=user < IMPROVING) for user in range(USERS)]
     with (
         live_app.serve() as server,
         live_app.chromium() as browser,
@@ -91,18 +136,23 @@ def classroom() -> bool:
             "a slider's move to the repainted curve": lambda n: slider.time_move((0.3, 0.8)[n % 2]),
             "the server's reply with the whole page": page_reply,
         }
-        analyse(server.url, USERS)
-        alone = analyse(server.url, USERS + 1)
+        analyse(server.url, record(USERS))
+        alone = [analyse(server.url, record(USERS + 1 + 2 * n, improve=n > 0)) for n in range(2)]
         idle = _rounds([*probes.values()], lambda number: number < _IDLE_ROUNDS)
         start_long_simulation(simulator)
-        users = [pool.submit(analyse, server.url, user) for user in range(USERS)]
+        users = [pool.submit(analyse, server.url, own) for own in records]
         busy = _rounds([*probes.values()], lambda _: not all(user.done() for user in users))
         seconds = [user.result() for user in users]
+        megabytes = _megabytes(server)
         simulator.send()
         assert simulator.all("progress"), "the simulation ended before the users did"
 
-    print(f"{USERS} users got their own numbers, with no error, in {max(seconds):.0f} s.")
-    print(f"One user alone takes {alone:.1f} s.\n")
+    print(
+        f"{USERS} users got their own numbers, with no error. The server held {megabytes:.0f} MB."
+    )
+    groups = {"Without Improve": seconds[IMPROVING:], "With it": seconds[:IMPROVING]}
+    for (name, own), single in zip(groups.items(), alone, strict=True):
+        print(f"{name}: {min(own):.0f} to {max(own):.0f} s, and {single:.1f} s alone.")
     print("| Shapes | Idle | Under load | Slowest | Load ÷ idle, medians |\n" + "| --- " * 5 + "|")
     ratios = []
     for name, calm, loaded in zip(probes, idle, busy, strict=True):
@@ -116,9 +166,9 @@ def memory() -> bool:
     megabytes = {}
     with live_app.serve() as server:
         for count in range(1, ANALYSES + 1):
-            analyse(server.url, count)
-            if count % 25 == 0:
-                megabytes[count] = psutil.Process(server.pid).memory_info().rss / 1e6
+            analyse(server.url, record(count))
+            if count % (ANALYSES // 6) == 0:
+                megabytes[count] = _megabytes(server)
     print("\nServer memory:", ", ".join(f"{mb:.0f} MB after {n}" for n, mb in megabytes.items()))
     return bool(megabytes[ANALYSES] <= (1 + MOST_GROWTH) * megabytes[ANALYSES // 2])
 

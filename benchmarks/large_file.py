@@ -1,8 +1,9 @@
-"""A file of 500,000 rows in Chromium, from upload to checks.
+"""A file of 500,000 rows in Chromium, from upload to its verdict and checks.
 
-Run `python -m benchmarks.large_file`. It needs the test extra and Chromium.
+Run `python -m benchmarks.large_file [picture.png]`. It needs Linux, the test extra and Chromium.
 """
 
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -10,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 from playwright.sync_api import Page, expect
 
 import lbs_core as lbs
@@ -19,9 +19,14 @@ from tests.support.live_app import choose, go_to
 
 ROWS = 500_000
 _PATIENCE_MS = 600_000
-_WATCH_PROGRESS = """() => new MutationObserver(() => {
-    if (document.querySelector('[data-testid="stProgress"]')) window.sawProgress = true;
-}).observe(document.body, { childList: true, subtree: true })"""
+# The longest time for which the page has been at work with no progress bar on show.
+_WATCH = """() => setInterval(() => {
+    const now = performance.now();
+    const isSilent = document.querySelector('[data-test-script-state="running"]')
+        && !document.querySelector('[data-testid="stProgress"]');
+    window.since = isSilent ? window.since || now : 0;
+    if (isSilent) window.longest = Math.max(window.longest, now - window.since);
+}, 50)"""
 
 
 def _table() -> pd.DataFrame:
@@ -37,29 +42,46 @@ def _stages(page: Page, path: Path) -> dict[str, Callable[[], None]]:
         page.locator('input[type="file"]').set_input_files(path)
         page.get_by_text(f"{ROWS:,} rows").first.wait_for()
 
-    def fit() -> None:
+    def finish() -> None:
+        live_app.settle(page)
+        while (bars := page.get_by_test_id("stProgress")).count():
+            expect(bars).to_have_count(0, timeout=_PATIENCE_MS)
+            live_app.settle(page)
+
+    def verdict() -> None:
         go_to(page, "Model")
         choose(page, "Response", "evaporation")
         choose(page, "Covariates for level (θ)", "humidity", "sun")
         choose(page, "Covariates for spread and shape (α)", "sun")
-        expect(page.locator("tbody tr")).to_have_count(5, timeout=_PATIENCE_MS)
+        page.get_by_role("button", name="Improve this model").wait_for()
+
+    def model() -> None:
+        finish()
+        expect(page.locator("tbody tr")).to_have_count(5)
         page.get_by_text("No: one peak").wait_for()
+        for picture in sys.argv[1:]:
+            live_app.screenshot(page, picture)
 
     def checks() -> None:
         go_to(page, "Checks")
-        page.get_by_role("button", name="Simulate the envelopes").click()
-        page.get_by_test_id("stProgress").wait_for()
+        finish()
 
     def envelopes() -> None:
-        go_to(page, "Checks")
-        page.locator(".st-key-envelope-quantile .point").first.wait_for()
+        page.get_by_role("button", name="Simulate the envelopes").click()
+        page.locator(".st-key-envelope-u .point").first.wait_for()
+
+    def improve() -> None:
+        go_to(page, "Model")
+        page.get_by_role("button", name="Improve this model").click()
+        page.get_by_text("Would another column help?").wait_for()
 
     return {
         "Upload to table": upload,
-        "Four choices, to profile intervals": fit,
-        "Residual plots": checks,
-        "Going to Shapes while the envelopes run": lambda: go_to(page, "Shapes"),
-        "The rest of the envelopes": envelopes,
+        "Four choices, to the verdict": verdict,
+        "The rest of the Model page": model,
+        "The Checks page": checks,
+        "Its envelopes": envelopes,
+        "Improve this model": improve,
     }
 
 
@@ -75,17 +97,18 @@ def main() -> None:
         page.set_default_timeout(_PATIENCE_MS)
         page.goto(f"{server.url}/data")
         live_app.settle(page)
-        page.evaluate(_WATCH_PROGRESS)
-        print("| Stage | Time | Progress bar | Server memory |\n" + "| --- " * 4 + "|")
+        page.evaluate(_WATCH)
+        print("| Stage | Time | Longest with no progress bar | Peak memory |\n" + "| --- " * 4 + "|")
         for name, stage in _stages(page, path).items():
-            page.evaluate("window.sawProgress = false")
+            page.evaluate("window.longest = 0")
             began = time.perf_counter()
             stage()
             seconds = time.perf_counter() - began
             expect(page.get_by_text("Something went wrong")).to_have_count(0)
-            bar = "yes" if page.evaluate("window.sawProgress") else "no"
-            megabytes = psutil.Process(server.pid).memory_info().rss / 1e6
-            print(f"| {name} | {seconds:.1f} s | {bar} | {megabytes:.0f} MB |", flush=True)
+            silent = page.evaluate("window.longest") / 1000
+            peak = Path(f"/proc/{server.pid}/status").read_text().partition("VmHWM:")[2].split()[0]
+            cells = name, f"{seconds:.1f} s", f"{silent:.1f} s", f"{int(peak) / 1024:.0f} MB"
+            print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ import pyarrow.csv
 
 from lbs_core.tables import read_table
 from tests.support import live_app
+from tests.support.exports import fixture, members
 from tests.support.files import edited, ods, ods_row, xlsx, zipped
 
 MB = 1024**2
@@ -36,14 +37,19 @@ STATION_OPTIONS: dict[str, Any] = {
 _CHILD = """
 import os, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2 * 1024**3,) * 2)
-from lbs_core import LBSError, read_table
+from pathlib import Path
+from lbs_core import LBSError, read_table as read
+
+if sys.argv[1].endswith(".lbs"):
+    from lbs_ui.export.saved import open_saved
+    read = lambda path: open_saved(path.read_bytes()).dataset
 
 def peak():
     return next(int(s.split()[1]) for s in open("/proc/self/status") if "VmHWM" in s) / 1024
 
 before, began = peak(), sum(os.times()[:4])
 try:
-    outcome = f"{len(read_table(sys.argv[1]).frame):,} rows"
+    outcome = f"{len(read(Path(sys.argv[1])).frame):,} rows"
 except LBSError as error:
     outcome = str(error).split(". ")[0]
 print(f"{sum(os.times()[:4]) - began:5.2f} s {peak() - before:5.0f} MB  {outcome}")
@@ -137,6 +143,13 @@ def _over_limit() -> Iterator[tuple[str, bytes]]:
     )
 
 
+def _junk_saved() -> Iterator[tuple[str, bytes]]:
+    parts = members(fixture("version-1.lbs"))
+    for label, junk in (("zeros", b"\0"), ("empty lines", b"\n"), ("rows", b"1,2\n")):
+        table = junk * (590 * MB // len(junk))
+        yield f"saved analysis, 590 MB of {label}", zipped(parts | {"table.csv": table})
+
+
 def _start(text: bytes, share: float) -> bytes:
     return text[: text.rindex(b"\n", 0, int(share * len(text))) + 1]
 
@@ -168,13 +181,19 @@ def _to_a_server(files: list[Path]) -> None:
     ):
         page = browser.new_page()
         page.goto(f"{server.url}/data")
+        seconds = []
         for file in files:
             live_app.settle(page)
+            began = time.perf_counter()
             page.locator('input[type="file"]').first.set_input_files(file)
-            page.get_by_text(f"“{file.name}” could not be read").wait_for(timeout=120_000)
+            page.get_by_text(f"“{file.name}” could not be").wait_for(timeout=120_000)
+            seconds.append(time.perf_counter() - began)
         live_app.upload(page, "small.csv", b"a,b\n1,2\n")
         page.get_by_text("1 row and 2 columns").wait_for()
-    print(f"One server refused {len(files)} of them in turn, and then read a table.")
+        status = Path(f"/proc/{server.pid}/status").read_text().splitlines()
+    peaks = [" ".join(line.split()) for line in status if line.startswith(("VmPeak", "VmHWM"))]
+    print(f"One server refused {len(files)} of them in turn, and then read a table.", *peaks)
+    print("Seconds, with the upload:", *(f"{each:.1f}" for each in seconds))
 
 
 def main() -> None:
@@ -204,9 +223,10 @@ def main() -> None:
                     _under_cap(f"{label}, {rows:,} rows", make_zip(rows), path)
             print("Over the limits, with the address space capped at 2 GB:")
             files = []
-            for number, (label, content) in enumerate(_over_limit()):
-                files.append(Path(folder) / f"{number}.dat")
-                _under_cap(label, content, files[-1])
+            for suffix, kind in (("dat", _over_limit), ("lbs", _junk_saved)):
+                for label, content in kind():
+                    files.append(Path(folder) / f"{len(files)}.{suffix}")
+                    _under_cap(label, content, files[-1])
             _to_a_server([file for file in files if file.stat().st_size < 200_000_000])
 
 
