@@ -71,7 +71,10 @@ def analyse(url: str, own: Record) -> float:
         visitor.finish()
         visitor.open("model")
         visitor.send({"Response": {"string_value": "t"}})
-        for label, terms in (("level (θ)", ["Time of year", own.x]), ("spread and shape (α)", [own.w])):
+        for label, terms in (
+            ("level (θ)", ["Time of year", own.x]),
+            ("spread and shape (α)", [own.w]),
+        ):
             visitor.send({f"Covariates for {label}": {"string_array_value": {"data": terms}}})
         _expect(visitor, own, own.fit)
         if own.improved:

@@ -98,7 +98,9 @@ def main() -> None:
         page.goto(f"{server.url}/data")
         live_app.settle(page)
         page.evaluate(_WATCH)
-        print("| Stage | Time | Longest with no progress bar | Peak memory |\n" + "| --- " * 4 + "|")
+        print(
+            "| Stage | Time | Longest with no progress bar | Peak memory |\n" + "| --- " * 4 + "|"
+        )
         for name, stage in _stages(page, path).items():
             page.evaluate("window.longest = 0")
             began = time.perf_counter()

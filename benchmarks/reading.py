@@ -186,7 +186,7 @@ def _to_a_server(files: list[Path]) -> None:
             live_app.settle(page)
             began = time.perf_counter()
             page.locator('input[type="file"]').first.set_input_files(file)
-            page.get_by_text(f"“{file.name}” could not be").wait_for(timeout=120_000)
+            page.get_by_text(f"“{file.name}” could not be").wait_for(timeout=60_000)
             seconds.append(time.perf_counter() - began)
         live_app.upload(page, "small.csv", b"a,b\n1,2\n")
         page.get_by_text("1 row and 2 columns").wait_for()

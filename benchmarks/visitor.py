@@ -31,7 +31,7 @@ def connection(url: str) -> ClientConnection:
 class Visitor:
     def __init__(self, socket: ClientConnection) -> None:
         self._socket = socket
-        self._page = ""
+        self._page = self._page_hash = ""
         self._elements: dict[tuple[int, ...], tuple[str, Any]] = {}
         # The parts of the page that ask to be run again and again: its progress bars.
         self._ticking: list[str] = []
@@ -61,7 +61,7 @@ class Visitor:
             for part in (ticking := self._ticking):
                 if self._ticking is ticking:
                     request = BackMsg()
-                    request.rerun_script.page_name = self._page
+                    request.rerun_script.page_script_hash = self._page_hash
                     request.rerun_script.fragment_id = part
                     request.rerun_script.is_auto_rerun = True
                     self._ask(request)
@@ -72,6 +72,8 @@ class Visitor:
             reply = ForwardMsg.FromString(self._socket.recv(_PATIENCE_SECONDS, decode=False))
             if reply.HasField("new_session") and not reply.metadata.run.fragment_ids:
                 self._elements, self._ticking = {}, []
+            elif reply.HasField("navigation"):
+                self._page_hash = reply.navigation.page_script_hash
             elif reply.HasField("auto_rerun") and reply.auto_rerun.fragment_id not in self._ticking:
                 self._ticking.append(reply.auto_rerun.fragment_id)
             elif kind := reply.delta.new_element.WhichOneof("type"):
