@@ -18,6 +18,8 @@ TYPES = {
 }
 _BY_DTYPE_KIND = {"i": "integer", "f": "number", "M": "time"}
 _LONGEST_ROW_BYTES = 1 << 24
+# In one piece. An editor may have left a few.
+_MOST_EMPTY_LINES = 100
 
 
 def describe(frame: pd.DataFrame) -> dict[str, Any]:
@@ -86,6 +88,8 @@ def _whole_rows(pieces: Iterable[bytes]) -> Iterator[bytes]:
         rest += piece
         codes = np.frombuffer(rest, np.uint8)
         ends = (codes == ord("\n")) & ~np.logical_xor.accumulate(codes == ord('"'))
+        if np.count_nonzero(ends[1:] & ends[:-1]) > _MOST_EMPTY_LINES:
+            raise ValueError("lines are empty")
         if ends.any():
             cut = len(rest) - int(ends[::-1].argmax())
             yield rest[:cut]
@@ -105,7 +109,7 @@ def _parsed(rows: bytes, types: Mapping[str, pa.DataType], *, has_header: bool) 
             block_size=len(rows) + 1,
             use_threads=False,
         ),
-        pyarrow.csv.ParseOptions(newlines_in_values=True, ignore_empty_lines=False),
+        pyarrow.csv.ParseOptions(newlines_in_values=True),
         pyarrow.csv.ConvertOptions(
             column_types=types,
             null_values=[""],

@@ -37,7 +37,8 @@ def _uploader(
             return
         take([(file.name, file.getvalue()) for file in files])
         st.session_state[counter] = st.session_state.get(counter, 0) + 1
-        # Streamlit would hold every upload until the visit ends.
+        # Streamlit would hold every upload, in two places, until the visit ends.
+        del st.session_state[widget]
         if context := get_script_run_ctx():
             for file in files:
                 context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
