@@ -6,7 +6,7 @@ import pandas as pd
 
 from lbs_core.checks.assessment import Assessment
 from lbs_core.checks.envelopes import Envelopes
-from lbs_core.checks.findings import Finding, Pattern, Shape, Status
+from lbs_core.checks.findings import LEVEL_GAP, Finding, Pattern, Shape, Status
 from lbs_core.checks.serial import SerialCheck
 from lbs_core.errors import counted, listed
 from lbs_ui.display import text
@@ -120,7 +120,7 @@ def serial(analysis: Analysis) -> Verdict:
     if check.tests["quantile"].isna().all():
         return Verdict("fine", "Too few rows follow one another to tell.")
     if status == "fine":
-        return Verdict(status, f"No clear link between neighbouring rows{order} ({p}).")
+        return Verdict(status, f"No clear link between neighbouring rows{order}.")
     finding = f"The model's misses are related{order}: {_correlation(analysis, check)} ({p})."
     if check.allowed_for:
         return Verdict(status, finding, "The intervals and the other checks allow for that.")
@@ -159,10 +159,9 @@ def _two_places(value: float) -> str:
     return f"{value:.2f}".replace("-", "−")
 
 
-def _sized(found: Finding, size: str, advice: str) -> Verdict:
+def _sized(found: Finding, size: str, advice: str, beside: str = "") -> Verdict:
     finding = f"{size} ({text.p_clause(found.p_value)})."
     if found.status == "remark":
-        beside = " beside how much values vary" * isinstance(found, Pattern)
         advice = f"That is more than chance, but too little to matter{beside}."
     return Verdict(found.status, finding, advice)
 
@@ -203,7 +202,8 @@ def _patterns(analysis: Analysis, envelopes: Envelopes) -> list[Verdict]:
     found = []
     if level.status != "fine":
         size = f"{_where(analysis, level)}, values average {_change(level.size, 'more', 'less')}"
-        found.append(_sized(level, size, "A curve or the other link may mend it."))
+        beside = " beside how much values vary" * (abs(level.size - 1) >= LEVEL_GAP)
+        found.append(_sized(level, size, "A curve or the other link may mend it.", beside))
     if spread.status != "fine":
         size = f"{_where(analysis, spread)}, values scatter {_change(spread.size, 'more', 'less')}"
         found.append(_sized(spread, f"{size} than it allows", "A covariate for α may mend it."))

@@ -92,8 +92,8 @@ def related_rows(analysis: Analysis) -> str:
         return f"The intervals allow for {listed(alike)} being alike."
     about = float(f"{related.effective_rows:.2g}")
     return (
-        f"{listed(alike).capitalize()} are alike, so these {fit.n_obs:,} {rows} tell about as much "
-        f"as {about:,.0f} separate ones. The intervals allow for that."
+        f"{listed(alike).capitalize()} are alike, so the record is worth about {about:,.0f} "
+        f"separate {rows}. The intervals allow for that."
     )
 
 

@@ -95,7 +95,7 @@ def _proposal(analysis: Analysis, found: Improvement) -> None:
     if changes:
         words, figures = st.columns(2, gap="large")
         with words:
-            st.markdown("**These changes forecast better**")
+            st.markdown("**This would forecast better**")
             st.markdown("\n".join(f"- {text.plain(change)}" for change in changes))
         with figures:
             table = verdict.before_and_after(analysis, found.before, found.after)
