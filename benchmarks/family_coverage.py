@@ -41,7 +41,8 @@ class Case:
 
 def trials(case: Case, samples: int, seed: int = 0) -> pd.DataFrame:
     """A row a sample. One that is refused counts as a miss."""
-    rng, found = np.random.default_rng([seed, case.rows]), []
+    rng = np.random.default_rng([seed, case.rows])
+    found: list[dict[str, float]] = []
     truth = [1, -1, case.rho, 0.25, *(_CHANCE if case.zeros else ())]
     options: dict[str, Any] = {"family": case.family, "chance": ["x"] if case.zeros else None}
     if case.censored:
@@ -55,7 +56,7 @@ def trials(case: Case, samples: int, seed: int = 0) -> pd.DataFrame:
             found.append({})
             continue
         row = {
-            number: any(lower <= value <= upper for lower, upper in pieces)
+            f"coefficient {number}": any(lower <= value <= upper for lower, upper in pieces)
             for number, (value, pieces) in enumerate(
                 zip(truth, lbs.intervals(fit)["pieces"], strict=True)
             )

@@ -102,8 +102,8 @@ def all_stations(folder: Path) -> Trial:
     humidity = humidity.dropna(axis=1, how="all").sub(humidity.mean(axis=1), axis=0)
     record = record[record["Estacao"].isin(humidity.columns)]
     months, own = (
-        humidity.index.get_indexer(record["Data"]),
-        humidity.columns.get_indexer(record["Estacao"]),
+        humidity.index.get_indexer(pd.Index(record["Data"])),
+        humidity.columns.get_indexer(pd.Index(record["Estacao"])),
     )
 
     def trial(rng: np.random.Generator) -> lbs.Fit:

@@ -172,7 +172,7 @@ def widening(fit: Fit, confidence_level: float) -> float:
     jackknives = fit._uncertainty.jackknives
     if not jackknives:
         return 1.0
-    inflation = np.array([each.inflation for each in jackknives])
+    inflation = np.array([each.likeness.inflation for each in jackknives])
     spread = Spread(np.sqrt(inflation), np.array([each.groups - 1.0 for each in jackknives]))
     return float(spread.reach(confidence_level).max() / ndtri((1 + confidence_level) / 2)) ** 2
 

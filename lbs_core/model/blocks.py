@@ -11,11 +11,11 @@ import pandas as pd
 
 from lbs_core.errors import counted
 from lbs_core.families.outcome import normal_scores
-from lbs_core.model.deletion import design_shares, linear_moves, moves_without
+from lbs_core.model.deletion import design_shares, design_sums, linear_moves, moves_without
 from lbs_core.model.design import Design
 from lbs_core.model.parts import Parts
 from lbs_core.model.timing import Timing
-from lbs_core.model.uncertainty import STATION_GROUPS, TIME_BLOCKS, Jackknife, Uncertainty
+from lbs_core.model.uncertainty import STATION_GROUPS, TIME_BLOCKS, Jackknife, Likeness, Uncertainty
 from lbs_core.types import Floats, Indices
 
 # Up to this many rows, blocks are used only on a sign of related rows, as they cost width.
@@ -64,11 +64,8 @@ def allow_for_relatedness(
 
     uncertainty, effective, cautions = Uncertainty(parts.covariance_root), float(rows), []
     if used:
-        inflations = {
-            "time": _inflation_in_time(timing, scores),
-            "station": _inflation_in_groups(timing.stations, scores),
-        }
-        uncertainty = _jackknives(parts, groupings, inflations, unsettled)
+        likeness = {by: _likeness(parts, timing, scores, by) for by in groupings}
+        uncertainty = _jackknives(parts, groupings, likeness, unsettled)
         effective = rows / max(1.0, design_effect(parts, uncertainty))
         cautions = _cautions(timing, groupings)
     elif not groupings and timing.station_count == 1 and blocks is not False:
@@ -124,7 +121,7 @@ def _groupings(timing: Timing, stations_modelled: bool) -> dict[str, Indices]:
 
 
 def _jackknives(
-    parts: Parts, groupings: dict[str, Indices], inflations: dict[str, float], unsettled: bool
+    parts: Parts, groupings: dict[str, Indices], likeness: dict[str, Likeness], unsettled: bool
 ) -> Uncertainty:
     steady, alpha = parts.with_chance_corrected(), parts.predictors["alpha"][1]
     holds = unsettled
@@ -150,11 +147,8 @@ def _jackknives(
             along = (
                 independent @ independent[alpha.start] / np.linalg.norm(independent[alpha.start])
             )
-            root = np.column_stack([root, along * np.sqrt(inflations[by])])
-        shares = design_shares(parts, groups)
-        intercepts = [place.start for _, place in parts.predictors.values()]
-        sums = shares[:, :, intercepts].sum(axis=2) if by == "station" else None
-        found.append(Jackknife(root, shares, inflations[by], sums))
+            root = np.column_stack([root, along * np.sqrt(likeness[by].inflation)])
+        found.append(Jackknife(root, design_shares(parts, groups), likeness[by]))
     shared = None
     if len(groupings) == 2:
         shared = linear_moves(parts, groupings["time"] * STATION_GROUPS + groupings["station"]).T
@@ -178,20 +172,16 @@ def _unit_of_alpha(parts: Parts) -> float:
     return float(predictor.link.power * parts.working[place.start]) or 1.0
 
 
-def _inflation_in_time(timing: Timing, scores: Floats) -> float:
-    """That of a first-order autoregression in the totals of each time."""
-    centred = scores - scores.mean()
-    totals = np.bincount(timing.time_numbers, centred)
+def _likeness(parts: Parts, timing: Timing, scores: Floats, by: str) -> Likeness:
+    """From the totals of each time, as a first-order autoregression, or of each station."""
+    sets, centred = timing.time_numbers if by == "time" else timing.stations, scores - scores.mean()
+    totals = np.bincount(sets, centred)
     squares = max(float(totals @ totals), 1e-300)
+    r = max(float(totals[1:] @ totals[:-1]) / squares, 0) if by == "time" else 0
     # Fitted coefficients soak up some of the correlation, and more so in a short record.
-    r = min(max(float(totals[1:] @ totals[:-1]) / squares, 0) * (1 + 4 / totals.size), 0.97)
-    return float(max(1, squares / (centred @ centred) * (1 + r) / (1 - r)))
-
-
-def _inflation_in_groups(groups: Indices, scores: Floats) -> float:
-    centred = scores - scores.mean()
-    totals = np.bincount(groups, centred)
-    return float(max(1, totals @ totals / (centred @ centred)))
+    r = min(r * (1 + 4 / totals.size), 0.97)
+    sums = np.linalg.qr(design_sums(parts, sets), mode="r") if totals.size < sets.size else None
+    return Likeness((1 + r) / (1 - r), squares / float(centred @ centred), sums)
 
 
 def _cautions(timing: Timing, groupings: dict[str, Indices]) -> list[str]:

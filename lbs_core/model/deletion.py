@@ -89,6 +89,17 @@ def design_shares(parts: Parts, groups: Indices) -> Floats:
     return shares
 
 
+def design_sums(parts: Parts, groups: Indices) -> Floats:
+    """Each group's sum of each column of each design, over that design's number of rows."""
+    return np.column_stack(
+        [
+            np.bincount(_own(parts, name, groups), column, groups.max() + 1) / column.size
+            for name, (predictor, _) in parts.predictors.items()
+            for column in predictor.basis.T
+        ]
+    )
+
+
 def _own(parts: Parts, parameter: str, groups: Indices) -> Indices:
     """The groups of the rows that a parameter was fitted to."""
     return groups if parameter == "chance" or not parts.chance else groups[parts.positive]

@@ -36,6 +36,28 @@ class Spread(NamedTuple):
         return np.asarray(2 * (ndtr(ratio) if is_normal else stdtr(self.degrees, ratio)))
 
 
+class Likeness(NamedTuple):
+    """How many times the variance of a mean is that for independent rows, judged from residuals."""
+
+    # From one time resembling the next, and from rows that share a time or a station.
+    serial: float
+    shared: float
+    # A root of the cross-products of each such set's sum of the design's columns, if they share.
+    sums: Floats | None
+
+    @property
+    def inflation(self) -> float:
+        return max(1.0, self.serial * self.shared)
+
+    def factor(self, gradients: Floats) -> Floats:
+        """What a set of rows shares disturbs an estimate only as far as that compares the sets."""
+        if self.sums is None:
+            return np.full(len(gradients), self.inflation)
+        between = _squares(gradients, self.sums.T) / (self.sums[:, 0] ** 2).sum()
+        between /= np.maximum((gradients**2).sum(axis=1), 1e-300)
+        return np.asarray(self.serial * (1 + max(self.shared - 1, 0) * between))
+
+
 @dataclass(frozen=True, eq=False)
 class Jackknife:
     """What leaving out each of G groups of rows does to the working coefficients."""
@@ -44,10 +66,7 @@ class Jackknife:
     root: Floats
     # Each group's share of the design's cross-products: groups by coefficients by coefficients.
     shares: Floats
-    # How many times the variance of a mean is that for independent rows, judged from residuals.
-    inflation: float
-    # For stations: each group's sum of the design's columns, over the number of rows.
-    sums: Floats | None = None
+    likeness: Likeness
 
     @property
     def groups(self) -> int:
@@ -61,12 +80,7 @@ class Jackknife:
 
     def variance(self, gradients: Floats, independent: Floats) -> Floats:
         """Where that cannot be trusted, at least the inflated variance for independent rows."""
-        excess = np.full(len(gradients), self.inflation - 1)
-        if self.sums is not None:
-            # A station's own level disturbs an estimate only as far as that compares stations.
-            between = _squares(gradients, self.sums.T) / (self.sums[:, 0] ** 2).sum()
-            excess *= between / np.maximum((gradients**2).sum(axis=1), 1e-300)
-        floor = np.where(self.is_thin(gradients), (1 + excess) * independent, 0)
+        floor = np.where(self.is_thin(gradients), self.likeness.factor(gradients) * independent, 0)
         return np.maximum(_squares(gradients, self.root), floor)
 
 

@@ -50,12 +50,12 @@ def offer_to_undo(dataset: Dataset, response: str) -> None:
     needed = {response, *input_columns([response], dataset.steps)}
     for step in dataset.steps:
         if isinstance(step, KeepPositive) and step.column not in needed:
-            if _without_filter(dataset, step.column) is None:
+            if (whole := _without_filter(dataset, step.column)) is None:
                 continue
             st.button(
                 text.plain(f"Bring back the rows where {quoted(step.column)} is not above zero"),
-                on_click=lift_filter,
-                args=(step.column,),
+                on_click=state.set_dataset,
+                args=(whole,),
                 help="This response does not need them left out.",
             )
             return

@@ -146,3 +146,19 @@ def test_stations_are_blocks_where_the_chance_compares_them_though_theta_has_the
     for chance, groups in ((["height"], 6), (["site"], 0), ([], 0)):
         fit = lbs.fit(frame, "rain", ["site"], family="gamma", station="site", chance=chance)
         assert fit.relatedness.station_groups == groups
+
+
+def test_weather_that_stations_share_widens_only_what_compares_times():
+    def widths(seed):
+        frame = record(32, 0.3, seed, stations=60)
+        spell = frame["date"].dt.day.isin([2, 3]) & (frame["date"].dt.month == 1)
+        # Both lie within one block, but only the first is the same at every station.
+        noise = np.random.default_rng(seed).normal(size=len(frame))
+        frame = frame.assign(spell=spell, local=spell * noise)
+        fit = lbs.fit(frame, "t", ["x", "spell", "local"], time="date", station="station")
+        blocks, wald = limits(fit)[2:4], limits(fit, "wald")[2:4]
+        return *np.ptp(blocks, axis=1) / np.ptp(wald, axis=1), *(blocks.prod(axis=1) < 0)
+
+    shared, local, *held = np.mean([widths(seed) for seed in range(20)], axis=0)
+    assert shared > 2 * local > 2
+    assert min(held) >= 0.9
