@@ -23,6 +23,8 @@ _CYCLE_WORDS = {
     "direction": ("from the", "link", "with"),
 }
 _COMMON_ZEROS = 0.02
+# Beyond this ratio a cycle's low, such as a month that is always dry, has no size worth quoting.
+_NEXT_TO_NONE = 1000
 _UNSURE_SIZE = "though the record is too short to say how large that swing usually is"
 _UNSETTLED = "the data do not settle what this goes with"
 
@@ -237,10 +239,13 @@ def _cycle(effect: Effect, target: str) -> str:
     at, cycle, joining = _CYCLE_WORDS[effect.kind]
     if not effect.clear:
         return f"no clear {cycle}" + f" {joining} {target}" * bool(target)
+    highest = f"{target} is " * bool(target) + f"highest {at} {effect.end}"
+    if effect.estimate > _NEXT_TO_NONE:
+        return f"{highest}, with next to none {at} {effect.start}"
     times, interval = sizes.factor(effect)
     lowest = effect.start if effect.kind == "season" else f"that {at} {effect.start}"
     size = f" ({interval})" if effect.lower > 1 else f", {_UNSURE_SIZE}"
-    return f"{target} is " * bool(target) + f"highest {at} {effect.end}, {times} {lowest}{size}"
+    return f"{highest}, {times} {lowest}{size}"
 
 
 def _curve(analysis: Analysis, legs: list[Effect], target: str, *, named: bool) -> str:

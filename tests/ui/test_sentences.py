@@ -99,6 +99,14 @@ def test_a_covariate_with_no_link_to_how_often_or_how_much_gets_one_line():
     assert ("How often" in noise, "How often" in cloud) == (False, True)
 
 
+def test_a_season_that_is_always_dry_is_not_given_a_ratio():
+    rng, dates = np.random.default_rng(0), pd.date_range("2000", periods=3650)
+    is_wet = (rng.random(3650) < 0.5) & ~dates.month.isin([5, 6, 7, 8, 9])
+    frame = pd.DataFrame({"date": dates, "rain": lbs.LBS(0.5).rvs(3650, rng=rng) * is_wet})
+    _, (season,) = said(loaded(frame), Settings("rain", (lbs.Season("date"),)))
+    assert "with next to none in July. How often" in season
+
+
 def test_methods_are_drawn_side_by_side_only_for_the_paper_or_on_request(brasilia):
     def legend(table, settings):
         current = analysis.analyse(table, settings)
