@@ -180,7 +180,9 @@ def _likeness(parts: Parts, timing: Timing, scores: Floats, by: str) -> Likeness
     r = max(float(totals[1:] @ totals[:-1]) / squares, 0) if by == "time" else 0
     # Fitted coefficients soak up some of the correlation, and more so in a short record.
     r = min(r * (1 + 4 / totals.size), 0.97)
-    sums = np.linalg.qr(design_sums(parts, sets), mode="r") if totals.size < sets.size else None
+    sums = None
+    if totals.size < sets.size:
+        sums = np.asarray(np.linalg.qr(design_sums(parts, sets), mode="r"))
     return Likeness((1 + r) / (1 - r), squares / float(centred @ centred), sums)
 
 

@@ -45,7 +45,7 @@ def term_choice(dataset: Dataset, term: Term) -> str:
         return label_of(term) + own
     label = dataset.column_label(column_of(term))
     if isinstance(term, lbs.Direction):
-        return f"Circle of {label}"
+        return f"{label}, round the compass"
     return f"Curve in {label}" if isinstance(term, lbs.Curve) else label
 
 
