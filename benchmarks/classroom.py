@@ -112,6 +112,8 @@ def _rounds(probes: list[Callable[[int], float]], more: Callable[[int], bool]) -
             break
         for own, probe in zip(times, probes, strict=True):
             own.append(probe(number))
+        # Without a pause the browser would take a core from the server.
+        time.sleep(0.3)
     return times
 
 

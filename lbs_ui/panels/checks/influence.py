@@ -75,13 +75,10 @@ def _choose(fit_key: str, rows: Iterable[int]) -> None:
 
 
 def _selectable(analysis: Analysis, figure: go.Figure, key: str, alt: str) -> None:
-    # A callback outlives the table, so it must not hold the analysis.
-    fit_key = analysis.key
-
     def take_selection() -> None:
         points = st.session_state[key]["selection"]["points"]
         rows = [int(point["x"]) for point in points if point["curve_number"] == 1]
-        _choose(fit_key, [*_chosen(fit_key), *rows])
+        _choose(analysis.key, [*_chosen(analysis.key), *rows])
 
     widgets.chart(figure, key=key, alt=alt, on_select=take_selection)
 
