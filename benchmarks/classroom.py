@@ -25,7 +25,7 @@ from tests.support import live_app
 USERS, IMPROVING, ANALYSES = 50, 10, 120
 DAYS = pd.date_range("2011-01-01", "2020-12-31")
 MOST_SLOWDOWN = 5
-# Of the memory after half the analyses.
+# From the middle third of the analyses to the last.
 MOST_GROWTH = 0.1
 _IDLE_ROUNDS, _MOST_ROUNDS = 20, 2000
 _CLICK = {"trigger_value": True}
@@ -168,14 +168,15 @@ def classroom() -> bool:
 
 
 def memory() -> bool:
-    megabytes = {}
+    megabytes = []
     with live_app.serve() as server:
-        for count in range(1, ANALYSES + 1):
-            analyse(server.url, record(count))
-            if count % (ANALYSES // 6) == 0:
-                megabytes[count] = _megabytes(server)
-    print("\nServer memory:", ", ".join(f"{mb:.0f} MB after {n}" for n, mb in megabytes.items()))
-    return bool(megabytes[ANALYSES] <= (1 + MOST_GROWTH) * megabytes[ANALYSES // 2])
+        for user in range(ANALYSES):
+            analyse(server.url, record(user))
+            megabytes.append(_megabytes(server))
+    # Single readings swing by a tenth, as ended sessions come and go.
+    thirds = np.reshape(megabytes, (3, -1)).mean(axis=1)
+    print(f"\nMean memory in each third: {thirds.round()} MB. Most: {max(megabytes):.0f} MB.")
+    return bool(thirds[2] <= (1 + MOST_GROWTH) * thirds[1])
 
 
 if __name__ == "__main__":
