@@ -23,7 +23,6 @@ import pyarrow.csv
 
 from lbs_core.tables import read_table
 from tests.support import live_app
-from tests.support.exports import fixture, members
 from tests.support.files import edited, ods, ods_row, xlsx, zipped
 
 MB = 1024**2
@@ -144,7 +143,8 @@ def _over_limit() -> Iterator[tuple[str, bytes]]:
 
 
 def _junk_saved() -> Iterator[tuple[str, bytes]]:
-    parts = members(fixture("version-1.lbs"))
+    with zipfile.ZipFile(live_app.ROOT / "tests/ui/export/fixtures/version-1.lbs") as saved:
+        parts = {name: saved.read(name) for name in saved.namelist()}
     for label, junk in (("zeros", b"\0"), ("empty lines", b"\n"), ("rows", b"1,2\n")):
         table = junk * (590 * MB // len(junk))
         yield f"saved analysis, 590 MB of {label}", zipped(parts | {"table.csv": table})
@@ -222,7 +222,7 @@ def main() -> None:
                 for rows in (475_000, 950_000, 1_900_000):
                     _under_cap(f"{label}, {rows:,} rows", make_zip(rows), path)
             print("Over the limits, with the address space capped at 2 GB:")
-            files = []
+            files: list[Path] = []
             for suffix, kind in (("dat", _over_limit), ("lbs", _junk_saved)):
                 for label, content in kind():
                     files.append(Path(folder) / f"{len(files)}.{suffix}")
