@@ -22,7 +22,7 @@ from lbs_core.model.terms import Term
 from lbs_ui.display import text
 from tests.support import live_app
 
-USERS, IMPROVING, ANALYSES = 50, 10, 120
+USERS, IMPROVING, ANALYSES = 50, 10, 210
 DAYS = pd.date_range("2011-01-01", "2020-12-31")
 MOST_SLOWDOWN = 5
 # From the middle third of the analyses to the last.

@@ -9,6 +9,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from lbs_ui.runtime import jobs
 
+# A component's events have a widget of their own, which is never listed as drawn.
+_COMPANION = "$$STREAMLIT_INTERNAL_KEY"
+
 
 def forget_absent_widgets() -> None:
     """Call once the whole page is drawn. Values that widgets persist are not touched."""
@@ -20,4 +23,5 @@ def forget_absent_widgets() -> None:
             # Those of a later run are not absent.
             jobs.end_if_superseded()
             for widget in absent:
-                known.pop(widget, None)
+                if not widget.startswith(_COMPANION):
+                    known.pop(widget, None)

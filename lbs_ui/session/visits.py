@@ -16,7 +16,8 @@ from lbs_ui.session.state import Work
 JOB_SECONDS = 30
 KEPT_HOURS = 24
 MOST_BYTES = 1_000_000_000
-MOST_KEPT = 500
+# Two large classes.
+MOST_KEPT = 100
 
 
 @dataclass(eq=False)
