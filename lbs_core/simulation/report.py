@@ -101,8 +101,8 @@ def _agreement(table: pd.DataFrame) -> str:
         for rows in targets.values()
         for _, row in rows[~rows["met"]].iterrows()
     ]
-    heading = ["Setting", "n", "Figure outside its target", "Ours (paper)", "Monte Carlo error"]
-    tables = [_table(["Target", "Cells that meet it"], counts), _table(heading, missed)]
+    heading = ["Setting", "n", "Where a claim fails", "Ours (paper)", "Monte Carlo error"]
+    tables = [_table(["Claim", "Cells where it holds"], counts), _table(heading, missed)]
     return "\n\n".join(tables if missed else tables[:1])
 
 
