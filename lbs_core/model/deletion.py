@@ -1,5 +1,7 @@
 """What leaving out each of several groups of rows does to a fit."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from lbs_core.families.regression import Regression
@@ -70,12 +72,8 @@ def linear_moves(parts: Parts, groups: Indices) -> Floats:
         slopes["chance"] = (parts.readings > 0) - parts.chance.logistic.chances(
             parts.chance.working
         )
-    scores = [
-        np.bincount(_own(parts, name, groups), slopes[name] * column, groups.max() + 1)
-        for name, (predictor, _) in parts.predictors.items()
-        for column in predictor.basis.T
-    ]
-    return np.asarray(-np.column_stack(scores) @ parts.covariance_root @ parts.covariance_root.T)
+    scores = _column_sums(parts, groups, slopes)
+    return np.asarray(-scores @ parts.covariance_root @ parts.covariance_root.T)
 
 
 def design_shares(parts: Parts, groups: Indices) -> Floats:
@@ -91,13 +89,17 @@ def design_shares(parts: Parts, groups: Indices) -> Floats:
 
 def design_sums(parts: Parts, groups: Indices) -> Floats:
     """Each group's sum of each column of each design, over that design's number of rows."""
-    return np.column_stack(
-        [
-            np.bincount(_own(parts, name, groups), column, groups.max() + 1) / column.size
-            for name, (predictor, _) in parts.predictors.items()
-            for column in predictor.basis.T
-        ]
-    )
+    shares = {name: 1 / len(predictor.basis) for name, (predictor, _) in parts.predictors.items()}
+    return _column_sums(parts, groups, shares)
+
+
+def _column_sums(parts: Parts, groups: Indices, weights: Mapping[str, Floats | float]) -> Floats:
+    """Groups by coefficients: the designs' columns, summed with each parameter's row weights."""
+    sums = []
+    for name, (predictor, _) in parts.predictors.items():
+        own, count = _own(parts, name, groups), groups.max() + 1
+        sums += [np.bincount(own, weights[name] * column, count) for column in predictor.basis.T]
+    return np.column_stack(sums)
 
 
 def _own(parts: Parts, parameter: str, groups: Indices) -> Indices:
