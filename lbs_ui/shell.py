@@ -10,7 +10,7 @@ from lbs_core import LBSError
 from lbs_core.interruption import interruptible
 from lbs_core.tables.limits import MAX_BYTES
 from lbs_ui import assets, paths
-from lbs_ui.display import text
+from lbs_ui.display import failures
 from lbs_ui.runtime import cache, jobs, leftovers, turns
 from lbs_ui.session import reloading, state
 
@@ -64,12 +64,7 @@ try:
         current.run()
     reloading.cover_new_work()
     leftovers.forget_absent_widgets()
-except LBSError as error:
-    st.error(text.plain(str(error)), icon=":material/error:")
-except Exception:
-    logging.getLogger("lbs_ui").exception("The %s page failed", current.title)
-    st.error(
-        "Something went wrong in the app itself. Your data and settings are kept: undo your last "
-        "change or open another page. The details are in the window that started the app.",
-        icon=":material/error:",
-    )
+except Exception as error:
+    if not isinstance(error, LBSError):
+        logging.getLogger("lbs_ui").exception("The %s page failed", current.title)
+    failures.explain(error)

@@ -29,20 +29,27 @@ def _uploader(
     counter = f"{key} taken"
     widget = f"{key} {st.session_state.get(counter, 0)}"
 
+    def waiting() -> list[UploadedFile]:
+        # A click that follows at once still names an uploader, or files, already dealt with.
+        given = st.session_state.get(widget)
+        files = given if isinstance(given, list) else [given]
+        return [file for file in files if isinstance(file, UploadedFile)]
+
     def hand_over() -> None:
-        given = st.session_state[widget]
-        # A click that follows at once still names the files, which have been taken.
-        files = [file for file in (given if several else [given]) if isinstance(file, UploadedFile)]
-        if not files:
+        if not (files := waiting()):
             return
         take([(file.name, file.getvalue()) for file in files])
         st.session_state[counter] = st.session_state.get(counter, 0) + 1
         # Streamlit would hold every upload, in two places, until the visit ends.
-        del st.session_state[widget]
         if context := get_script_run_ctx():
             for file in files:
                 context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+        del st.session_state[widget]
 
     st.file_uploader(
         label, accept_multiple_files=several, key=widget, on_change=hand_over, help=help
     )
+    # A click can cut a callback short, and Streamlit does not call it again.
+    if waiting():
+        hand_over()
+        st.rerun()
