@@ -66,13 +66,35 @@ class Combining:
             values = values.copy()
             values[rows.loc[rows["repeat"], "position"]] = np.nan
             placed = self._periods.place(values)
-        if placed.intervals:
-            sizes = listed(map(_duration, placed.intervals))
-            self.notes.append(
-                f"The time between rows changes ({sizes}). Each value counts for the time that it "
-                "covers."
-            )
+        self._tell_intervals(column, placed.rows, adding=adding)
         return placed
+
+    def _tell_intervals(self, column: str, rows: pd.DataFrame, *, adding: bool) -> None:
+        """Rows lost evenly, or just at a change, have the very times of a complete record."""
+        changes = rows[rows["changed"] & ~rows["repeat"]]
+        if len(changes):
+            times = self._frame[self._step.time].iloc[changes["position"]]
+            each = (
+                f"to {_duration(size)} at {time:%Y-%m-%d %H:%M}"
+                for size, time in zip(changes["interval"], times, strict=True)
+            )
+            self.notes.append(
+                f"The time between rows changes {listed(each, most=3)}. Each value counts for the "
+                "time that it covers."
+            )
+        if not adding:
+            return
+        if sizes := sorted(set(rows["interval"].unique()) - {0}):
+            self.notes.append(
+                f"Sums take each value to cover {' or '.join(map(_duration, sizes))}"
+                + (", and assume that no row was lost just at a change." if len(changes) else ".")
+            )
+        elif len(rows) and not rows["measured"].any():
+            self.notes.append(
+                f"The values of {quoted(column)} are too few or too scattered to show what time "
+                "each covers, so its sums are missing. If each is a day's amount, write the dates "
+                "without the time of day."
+            )
 
     def _complete(self, column: str, rows: pd.DataFrame, part: str, required: float) -> Mask:
         enough = self._periods.share(rows, part) >= required - 1e-9

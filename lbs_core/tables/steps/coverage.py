@@ -3,7 +3,7 @@
 Values come by the clock (a logger, an airport), at an observer's visits, or once a month.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,7 +39,8 @@ class Coverage:
     burst: Mask | bool = False
     running: bool = False  # whether the extra values are plainly running totals
     clockwork_gaps: bool = False  # whether the same hours are missing nearly every day
-    intervals: tuple[int, ...] = ()  # in seconds, if values come by the clock
+    interval: Whole | int = 0  # the seconds that a routine value covers; 0 if that is not fixed
+    changed: Mask | bool = False  # whether its interval is another than that of the value before
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,10 @@ class Timeline:
         """The coverage of a column that has `values` at the positions `where`."""
         clock = self.clock[where]
         if visits := self._visits(clock, values):
-            return by_visits(clock // DAY, clock % DAY, visits)
+            cover = by_visits(clock // DAY, clock % DAY, visits)
+            if _return_daily(clock[~cover.extra], visits):
+                return replace(cover, interval=DAY if visits == 1 else 0)
+            return replace(cover, measured=np.zeros(len(clock)))
         schedule = self.schedule
         if (
             not schedule.settled
@@ -107,6 +111,15 @@ class Timeline:
         return visits if fixed_hours or visits == 1 else 0
 
 
+def _return_daily(clock: Whole, visits: int) -> bool:
+    """Whether values come at the same hours the next day, unlike those that outages leave."""
+    days = clock // DAY
+    slack = 4 * HOUR // visits if len(clock) >= _DAYS_TO_SHOW_A_ROUTINE else HOUR // 2
+    due = clock[np.isin(days + 1, days)] + DAY
+    earliest, latest = np.searchsorted(np.sort(clock), [due - slack, due + slack + 1])
+    return bool((latest > earliest).sum() > 0.6 * len(due))
+
+
 def _really_daily(starts: Whole, counts: Whole, values: Floats) -> bool:
     """Whether days with two values are the exception, however many, in a daily record."""
     single, pairs = counts == 1, starts[counts == 2]
@@ -143,7 +156,7 @@ def _by_the_clock(schedule: Schedule, where: Whole, clock: Whole, values: Floats
     routine = schedule.routine[where]
     day = np.unique(clock // DAY, return_inverse=True)[1]
     measured = np.zeros(len(where))
-    if routine.any():
+    if routine.any() and schedule.shown:
         measured[routine] = _routine_cover(schedule, where[routine], clock[routine], day[routine])
     weight = _held_for(times, interval) / DAY
     weight = np.where(_observed_days(where, clock, day)[day], 1 / np.bincount(day)[day], weight)
@@ -163,7 +176,8 @@ def _by_the_clock(schedule: Schedule, where: Whole, clock: Whole, values: Floats
         burst & ~routine,
         running=_keep_rising(change, within, within & ~routine[1:]),
         clockwork_gaps=_gaps_follow_the_clock(clock[routine], interval[routine]),
-        intervals=tuple(np.unique(interval).tolist()),
+        interval=interval * schedule.shown,
+        changed=np.diff(interval, prepend=interval[0]) != 0,
     )
 
 

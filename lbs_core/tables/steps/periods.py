@@ -31,7 +31,6 @@ class Placed:
 
     rows: pd.DataFrame
     clockwork_gaps: bool
-    intervals: tuple[int, ...]
 
 
 class Periods:
@@ -106,17 +105,15 @@ class Periods:
                 "month": self._month[known],
                 "repeat": firsts[which] != np.arange(len(known)),
                 "sharing": sharing[which],
-                **{name: spread(name, bool) for name in ("extra", "burst", "running")},
+                **{name: spread(name, bool) for name in ("extra", "burst", "running", "changed")},
+                "interval": spread("interval", int),
                 **{
                     name: spread(name, float) / sharing[which]
                     for name in ("weight", "sampled", "measured")
                 },
             }
         )
-        changed = {size for c in covers if len(c.intervals) > 1 for size in c.intervals}
-        return Placed(
-            rows[rows["group"] >= 0], any(c.clockwork_gaps for c in covers), tuple(sorted(changed))
-        )
+        return Placed(rows[rows["group"] >= 0], any(c.clockwork_gaps for c in covers))
 
     def _covers(self, moments: Whole, values: Floats) -> Iterator[Coverage]:
         edges = np.searchsorted(moments, [start for start, _ in self._timelines[1:]])

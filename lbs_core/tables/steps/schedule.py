@@ -27,6 +27,7 @@ class Schedule:
     follows: Mask  # whether it is routine, with no routine row lacking just before it
     due: Whole  # the latest time of the routine row that closes its interval
     settled: bool  # whether most rows lie in stretches of one steady interval
+    shown: bool  # whether the interval is more than the chance spacing of a few rows
 
 
 def find_schedule(times: Whole, least: int = 0) -> Schedule:
@@ -39,7 +40,7 @@ def find_schedule(times: Whole, least: int = 0) -> Schedule:
     first, last = runs(even, _RUN)
     first, last = (ends[(even[first] >= least) & (even[first] <= DAY)] for ends in (first, last))
     lasting = _lasting(times, even[first], first, last)
-    settled = False
+    settled, shown = False, True
     if lasting.any():
         first, last = first[lasting], last[lasting]
         sizes = even[first]
@@ -47,6 +48,7 @@ def find_schedule(times: Whole, least: int = 0) -> Schedule:
         settled = bool((last - first).sum() + between.sum() >= len(steps) / 2)
     else:
         size, anchor = _likeliest(times, even, first)
+        shown = size in even[first] or bool(DAY % size == 0 and (even == size).mean() > 0.5)
         first = last = np.array([anchor])
         sizes = np.array([size])
 
@@ -73,7 +75,7 @@ def find_schedule(times: Whole, least: int = 0) -> Schedule:
     for end in (kept[:-1], kept[1:]):
         follows[kept[1:]] |= abs(np.diff(times[kept]) - interval[end]) <= 2 * tolerance[end]
     due = times + -late[0] % interval + tolerance
-    return Schedule(times, interval, routine, follows, due, settled)
+    return Schedule(times, interval, routine, follows, due, settled, shown)
 
 
 def runs(steps: Whole, least: int) -> tuple[Whole, Whole]:

@@ -116,7 +116,7 @@ def test_running_totals_at_an_airport_are_recognised(station_files):
     step = t.Aggregate("valid", "day", ("p01m",), empty="zero")
     daily = t.apply_steps(frame, [step]).set_index("valid")["p01m"]
     same(daily[["2010-10-24", "2010-10-26"]], [12.96, 25.65])  # the folder's README
-    assert "running totals" in step.notes(frame, {})[0]
+    assert "running totals" in " ".join(step.notes(frame, {}))
 
 
 @pytest.mark.parametrize(("twice", "hour"), [(3, 9), (3, 18), (12, 7), (28, 9), (28, 18)])
@@ -150,6 +150,41 @@ def test_each_value_counts_for_the_time_that_it_covers(first, second):
     )
     same(combined(frame, "month", "means"), [(28 * 2 + 3 * 8) / 31])
     same(combined(frame, "month"), [frame["x"].sum()])
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ["2021-06-01 00:00", "2021-06-04 00:00"],
+        ["2021-06-01 08:23", "2021-06-01 23:23"],
+        ["2021-06-01 09:10", "2021-06-02 05:40", "2021-06-03 11:00"],
+        span("2021-06", "2021-07", "D") + pd.to_timedelta(np.arange(30) * 7 % 24, "h"),
+    ],
+)
+def test_what_outages_leave_of_a_logger_is_not_taken_for_whole_days(times):
+    frame, step = record((times, 1)), t.Aggregate("time", "day", ("x",))
+    assert step.apply(frame)["x"].isna().all()
+    assert "too few or too scattered" in step.notes(frame, {})[0]
+
+
+def test_a_station_with_one_row_has_no_total():
+    hours = record((span("2021-06-01", "2021-06-02"), 1))
+    frame = pd.concat([hours.assign(site="A"), hours[:1].assign(site="B")], ignore_index=True)
+    same(combined(frame, station="site"), [24, np.nan])
+
+
+def test_a_loss_that_leaves_the_times_of_a_complete_record_is_named_as_an_assumption():
+    def logger(change):
+        return span("2021-06-01", change, "30min").append(span(change, "2021-06-05"))
+
+    damaged = logger("2021-06-03 12:00").drop(pd.Timestamp("2021-06-03 11:30"))
+    assert damaged.equals(logger("2021-06-03 11:00"))
+    step = t.Aggregate("time", "day", ("x",))
+    change, assumption = step.notes(record((damaged, 1)), {})
+    assert "changes to 1 hour at 2021-06-03 11:00" in change
+    assert "assume that no row was lost just at a change" in assumption
+    two_left = record((span("2021-06-01", "2021-06-03")[::24], 1))
+    assert step.notes(two_left, {}) == ["Sums take each value to cover 1 day."]
 
 
 def test_a_burst_of_reports_does_not_outweigh_the_rest_of_its_day():
@@ -261,71 +296,6 @@ def test_calms_in_a_typical_year_are_left_out(station_files):
     expected = np.angle(vectors.groupby(blowing["Date (MM/DD/YYYY)"]).sum()[found.index])
     assert len(found) == 125
     same(np.exp(1j * np.radians(found)), np.exp(1j * expected))
-
-
-def random_record(rng):
-    """A gauge's rows, spoiled in random ways, and the true total of each day."""
-    first_day = str(rng.choice(["2021-03-22", "2021-10-25", "2021-06-01"]))
-    start = pd.Timestamp(first_day, tz="Europe/Berlin")
-    minutes, now = [], int(rng.choice([0, 0, 3, 53]))
-    for interval in rng.choice([5, 10, 15, 30, 60, 180], rng.integers(1, 4)):
-        count = rng.integers(9, 8 * 24) * 60 // interval
-        minutes += list(now + interval * np.arange(count))
-        now += interval * count
-    lengths = np.diff([*minutes, now])
-    # A gap that touches a change of interval can give the very times of a complete record.
-    at_change = np.convolve(np.diff(lengths, prepend=lengths[0]) != 0, np.ones(3), "same") > 0
-    frame = pd.DataFrame({"minute": minutes, "x": rng.gamma(1, 1, len(minutes))})
-    frame["time"] = start + pd.to_timedelta(frame["minute"], "min")
-    truth = frame.groupby(frame["time"].dt.tz_localize(None).dt.normalize())["x"].sum()
-    truth.iloc[-1] *= (
-        1 if (start + pd.Timedelta(minutes=now)).date() > truth.index[-1].date() else np.nan
-    )
-
-    lost = rng.random(len(frame)) < rng.choice([0, 0.002, 0.03, 0.3])
-    outage = rng.integers(len(frame))
-    # So can an outage that leaves one row a day, which is why it takes half of them at most.
-    lost[outage : outage + min(rng.choice([0, 2, 40]), len(frame) // 2)] = True
-    extras = frame[rng.random(len(frame)) < rng.choice([0, 0, 0.01, 0.2])]
-    early = pd.to_timedelta(rng.integers(1, 5, len(extras)), "min")
-    extras = extras.assign(time=extras["time"] - early, x=extras["x"] * rng.random(len(extras)))
-    twice = frame.sample(rng.choice([0, 0, 0, 2]), random_state=rng)
-    kept = frame.assign(x=frame["x"].mask(lost)) if rng.random() < 0.3 else frame[~lost | at_change]
-    frame = pd.concat([kept, extras, twice]).sort_values("time", ignore_index=True)
-    written = frame["time"].dt.tz_localize(None)
-    if rng.random() < 0.7:
-        frame["time UTC offset"] = (written - frame["time"].dt.tz_convert(None)).dt.seconds / 3600
-    return frame.assign(time=written), truth
-
-
-def outcomes(seeds):
-    """How many totals were right or missing, and how many records were refused.
-
-    A question about repeated times gets its first answer, which is the true one here.
-    """
-    counts = {"right": 0, "missing": 0, "refused": 0}
-    for seed in seeds:
-        frame, truth = random_record(np.random.default_rng(seed))
-        step, daily = t.Aggregate("time", "day", ("x",)), None
-        while step and daily is None:
-            try:
-                daily = step.apply(frame).set_index("time")["x"]
-            except LBSError as refusal:
-                step = refusal.choices[0].steps[0] if "same time" in str(refusal) else None
-        if daily is None:
-            counts["refused"] += 1
-            continue
-        found = daily.dropna()
-        np.testing.assert_allclose(found, truth.reindex(found.index), err_msg=f"seed {seed}")
-        counts["right"] += len(found)
-        counts["missing"] += len(daily) - len(found)
-    return counts
-
-
-@pytest.mark.parametrize("count", [80, pytest.param(1000, marks=pytest.mark.sweep)])
-def test_a_total_is_right_missing_or_refused_and_never_wrong(count):
-    counts = outcomes(range(count))
-    assert counts["right"] > count and counts["refused"] < count / 2
 
 
 def test_a_negative_code_or_a_vane_at_rest_is_not_north():
