@@ -12,7 +12,7 @@ from lbs_core.model.covariates import Category, Covariate, Slope, learn, levels_
 from lbs_core.model.terms import Direction, Shaped, Term, column_of
 from lbs_core.solver.links import link_named
 from lbs_core.solver.predictor import Predictor, standardise, triangle_of
-from lbs_core.tables.steps.directions import in_tens, is_code
+from lbs_core.tables.steps.directions import is_code, other_units
 from lbs_core.types import Floats
 
 INTERCEPT = "(Intercept)"
@@ -119,10 +119,11 @@ def direction_warnings(terms: Iterable[Term], data: pd.DataFrame) -> list[str]:
                 f"{name} is negative in {counted(negative, 'row')}, which count as degrees west of "
                 "north. If that is a code for a calm or a missing reading, mark it as missing."
             )
-        if in_tens(pd.Series(degrees)):
+        if units := other_units(pd.Series(degrees)):
+            factors = " or ".join(f"{factor:g}" for factor in units.values())
             warnings.append(
-                f"{name} runs from 0 to 36 only, and is taken as degrees. If it is in tens of "
-                "degrees, its effect is wrong: multiply it by 10 first."
+                f"{name} has only small numbers, and is taken as degrees. If it is in "
+                f"{' or '.join(units)}, its effect is wrong: multiply it by {factors} first."
             )
     return warnings
 

@@ -1,5 +1,6 @@
 """The way in: from a path or bytes to a table, with the steps that it calls for."""
 
+import inspect
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lbs_core.errors import LBSError, quoted
-from lbs_core.tables import limits
+from lbs_core.tables import first_release, limits
 from lbs_core.tables.reading.several import read_files
 from lbs_core.tables.reading.unpacking import pack, unpack
 from lbs_core.tables.steps.suggestions import suggest_steps
@@ -54,7 +55,8 @@ def read_table(
     - `column_types`: "number", "text" or "date" by column name.
     - "keep" or "skip": `flags` beside numbers, as columns of their own; a sheet's `hidden_rows`;
       and rows on `impossible_dates`, such as 30 February.
-    - `combine`: "stack" or "join", for files that could go end to end or side by side.
+    - `combine`: "stack" or "join", for files that could go end to end or side by side; "stations"
+      for end to end, with a column that tells their stations apart.
 
     Returns a `Table`: its `frame`, with the `notes` and `warnings` of what was guessed or changed,
     and the `suggested_steps` that make a dated series of months or days across the top.
@@ -82,8 +84,11 @@ def read_table(
         impossible_dates=impossible_dates,
         combine=combine,
     )
+    is_released_script = first_release.wrote_the_caller(inspect.currentframe())
     try:
-        return _read(_load(source), options, progress or (lambda done, total: None))
+        return _read(
+            _load(source), options, progress or (lambda done, total: None), is_released_script
+        )
     except MemoryError as error:
         what = quoted(name) if name else "The file"
         raise limits.too_large(f"{what} could not be read, for lack of memory.") from error
@@ -93,11 +98,13 @@ def read_table(
         raise
 
 
-def _read(data: bytes, options: Options, progress: Progress) -> Table:
+def _read(data: bytes, options: Options, progress: Progress, is_released_script: bool) -> Table:
     account = Account()
     progress(0, 100)
-    unpacked = unpack(data, options.member, account)
+    unpacked = unpack(data, options.member, account, largest_only=is_released_script)
     table = read_files(unpacked, options, account, progress)
+    if is_released_script:
+        table = first_release.with_short_names(table)
     progress(100, 100)
     return replace(table, members=unpacked.members, suggested_steps=suggest_steps(table.frame))
 

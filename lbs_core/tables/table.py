@@ -13,7 +13,11 @@ DECIMAL_MARKS = {".": "point", ",": "comma"}
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 COLUMN_TYPES = ("number", "text", "date")
 KEEP_OR_SKIP = ("keep", "skip")
-COMBINATIONS = {"stack": "end to end", "join": "side by side, on the date"}
+COMBINATIONS = {
+    "stack": "end to end",
+    "stations": "end to end, as different stations",
+    "join": "side by side, on the date",
+}
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,11 @@ def has_date_name(name: str) -> bool:
     return bool(_DATE_NAME.search(plain(name)))
 
 
+def has_place_name(name: str) -> bool:
+    """Whether it is called latitude, longitude or height, or the like."""
+    return bool(re.match(r"lat|lon|alt|elev", plain(name)))
+
+
 def bare_name(name: str) -> str:
     """A name as `DATE_PARTS` lists it: "hora" for "Hora (UTC)"."""
     return re.sub(r"\s*[(\[].*|[ _](?:utc|lst|local|medicao)$|^local_", "", plain(name))

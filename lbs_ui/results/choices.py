@@ -9,7 +9,7 @@ from lbs_core.model.columns import is_number
 from lbs_core.model.covariates import learn
 from lbs_core.model.piles import Pile, piles
 from lbs_core.model.terms import Term
-from lbs_core.tables.steps.directions import in_tens, looks_like_direction
+from lbs_core.tables.steps.directions import looks_like_direction, other_units
 from lbs_core.tables.vocabulary import date_part
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import cache
@@ -88,7 +88,7 @@ def _covariates(dataset: Dataset) -> Iterator[Term]:
 def _is_direction(dataset: Dataset, column: str) -> bool:
     values = dataset.frame[column]
     named = looks_like_direction(dataset.frame, column, dataset.quantity(column).name)
-    return named and not (is_number(values) and in_tens(values))
+    return named and not (is_number(values) and other_units(values))
 
 
 def _can_be_learnt(term: Term, values: pd.Series) -> bool:

@@ -33,7 +33,7 @@ class _Overlap:
         )
 
 
-def append(parts: Sequence[Part], account: Account) -> Part:
+def append(parts: Sequence[Part], account: Account, *, as_stations: bool = False) -> Part:
     """Shared rows count once. Files of different stations get a column that says which."""
     if len(parts) == 1:
         return parts[0]
@@ -57,7 +57,9 @@ def append(parts: Sequence[Part], account: Account) -> Part:
     overlap = _overlap(frame, dating, source) if dating else None
     stations, label = [part.stated_station for part in parts], free_name("file", set(names))
     is_one = overlap and not overlap.is_another_series(source) and not _differ(stations)
-    for labels in () if is_one else _namings(parts, stations if dating else None):
+    for labels in (
+        () if is_one and not as_stations else _namings(parts, stations if dating else None)
+    ):
         frame[label] = pd.array(labels, "str").take(source)
         overlap = _overlap(frame, [*dating, label], source) if dating else None
         if overlap and not overlap.is_another_series(source):

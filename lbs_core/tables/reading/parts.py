@@ -19,11 +19,13 @@ from lbs_core.tables.roles import (
     station_column,
 )
 from lbs_core.tables.table import Table
-from lbs_core.tables.vocabulary import words
+from lbs_core.tables.vocabulary import MONTHS, has_place_name, words, words_in
 
 # Names that say nothing of what a column holds.
 NAMELESS = words("value values valor valeur wert waarde val")
 _ABOUT_THE_FILE = re.compile(r"(?i)file")
+# Words by which two downloads of one record differ.
+_PASSING = words("part copy old new mon tue wed thu fri sat sun am pm") | set(MONTHS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +49,37 @@ class Part:
     def station(self) -> str | None:
         return station_column(self.frame)
 
+    @property
+    def _lines_above(self) -> tuple[str, ...]:
+        return self.table.raw_lines[: max((self.table.used.header_line or 0) - 1, 0)]
+
+    @cached_property
+    def clues(self) -> dict[str, frozenset[str]]:
+        """What may tell whose record this is, by where it stands."""
+        name = words_in(re.sub(r"\.\w+$", "", self.undated_name))
+        is_numbered = any(map(has_station_name, name))
+        above = [
+            word
+            for line in self._lines_above
+            for word in words_in(self._undated(line))
+            if not word.isdecimal() or any(map(has_place_name, words_in(line)))
+        ]
+        fixed = [
+            str(self.frame[column].dropna().iloc[0])
+            for column, role in self.roles.items()
+            if role == "constant" and (has_place_name(column) or self.frame[column].dtype == "str")
+        ]
+        found = {
+            "names": [word for word in name if is_numbered or not re.fullmatch(r"\d\d?", word)],
+            "lines above the tables": above,
+            "columns that never vary": fixed,
+        }
+        return {where: frozenset(own) - _PASSING for where, own in found.items()}
+
     @cached_property
     def stated_station(self) -> str:
         """What a line above the table gives as the station, as in "Station: Oxford". Else empty."""
-        above = self.table.raw_lines[: max((self.table.used.header_line or 0) - 1, 0)]
-        for line in above:
+        for line in self._lines_above:
             key, value, *_ = [*re.split(r"\s*[:=;,\t]+\s*", line.replace('"', "").strip()), ""]
             if value and has_station_name(key) and not _ABOUT_THE_FILE.search(key):
                 return self._undated(value).strip()

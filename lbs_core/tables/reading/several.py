@@ -12,6 +12,7 @@ from lbs_core.tables.reading.joining import join, obstacle
 from lbs_core.tables.reading.parts import NAMELESS, Part
 from lbs_core.tables.reading.reader import read_file, stage
 from lbs_core.tables.reading.unpacking import File, Unpacked
+from lbs_core.tables.roles import has_station_name
 from lbs_core.tables.table import Account, AmbiguityError, Options, Question, Table
 from lbs_core.tables.vocabulary import plain
 from lbs_core.types import Progress
@@ -37,10 +38,11 @@ def read_files(unpacked: Unpacked, options: Options, account: Account, progress:
     series: dict[Part, Account] = {}
     for group in _groups(parts, options.combine):
         told = Account()
-        series[appended := append(group, told)] = told
-        if not options.combine and len(group) > 1 and _may_be_variables(appended, group):
-            told.questions.append(_STATIONS_OR_VARIABLES)
-    base = max(series, key=lambda part: (bool(part.measurements), part.frame.size))
+        series[appended := append(group, told, as_stations=options.combine == "stations")] = told
+        if not options.combine and len(group) > 1 and (question := _doubt(appended, group)):
+            told.questions.append(question)
+    sizes = {file.name: len(file.data) for file in files}
+    base = max(series, key=lambda p: (bool(p.measurements), sum(sizes[name] for name in p.files)))
     for part in list(series):
         if part is not base and (reason := obstacle(base, part)):
             left[part.title] = reason
@@ -71,6 +73,23 @@ _STATIONS_OR_VARIABLES = Question(
     "The files have the same columns and the same dates. So far they are taken as stations.",
     {"stack": "stations, end to end", "join": "variables, side by side"},
 )
+
+
+def _doubt(appended: Part, group: Sequence[Part]) -> Question | None:
+    """Whether files that went end to end may be something else than they were taken for."""
+    if _may_be_variables(appended, group):
+        return _STATIONS_OR_VARIABLES
+    if any(map(has_station_name, appended.frame)) or all(part.stated_station for part in group):
+        return None
+    differing = [at for at in group[0].clues if len({part.clues[at] for part in group}) > 1]
+    if not differing:
+        return None
+    return Question(
+        "combine",
+        f"The files name no station, and were taken as one record. But their {listed(differing)} "
+        "differ, so they may be from different stations.",
+        {"stack": "one station's record", "stations": "different stations"},
+    )
 
 
 def _may_be_variables(appended: Part, group: Sequence[Part]) -> bool:

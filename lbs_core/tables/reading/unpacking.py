@@ -81,9 +81,11 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
     return zipfile.ZipFile(io.BytesIO(data))
 
 
-def unpack(data: bytes, member: str | None, account: Account) -> Unpacked:
+def unpack(
+    data: bytes, member: str | None, account: Account, *, largest_only: bool = False
+) -> Unpacked:
     """Unwrap archives until text and workbooks are left."""
-    unpacker = _Unpacker(member, account)
+    unpacker = _Unpacker(member, largest_only, account)
     unpacker.add("", data, _MAX_NESTING)
     if not unpacker.files:
         raise next(
@@ -99,8 +101,8 @@ def unpack(data: bytes, member: str | None, account: Account) -> Unpacked:
 class _Unpacker:
     """The limits hold for all the files together, however they are nested."""
 
-    def __init__(self, member: str | None, account: Account) -> None:
-        self.member, self.account = member, account
+    def __init__(self, member: str | None, largest_only: bool, account: Account) -> None:
+        self.member, self.largest_only, self.account = member, largest_only, account
         self.files: list[File] = []
         self.others: dict[str, LBSError] = {}
         self.members: tuple[str, ...] = ()
@@ -155,6 +157,12 @@ class _Unpacker:
                         f"The archive has no file {quoted(self.member)}. "
                         f"It holds {listed(map(quoted, self.members))}."
                     )
+        if self.largest_only and len(entries) > 1:
+            self.account.warn(
+                f"The archive holds {len(entries):,} files. Only the largest, "
+                f"{quoted(entries[0].filename)}, was read."
+            )
+            del entries[1:]
         self.count += len(entries)
         self.size += sum(entry.file_size for entry in entries) - len(data) * bool(name)
         limits.check_files(self.count)

@@ -8,7 +8,7 @@ import pandas as pd
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables.steps import doubts
 from lbs_core.tables.steps.clocks import instants_in
-from lbs_core.tables.steps.directions import bearings_in, in_tens, mean_direction
+from lbs_core.tables.steps.directions import bearings_in, mean_direction, other_units
 from lbs_core.tables.steps.periods import Calendar, Periods, Placed
 from lbs_core.tables.steps.schedule import Mask
 from lbs_core.tables.steps.step import Marks, dates_in, numbers_in, stations_in
@@ -170,8 +170,8 @@ class Combining:
     def _direction(self, column: str) -> Floats:
         step, periods = self._step, self._periods
         found = bearings_in(self._frame, column, step.zero_direction)
-        if in_tens(pd.Series(found.degrees)) and self._frame[column].dtype.kind in "iuf":
-            raise doubts.tens_of_degrees(step, column)
+        if units := other_units(pd.Series(found.degrees)):
+            raise doubts.not_degrees(step, column, units)
         rows = self._place(column, found.degrees).rows
         complete = self._complete(column, rows, "sampled", step.completeness)
         rows = rows[complete[rows["group"]]]

@@ -48,11 +48,16 @@ def looks_like_direction(frame: pd.DataFrame, column: str, label: str = "") -> b
     return bool(named and (cells.dropna().abs() <= 360).mean() > 0.8)
 
 
-def in_tens(degrees: pd.Series) -> bool:
-    """Whether directions are the codes 0 to 36 of synoptic reports, where 99 is "variable"."""
-    known = degrees[degrees.notna() & (degrees != 99)]
-    whole = known.between(0, 36).all() and (known % 1 == 0).all()
-    return bool(whole and len(known) >= 48 and known.nunique() >= 8)
+def other_units(directions: pd.Series) -> dict[str, float]:
+    """The units other than degrees that directions seem to be in, with the degrees in each."""
+    known = directions[directions.between(-180, 360) & ~directions.isin((99, *_NEGATIVE_CODES))]
+    if (known % 1 != 0).any():
+        fits = len(known) >= 6 and known.between(-3.15, 6.3).all()
+        return {"radians": 180 / np.pi} if fits else {}
+    if len(known) < 48 or known.nunique() < 8 or not known.between(0, 36).all():
+        return {}
+    sectors = [count for count in (8, 16, 32) if count / 2 < known.max() <= count]
+    return {"tens of degrees": 10.0} | {f"points of {n}": 360 / n for n in sectors}
 
 
 def is_code(degrees: Floats) -> Mask:

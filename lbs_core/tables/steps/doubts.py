@@ -1,5 +1,6 @@
 """The questions that combining rows asks, each with the steps that its answers lead to."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -99,13 +100,21 @@ def zero_directions(step: "Aggregate", column: str, count: int) -> UnclearStepEr
     return _ask(step, question, answers)
 
 
-def tens_of_degrees(step: "Aggregate", column: str) -> UnclearStepError:
+def not_degrees(step: "Aggregate", column: str, units: Mapping[str, float]) -> UnclearStepError:
+    """`units` gives the degrees in each unit that the directions may be in."""
     name = f"{column} in degrees"
     directions = tuple(name if other == column else other for other in step.directions)
-    steps = (Rescale(column, name, 10.0, unit="°"), replace(step, directions=directions))
+    choices = [
+        Choice(
+            f"Turn {unit} into degrees",
+            (Rescale(column, name, factor, unit="°"), replace(step, directions=directions)),
+        )
+        for unit, factor in units.items()
+    ]
+    factors = " or ".join(f"{factor:g}" for factor in units.values())
     return UnclearStepError(
         step,
-        f"{quoted(column)} runs from 0 to 36, so it seems to be in tens of degrees.",
-        "Multiply it by 10 first.",
-        [Choice("Turn it into degrees", steps)],
+        f"{quoted(column)} has only small numbers, so it seems to be in {' or '.join(units)}.",
+        f"Multiply it by {factors} first.",
+        choices,
     )

@@ -12,7 +12,7 @@ from lbs_core.tables.steps.corrections import WholeUnits, whole_unit
 from lbs_core.tables.steps.filters import DropRepeats
 from lbs_core.tables.steps.stacking import Stack, spelled_years
 from lbs_core.tables.steps.step import Step, dates_in, holds_years
-from lbs_core.tables.vocabulary import MONTHS, date_part, plain, words
+from lbs_core.tables.vocabulary import MONTHS, date_part, has_place_name, plain, words
 
 Across = Literal["month", "day", "hour"]
 # For each quantity's name, its columns by the number of their month, day or hour.
@@ -25,7 +25,6 @@ _FEWEST_MONTHS = 4
 _COUNTING = words("d day dia jour tag h hr hour hora m month mes mois monat val value")
 _LEVEL_OF_CHECKING = re.compile(r"consisten")
 _NAMES_A_YEAR = re.compile(r"year|^wy$|^season$")
-_PLACE = re.compile(r"lat|lon|alt|elev")
 
 
 def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
@@ -195,7 +194,7 @@ def _kept(others: pd.DataFrame) -> tuple[str, ...]:
         and (
             _names_a_station(name)
             or others[name].dtype.kind == "O"
-            or _PLACE.match(plain(name))
+            or has_place_name(name)
             or role[name] == "identifier"
         )
     ]

@@ -181,3 +181,33 @@ def test_stations_named_above_their_tables_stay_apart_though_their_years_differ(
     assert_holds(table, file=["Lyon"] * 3 + ["Nice"] * 3)
     assert not table.questions
     assert "file" not in read(files | {"b": "Station: LYON\n" + daily("2021")}).frame
+
+
+@pytest.mark.parametrize(
+    ("names", "above", "clue"),
+    [
+        (("rain_lyon_2020.csv", "rain_nice_2021.csv"), ("", ""), "their names differ"),
+        (("83377.csv", "83064.csv"), ("", ""), "their names differ"),
+        (("site 1.csv", "site 2.csv"), ("", ""), "their names differ"),
+        (("2020.csv", "2021.csv"), ("Rain at Lyon\n", "Rain at Nice\n"), "lines above"),
+        (("2020.csv", "2021.csv"), ("Latitude: 45.7\n", "Latitude: 43.7\n"), "lines above"),
+        (("lyon_2020.csv", "lyon_2021.csv"), ("Made 3 May 10:12\n", "Made 9 June 08:30\n"), None),
+        (("export.csv", "export (1).csv"), ("", ""), None),
+        (("x.csv", "y.csv"), ("Station: Lyon\n", "Station: Lyon\n"), None),
+    ],
+)
+def test_files_that_may_be_of_different_stations_are_asked_about(names, above, clue):
+    files = {names[n]: above[n] + daily(str(2020 + n)) for n in range(2)}
+    table = read(files)
+    assert list(table.frame) == ["date", "rain"]
+    assert [clue in question.text for question in table.questions] == [True] * bool(clue)
+    assert not read(files, combine="stack").questions
+    assert read(files, combine="stations").frame.groupby("file").size().tolist() == [3, 3]
+
+
+def test_where_nothing_belongs_together_the_largest_file_is_read():
+    files = {
+        "a": daily("2020", values=[1.23456, 2.34567, 3.45678]),
+        "b": daily("1990", "t", range(4)),
+    }
+    assert read(files).used.member == "a"

@@ -284,7 +284,14 @@ def test_calms_and_codes_have_no_direction(frame, expected):
 def test_unexplained_zeros_and_tens_of_degrees_are_asked_about():
     assert answers(winds([0] * 14 + [180] * 10), "calms", how="directions") == [[180], [0]]
     tens = winds([14, 15, 16, 17, 19, 20, 21, 22] * 6)
-    same(answers(tens, "tens of degrees", how="directions"), [[180, 180]])
+    same(answers(tens, "tens of degrees", how="directions")[:1], [[180, 180]])
+
+
+def test_radians_and_numbered_points_are_not_taken_for_degrees():
+    for around_north in ([350, 30] * 12, [-10, 30] * 12):
+        same(answers(winds(np.radians(around_north)), "radians", how="directions"), [[10]])
+    points = winds([4, 5, 6, 7, 9, 10, 11, 12] * 6)
+    same(answers(points, "points of 16", how="directions")[1], [180, 180])
 
 
 def test_calms_in_a_typical_year_are_left_out(station_files):

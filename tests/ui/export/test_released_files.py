@@ -87,6 +87,15 @@ def test_version_1_keeps_a_total_that_a_step_would_now_ask_about():
     assert follows_from_file(table.with_steps([]))
 
 
+def test_version_1_keeps_one_file_of_a_zip_under_the_names_that_it_had():
+    opened = saved.open_saved(fixture("version-1-zip.lbs"))
+    fit = analyse(opened.dataset, opened.settings).fit
+    assert list(opened.dataset.frame) == ["Date", "Out", "Hi Temp", "Pt.", "Run", "Low Temp"]
+    assert (fit.n_obs, fit.log_likelihood) == (39, pytest.approx(-30.143077))  # as in the file
+    anew = lbs.read_table(opened.dataset.content).frame
+    assert len(anew) == 40 + 30 and "Temp Out" in anew
+
+
 def test_zeros_that_come_into_a_version_1_analysis_just_fit():
     settings = saved.open_saved(VERSION_1).settings
     rain = network.load(limits=False)
@@ -140,10 +149,11 @@ def test_the_steps_that_came_with_version_2_are_carried_out_as_they_were():
     assert list(totals) == pytest.approx([6.5, 12.5, 15.5])
 
 
-@pytest.mark.parametrize("name", ["paper", "steps"])
+@pytest.mark.parametrize("name", ["paper", "steps", "zip"])
 def test_a_script_of_release_0_1_0_prints_the_numbers_that_it_did(name, tmp_path, capsys):
     shutil.copy(paths.DATA / "brasilia_evaporation.csv", tmp_path)
     (tmp_path / "estação.csv").write_bytes(members(VERSION_1)[archive.ORIGINAL])
+    (tmp_path / "logger.zip").write_bytes(members(fixture("version-1-zip.lbs"))[archive.ORIGINAL])
     run(fixture(f"release-0.1.0-{name}.py.txt"), tmp_path)
     now, then = capsys.readouterr().out, fixture(f"release-0.1.0-{name}.printed.txt").decode()
     assert NUMBER.sub("", now).split() == NUMBER.sub("", then).split()
