@@ -60,7 +60,13 @@ _POINTS = [
 ]
 # East and west in English, in the Romance languages, in Brazil, and in German and Dutch.
 _EAST_WEST = ("ew", "eo", "lo", "ow")
-_NO_DIRECTION = words("c calm calma calmo calme v vrb var variable variável na")
+_NO_DIRECTION = words("c calm calma calmo calme v vrb var variable variável na штиль 静穏")
+_SPELLED_POINTS = {
+    "n": "north|nor(?:te|d)?|с|北",
+    "s": "south|su[dlr]|ю|南",
+    "w": "west|oeste|ouest|ovest|з|西",
+    "e": "east|l?este?|ost|в|東",
+}
 
 
 @dataclass(frozen=True)
@@ -279,4 +285,5 @@ def compass_degrees(column: pd.Series) -> pd.Series | None:
 
 def _compass_letters(text: str) -> str:
     bare = re.sub(r"[-\s./]", "", plain(text))
-    return re.sub("north|south|east|west", lambda word: word[0][0], bare)
+    spellings = "|".join(f"(?P<{point}>{words})" for point, words in _SPELLED_POINTS.items())
+    return re.sub(spellings, lambda word: str(word.lastgroup), bare)

@@ -136,6 +136,8 @@ class Table:
     labels: Mapping[str, str] = field(default_factory=dict)  # the name in words that it gives
     suggested_steps: tuple[Any, ...] = ()  # the steps that make it a dated series, if it is not one
     summary: str = ""  # how several files were made into one table
+    # By column of times, the hours by which it is ahead of UTC, if it names one zone throughout.
+    zones: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass
@@ -147,6 +149,7 @@ class Account:
     questions: list[Question] = field(default_factory=list)
     strays: list[Stray] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
+    zones: dict[str, float] = field(default_factory=dict)
     summary: list[str] = field(default_factory=list)
     lines_left_out: int = 0
     _changes: dict[tuple[str, bool], dict[str, int]] = field(default_factory=dict)

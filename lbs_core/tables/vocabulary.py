@@ -41,18 +41,18 @@ SUMMARIES = words(
 EXTREMES = words("min max minimum maximum mínimo máximo mínima máxima lowest highest sd std median")
 
 _MONTH_NAMES = (
-    "january janeiro enero janvier januar jänner gennaio januari",
-    "february fevereiro febrero février februar febbraio februari",
-    "march março marzo mars märz mrz maart mrt marts",
-    "april abril avril aprile",
-    "may maio mayo mai maggio mei maj",
-    "june junho junio juin juni giugno",
-    "july julho julio juillet juli luglio",
-    "august agosto août augustus augusti",
-    "september setembro septiembre septembre settembre",
-    "october outubro octubre octobre oktober ottobre",
-    "november novembro noviembre novembre",
-    "december dezembro diciembre décembre dezember dicembre desember",
+    "january janeiro enero janvier januar jänner gennaio januari январь",
+    "february fevereiro febrero février februar febbraio februari февраль",
+    "march março marzo mars märz mrz maart mrt marts март",
+    "april abril avril aprile апрель",
+    "may maio mayo mai maggio mei maj май",
+    "june junho junio juin juni giugno июнь",
+    "july julho julio juillet juli luglio июль",
+    "august agosto août augustus augusti август",
+    "september setembro septiembre septembre settembre сентябрь",
+    "october outubro octubre octobre oktober ottobre октябрь",
+    "november novembro noviembre novembre ноябрь",
+    "december dezembro diciembre décembre dezember dicembre desember декабрь",
 )
 MONTHS = {
     name[:length]: number
@@ -67,9 +67,11 @@ _DATE_NAME = re.compile(
     r"|^(?:day|dia|tid\b|zeit|aika)"
 )
 DATE_PARTS = {
-    "year": words("year yr yy yyyy ano año an année annee jahr jaar anno år rok aaaa vuosi 年"),
-    "month": words("month mon mo mm mês mois monat maand mese månad miesiac kk 月"),
-    "day": words("day dy dd dia jour tag dag giorno dzien pv 日"),
+    "year": words("year yr yy yyyy ano anos an année jahr jaar anno år rok aaaa vuosi год 年"),
+    "month": words(
+        "month mon mo mm mês meses mois monat maand mese månad miesiac měsíc kk месяц 月"
+    ),
+    "day": words("day dy dd dia jour tag dag giorno dzien den pv день 日"),
     "day of year": words("doy yday jday julian dayofyear"),
     "hour": words("hour hr hh hhmm hrmn hora heure stunde uur ora time tid zeit uhrzeit klo 時"),
     "minute": words("minute min mn mi mm minuto"),
@@ -106,6 +108,14 @@ def date_part(name: str) -> str:
     """The part of a date that a column's name stands for, or nothing."""
     word = bare_name(name)
     return next((part for part, names in DATE_PARTS.items() if word in names), "")
+
+
+def day_and_month(text: str) -> tuple[int, int] | None:
+    """The day and month of "01-Jan" or "March 5"."""
+    match sorted(words_in(text)):
+        case [day, month] if day.isdecimal() and len(day) <= 2 and month in MONTHS:
+            return int(day), MONTHS[month]
+    return None
 
 
 def is_missing(cell: str) -> bool:

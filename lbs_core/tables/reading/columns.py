@@ -14,7 +14,7 @@ from lbs_core.tables.reading.cells import flags
 from lbs_core.tables.reading.dates import Dates, Stamps
 from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.legends import trace_code
-from lbs_core.tables.reading.missing_codes import blank_codes, find_cap
+from lbs_core.tables.reading.missing_codes import blank_codes, blank_stated_code, find_cap
 from lbs_core.tables.reading.numbers import Numbers, distinct, read_numbers
 from lbs_core.tables.roles import offset_name
 from lbs_core.tables.table import (
@@ -47,11 +47,13 @@ class Typist:
         options: Options,
         legend: Mapping[str, str],
         known_codes: Mapping[str, Sequence[float]],
+        stated_code: float | None,
         origin: str,
         account: Account,
     ) -> None:
         """`known_codes` are the format's own for a gap, by column. Its other columns are flags.
 
+        `stated_code` is the one that the lines above the table give for a gap.
         `origin` is the file's separator, or "sheet" for a workbook.
         """
         self.options, self.legend, self.origin, self.account = options, legend, origin, account
@@ -61,7 +63,7 @@ class Typist:
         self.codes = None if options.missing is None else codes
         self.gap_words = frozenset(str(code) for code in given if given[code] is None)
         self.marks: dict[str, pd.Series] = {}
-        self.known_codes = known_codes
+        self.known_codes, self.stated_code = known_codes, stated_code
         self.impossible: dict[str, Flags] = {}  # the rows on days that do not exist, by column
         self.unread: dict[str, int] = {}
         self.flags: str | None = None
@@ -140,7 +142,9 @@ class Typist:
         if positions is None:
             texts, positions = distinct(column)
         sample = [text for text in texts[:_SAMPLE].to_pylist() if not is_missing(text)]
-        if wanted != "date" and date_reading.spans_years(sample):
+        if wanted != "date" and (
+            date_reading.spans_years(sample) or date_reading.lacks_years(sample)
+        ):
             return self._text(texts, positions)
         if (
             wanted == "date"
@@ -230,6 +234,8 @@ class Typist:
             values = np.where(values == code, 0.0, values)
         codes = self.known_codes.get(name) if self.codes is None else self.codes
         cap = find_cap(values, f"{name} {self.legend.get(name, '')}") if codes is None else None
+        if codes is None and (code := self.stated_code) is not None and code != cap:
+            values = blank_stated_code(values, name, code, account)
         values = blank_codes(values, name, codes, cap, account)
         sides = None if numbers.sides is None else numbers.per_row(numbers.sides)
         if cap is not None:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from lbs_core.errors import quoted
 from lbs_core.tables.reading.cells import flags
 from lbs_core.tables.roles import has_station_name, offset_name
 from lbs_core.tables.table import DATE_ORDERS, Account
-from lbs_core.tables.vocabulary import MONTHS, has_date_name, plain, words
+from lbs_core.tables.vocabulary import MONTHS, day_and_month, has_date_name, plain, words
 from lbs_core.types import Flags, Floats
 
 Stamps = NDArray[np.datetime64]
@@ -209,6 +210,8 @@ def read_clock(texts: pa.Array) -> tuple[Floats, Floats]:
 def changes_clock(offsets: Floats, name: str, account: Account) -> bool:
     """Whether the column's offsets from UTC vary, and so must be kept beside it."""
     zones = pd.unique(offsets[~np.isnan(offsets)])
+    if len(zones) == 1:
+        account.zones[name] = float(zones[0])
     if len(zones) > 1:
         account.note(
             f"The clock changes in {quoted(name)}. Times were kept as written, and "
@@ -223,6 +226,14 @@ def spans_years(texts: list[str]) -> bool:
     """Seasons such as 2001/02 and 2002/03, which are not February and March."""
     spans = [re.fullmatch(r"(\d{4})[-/](\d\d)", text) for text in texts]
     return len(spans) > 1 and all(s and (int(s[1]) + 1) % 100 == int(s[2]) for s in spans)
+
+
+def lacks_years(texts: list[str]) -> bool:
+    """Days such as 01-Jan and 02-Jan, which are not the Januaries of 2001 and 2002."""
+    days = [day_and_month(text) for text in texts]
+    if len(days) < 3 or not all(days):
+        return False
+    return 2 * sum(a is not None and b == (a[0] + 1, a[1]) for a, b in pairwise(days)) > len(days)
 
 
 def _seconds(parts: pa.StructArray) -> Floats:

@@ -229,4 +229,5 @@ def _sense(sample: bytes, page: str) -> int:
         for letters in _ALPHABETS
     )
     inside_words = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", text)
+    explained += len(re.findall("(?i)yağış|sıcaklık|basınç", text))  # else taken for Icelandic
     return explained - sum(not sign.islower() and sign not in "’\xa0" for sign in inside_words)

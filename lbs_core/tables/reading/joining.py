@@ -18,19 +18,30 @@ from lbs_core.tables.vocabulary import plain, words_in
 from lbs_core.types import Indices
 
 _PERIODS = {"day": "M8[D]", "month": "M8[M]", "year": "M8[Y]"}
+_STEPS = ("moment", *_PERIODS)
 
 
-def obstacle(base: Part, other: Part) -> str | None:
-    """Why `other` cannot stand beside `base`, in words that follow its name."""
+def _steps(*parts: Part) -> list[str]:
+    """What the rows of the parts stand for, shortest first."""
+    return [step for step in _STEPS if any(part.step == step for part in parts)]
+
+
+def obstacle(base: Part, other: Part, *, mixing: bool) -> str | None:
+    """Why `other` cannot stand beside `base`, in words that follow its name.
+
+    With `mixing`, a day's or a month's value may stand among shorter rows.
+    """
     if not other.time:
         return "it has no dates to join on"
     if not base.time:
         return f"{base.title} has no dates to join it on"
-    if base.step and other.step and base.step != other.step:
+    steps = _steps(base, other)
+    if len(steps) > 1 and (not mixing or "year" in steps):
         return f"it has a row per {other.step}, and {base.title} a row per {base.step}"
     if base.step and not other.step:
         return "it holds no series"
-    dates, own = np.sort(_dates(base, base.step), kind="stable"), _dates(other, base.step)
+    step = steps[-1] if base.step else None
+    dates, own = np.sort(_dates(base, step), kind="stable"), _dates(other, step)
     if not (dates[np.searchsorted(dates[:-1], own)] == own).any():
         return f"it shares no date with {base.title}"
     if (
@@ -63,12 +74,18 @@ def join(parts: Sequence[Part], account: Account) -> Part:
         return parts[0]
     base = min(parts, key=lambda part: part.station is None)
     parts = sorted(parts, key=lambda part: (part is not base, _station(part, base) is None))
-    parts = [_checked_only(part, account) for part in parts]
+    parts = [_checked_only(part, account) for part in _on_one_clock(parts, account)]
     rows = _rows_in_union(parts, account)
     count = len(rows[0])
     parts = _named_apart(parts, rows)
     limits.check_shape(count, len({name for part in parts for name in part.frame.columns}))
     _tell(parts, rows, account)
+    if len(steps := _steps(*parts)) > 1:
+        longer = listed((part.title for part in parts if part.step != steps[0]), most=3)
+        account.warn(
+            f"Each value of {longer} stands in one row of its {steps[-1]} only. Before fitting, "
+            f"make one row per {steps[-1]}, with “Totals and averages” under Prepare."
+        )
 
     columns: dict[str, pd.Series] = {}
     marks = {}
@@ -79,6 +96,29 @@ def join(parts: Sequence[Part], account: Account) -> Part:
         for name, sides in part.table.marks.items():
             marks[name] = sides.reindex(own, fill_value=0).reset_index(drop=True)
     return gathered(parts, pd.DataFrame(columns, copy=False), marks)
+
+
+def _on_one_clock(parts: Sequence[Part], account: Account) -> list[Part]:
+    """Times of day in different zones, moved to that of the first file with a single zone."""
+    zones = {
+        part: part.frame.get(offset_name(part.time), part.table.zones.get(part.time))
+        for part in parts
+        if part.time and part.step == "moment"
+    }
+    zone = next((own for own in zones.values() if isinstance(own, float)), None)
+    moved = {}
+    for part, own in zones.items():
+        if zone is not None and own is not None and np.any(own != zone):
+            time = str(part.time)
+            frame = part.frame.drop(columns=offset_name(time), errors="ignore")
+            times = frame[time] + pd.to_timedelta(zone - own, "h")
+            moved[part] = part.with_frame(frame.assign(**{time: times}))
+    if moved:
+        titles = listed((part.title for part in moved), most=3)
+        account.warn(
+            f"The files differ in time zone. Times in {titles} were moved to UTC{zone:+g}."
+        )
+    return [moved.get(part, part) for part in parts]
 
 
 def _checked_only(part: Part, account: Account) -> Part:
@@ -110,7 +150,8 @@ def _rows_in_union(parts: Sequence[Part], account: Account) -> list[Indices]:
         names = pd.concat([_stations(part, base) for part in alike])
         stations = pd.factorize(names, sort=True)[0].astype(np.int32)
     by_part = [*np.split(stations, ends[:-1]), *[None] * (len(parts) - len(alike))]
-    keys = [_keys(part, base, n, by_part[n], account) for n, part in enumerate(parts)]
+    step = _steps(*parts)[0] if base.step else None
+    keys = [_keys(part, step, n, by_part[n], account) for n, part in enumerate(parts)]
     dates, repeats = (np.concatenate(key) for key in zip(*keys[: len(alike)], strict=True))
     order = np.lexsort((repeats, dates, stations))
     is_new = np.zeros(len(order), dtype=bool)
@@ -133,10 +174,10 @@ def _rows_in_union(parts: Sequence[Part], account: Account) -> list[Indices]:
 
 
 def _keys(
-    part: Part, base: Part, number: int, stations: np.ndarray | None, account: Account
+    part: Part, step: str | None, number: int, stations: np.ndarray | None, account: Account
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each row's date, and how many rows of its station had that date before it."""
-    stamps = _dates(part, base.step)
+    stamps = _dates(part, step)
     undated = np.isnat(stamps)
     # Rows with no date come last, and match nothing in another part.
     dates = np.where(undated, np.iinfo(np.int64).max - number, stamps.view(np.int64))

@@ -11,6 +11,7 @@ from lbs_core.tables.vocabulary import Kind, is_unit, kind_of
 
 Rows = list[list[str]]
 COMMENT = re.compile(r"(?:#+|%|//)(?!N/)\s*")
+_DATE = re.compile(r"\d[-/.]\d+[-/.]\d|\d[-/]\d|[^\W\d]{3}\W+\d{4}")
 _MAX_HEADER_ROWS = 6
 _NAME_OR_UNIT = ("year", "month", "day", "hour")
 
@@ -185,12 +186,15 @@ def _best_header(rows: Rows, start: int, shape: _Shape, spaced: bool) -> int | N
 
 
 def _is_numbered_header(rows: Rows, start: int, header: int | None, shape: _Shape) -> bool:
-    """Names can be numbers: years, days or depths across the top, beside a word."""
+    """Names can be numbers: years, dates or depths across the top, beside a word."""
     if start + 1 >= len(rows) or not shape.value_columns:
         return False
     if header is not None and len(rows[header]) >= shape.width - 1 and all(rows[header][1:-1]):
         return False
     if shape.count(start, Kind.TEXT):
+        return True
+    top, below = ([bool(_DATE.search(cell)) for cell in rows[at][-3:]] for at in (start, start + 1))
+    if all(top) and not any(below) and shape.kinds[start][0] is not Kind.VALUE:
         return True
     numbers = [int(cell) for cell in rows[start][1:] if cell.isdecimal() and len(cell) < 5]
     counts_up = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(numbers))

@@ -61,6 +61,17 @@ def _last_language(explanation: str) -> str:
     return re.split(r"\s/\s(?=[A-Z\d][-a-z])", explanation)[-1]
 
 
+def stated_gap_code(preamble: list[str]) -> float | None:
+    """The code in a line such as "Missing value: 777". A count of gaps has no such digits."""
+    for line in preamble:
+        found = re.search(
+            r"(?i)(?:missing|no.?data|fill)\D{0,40}?(-\d+\.?\d*|[789.]{3,})\W*$", line
+        )
+        if found and re.fullmatch(r"-?\d+(?:\.\d+)?", code := found[1].rstrip(".")):
+            return float(code)
+    return None
+
+
 def trace_code(explanation: str) -> float | None:
     """The code in a legend such as "-1 for <0.05 mm"."""
     match = re.search(r"(-\d{1,4})\s*(?:\w+|=)\s*<\s*0[.,]\d", explanation)

@@ -15,7 +15,8 @@ _CODES = np.array(
     [
         *(sign * code for code in _NINES for sign in (1, -1)),
         *(-9, -9.9, -9.99, -9.999, -99.999, -999.999, -9999999, 9999999, -888, -8888, -7777),
-        *(*range(-998, -989), *range(-9998, -9989), -777, -777.7, -888.8, -666, 8888),
+        *(*range(-998, -989), *range(-9998, -9989), -777, -777.7, -888.8, -666),
+        *(888, 888.8, 8888),
         *(-6999, 7999, -32767, -32768, 32766, 32767, 1e20, -1e20, 1e30, -1e30, 9.96921e36),
     ]
 )
@@ -75,6 +76,15 @@ def blank_codes(
     return values
 
 
+def blank_stated_code(values: Floats, column: str, code: float, account: Account) -> Floats:
+    """Make missing the code that the file names, unless it lies among the column's other values."""
+    is_code = values == code
+    if not is_code.any() or ((values < code).any() and (values > code).any()):
+        return values
+    account.change(f"The code {code:.10g} was read as missing", column, is_code.sum())
+    return np.where(is_code, np.nan, values)
+
+
 def _is_usual_code(values: Floats) -> Flags:
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     return np.isin(values, _CODES[(low <= _CODES) & (high >= _CODES)])
@@ -85,6 +95,13 @@ def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> Non
     if len(values) < 10:
         return
     low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    # Amounts, such as rain, are often 0 and never less.
+    may_be_amounts = -9 < low < 0 and low % 1 == 0 and high > -2 * low
+    if may_be_amounts and (values[values < 0] == low).all() and (values == 0).mean() > 0.2:
+        account.warn(
+            f"{quoted(column)} holds {low:g} in {counted(int((values == low).sum()), 'row')}, but "
+            "nothing else below 0. It was kept. If it marks a gap, list it as a missing value."
+        )
     for extreme, other_end, nearest in ((low, high, np.fmin), (high, low, np.fmax)):
         if (extreme >= 50 or extreme <= -9) and abs(extreme) > abs(other_end):
             some = values[:1000][values[:1000] != extreme]

@@ -11,6 +11,8 @@ from lbs_core.tables.reading.layout import Layout, Rows
 from lbs_core.tables.table import Account
 from lbs_core.tables.vocabulary import date_part, has_date_name
 
+_DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d"
+
 
 def line_up(
     cells: Cells, rows: Rows, layout: Layout, origin: str, account: Account
@@ -28,7 +30,9 @@ def line_up(
     unnamed = [i for i in range(width) if i not in named and not any(row[i] for row in around)]
     unnamed = [i for i in unnamed if is_filled(cells.columns[i]).any()]
     overhangs = bool(named) and named[-1] >= width
-    if not named or not (overhangs or any(unnamed)):  # a first column needs no name
+    # A first column needs no name, unless the name of its dates stands over the next.
+    is_shifted = unnamed == [0] and _is_over_values(header, cells.row(0))
+    if not named or not (overhangs or any(unnamed) or is_shifted):
         return cells, rows
 
     filled = np.array([is_filled(column) for column in cells.columns])
@@ -79,9 +83,15 @@ def line_up(
     return cells, [moved.get(line, row) for line, row in enumerate(rows)]
 
 
+def _is_over_values(header: list[str], first: list[str]) -> bool:
+    """Whether the second name is that of a date, but the first cell is one and the second not."""
+    is_dated = [bool(re.match(_DATE + r"|\d\d?:\d\d", cell)) for cell in first[:2]]
+    return is_dated == [True, False] and len(header) > 1 and has_date_name(header[1])
+
+
 def _unnamed_time(header: list[str], first: list[str]) -> int | None:
     """The place of a date, or of its time of day, that stands under the name of something else."""
-    if not re.match(r"\d{1,4}[-/.]\d\d?[-/.]\d", first[0]) or len(header) < 2:
+    if not re.match(_DATE, first[0]) or len(header) < 2:
         return None
     if not has_date_name(header[0]):
         return 0 if ":" not in first[1] else None

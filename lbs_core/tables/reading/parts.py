@@ -19,7 +19,7 @@ from lbs_core.tables.roles import (
     station_column,
 )
 from lbs_core.tables.table import Table
-from lbs_core.tables.vocabulary import MONTHS, has_place_name, words, words_in
+from lbs_core.tables.vocabulary import MONTHS, date_part, has_place_name, words, words_in
 
 # Names that say nothing of what a column holds.
 NAMELESS = words("value values valor valeur wert waarde val")
@@ -119,6 +119,16 @@ class Part:
             return "day"
         return "year" if dates.month.nunique() == 1 else "month"
 
+    @cached_property
+    def year(self) -> str | None:
+        """The column of years, in a table that they alone date, as one with months across."""
+        numeric = () if self.time else self.frame.select_dtypes("number").columns
+        named = [str(name) for name in numeric if date_part(name) in ("year", "month", "day")]
+        return named[0] if list(map(date_part, named)) == ["year"] else None
+
+    def with_frame(self, frame: pd.DataFrame) -> "Part":
+        return Part(self.files, replace(self.table, frame=frame))
+
     def renamed(self, names: Mapping[str, str]) -> "Part":
         names = {
             **{offset_name(old): offset_name(new) for old, new in names.items()},
@@ -127,7 +137,7 @@ class Part:
         }
         by_column = {
             field: {names.get(name, name): own for name, own in getattr(self.table, field).items()}
-            for field in ("units", "marks", "legend", "labels")
+            for field in ("units", "marks", "legend", "labels", "zones")
         }
         table = replace(self.table, frame=self.frame.rename(columns=names), **by_column)  # type: ignore[arg-type]
         return Part(self.files, table)
@@ -144,6 +154,8 @@ def gathered(parts: Sequence[Part], frame: pd.DataFrame, marks: Mapping[str, pd.
         }
         for field in ("units", "legend", "labels")
     }
+    zones = [part.table.zones for part in parts]
+    by_column["zones"] = dict(zones[0]) if all(own == zones[0] for own in zones) else {}
     table = replace(parts[0].table, frame=frame, marks=marks, **by_column)  # type: ignore[arg-type]
     return Part(tuple(file for part in parts for file in part.files), table)
 

@@ -90,7 +90,8 @@ def _read_text(
     legend = legends.read_legend(lines[: layout.header or 0], names)
     legend |= {name: known.legend[name] for name in names if known and name in known.legend}
     origin = origin if len(columns) > 1 or sheet else ","
-    typist = Typist(options, legend, known.codes if known else {}, origin, account)
+    gap_code = legends.stated_gap_code(lines[: layout.header or 0])
+    typist = Typist(options, legend, known.codes if known else {}, gap_code, origin, account)
     frame = typist.type_all(columns, stage(progress, 50, 100))
     sense.check_columns(frame, typist.unread, options, account)
     for name in frame.columns:
@@ -130,6 +131,7 @@ def _read_text(
         sheets=sheet.names if sheet else (),
         marks=typist.marks,
         legend=legend,
+        zones=account.zones,
         labels={name: label for name, label in labels.items() if label},
     )
 

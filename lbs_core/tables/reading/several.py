@@ -8,6 +8,8 @@ from dataclasses import replace
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import limits
 from lbs_core.tables.reading.appending import append
+from lbs_core.tables.reading.dates import compose
+from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.joining import join, obstacle
 from lbs_core.tables.reading.parts import NAMELESS, Part
 from lbs_core.tables.reading.reader import read_file, stage
@@ -33,6 +35,8 @@ def read_files(unpacked: Unpacked, options: Options, account: Account, progress:
     _check_rows(files)
     faults = dict(unpacked.others)
     parts = _read_each(files, options, faults, progress)
+    if mixing := options.combine == "join":
+        parts = list(map(_dated_by_year, parts))
     left = {quoted(name): _first_sentence(error) for name, error in faults.items()}
 
     series: dict[Part, Account] = {}
@@ -44,7 +48,9 @@ def read_files(unpacked: Unpacked, options: Options, account: Account, progress:
     sizes = {file.name: len(file.data) for file in files}
     base = max(series, key=lambda p: (bool(p.measurements), sum(sizes[name] for name in p.files)))
     for part in list(series):
-        if part is not base and (reason := obstacle(base, part)):
+        if part is not base and (reason := obstacle(base, part, mixing=mixing)):
+            if not options.combine and not obstacle(base, part, mixing=True):
+                account.questions.append(_JOIN_ANYWAY)
             left[part.title] = reason
             del series[part]
     for told in series.values():
@@ -75,11 +81,28 @@ _STATIONS_OR_VARIABLES = Question(
 )
 
 
+_JOIN_ANYWAY = Question(
+    "combine",
+    "The files' rows cover different lengths of time. They can stand in one table, for “Totals and "
+    "averages” to bring to the longer one.",
+    {"join": "one table, side by side"},
+)
+
+
+def _dated_by_year(part: Part) -> Part:
+    if part.year is None:
+        return part
+    dates = compose(part.frame[part.year], 1, 1)
+    name = free_name("date", set(part.frame.columns))
+    return part.with_frame(part.frame.assign(**{name: dates}))
+
+
 def _doubt(appended: Part, group: Sequence[Part]) -> Question | None:
     """Whether files that went end to end may be something else than they were taken for."""
     if _may_be_variables(appended, group):
         return _STATIONS_OR_VARIABLES
-    if any(map(has_station_name, appended.frame)) or all(part.stated_station for part in group):
+    is_named = any(map(has_station_name, appended.frame.columns))
+    if is_named or all(part.stated_station for part in group):
         return None
     differing = [at for at in group[0].clues if len({part.clues[at] for part in group}) > 1]
     if not differing:
@@ -93,10 +116,11 @@ def _doubt(appended: Part, group: Sequence[Part]) -> Question | None:
 
 
 def _may_be_variables(appended: Part, group: Sequence[Part]) -> bool:
-    """With one measurement each, and nothing inside them that names a station."""
-    by_file = bool(appended.time) and not any(appended.station in part.frame for part in group)
-    is_single = by_file and bool(appended.station) and len(appended.measurements) == 1
-    return is_single and bool(appended.frame[appended.time].duplicated().any())
+    """With one measurement each, or months across, and no column that names a station."""
+    if not appended.station or any(appended.station in part.frame for part in group):
+        return False
+    time = appended.year or (len(appended.measurements) == 1 and appended.time)
+    return bool(time and appended.frame[time].duplicated().any())
 
 
 def _first_sentence(error: LBSError) -> str:

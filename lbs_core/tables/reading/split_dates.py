@@ -71,8 +71,8 @@ def _find_parts(frame: pd.DataFrame) -> dict[str, str]:
             if word in names and part not in parts and follows:
                 parts[part] = name
                 break
-        # Single letters count only in the run "year, m, d": a lone D may be a wind direction.
-        if word == "m" and _follows(frame, parts.get("year"), name):
+        # These count only in the run "year, m, d": a lone D may be a wind direction.
+        if word in ("m", "mn") and _follows(frame, parts.get("year"), name):
             parts.setdefault("month", name)
         elif (
             word == "d"

@@ -66,10 +66,10 @@ class Combining:
             values = values.copy()
             values[rows.loc[rows["repeat"], "position"]] = np.nan
             placed = self._periods.place(values)
-        self._tell_intervals(column, placed.rows, adding=adding)
+        self._tell_intervals(placed.rows, adding=adding)
         return placed
 
-    def _tell_intervals(self, column: str, rows: pd.DataFrame, *, adding: bool) -> None:
+    def _tell_intervals(self, rows: pd.DataFrame, *, adding: bool) -> None:
         """Rows lost evenly, or just at a change, have the very times of a complete record."""
         changes = rows[rows["changed"] & ~rows["repeat"]]
         if len(changes):
@@ -82,18 +82,10 @@ class Combining:
                 f"The time between rows changes {listed(each, most=3)}. Each value counts for the "
                 "time that it covers."
             )
-        if not adding:
-            return
-        if sizes := sorted(set(rows["interval"].unique()) - {0}):
+        if adding and (sizes := sorted(set(rows["interval"].unique()) - {0})):
             self.notes.append(
                 f"Sums take each value to cover {' or '.join(map(_duration, sizes))}"
                 + (", and assume that no row was lost just at a change." if len(changes) else ".")
-            )
-        elif len(rows) and not rows["measured"].any():
-            self.notes.append(
-                f"The values of {quoted(column)} are too few or too scattered to show what time "
-                "each covers, so its sums are missing. If each is a day's amount, write the dates "
-                "without the time of day."
             )
 
     def _complete(self, column: str, rows: pd.DataFrame, part: str, required: float) -> Mask:
@@ -115,6 +107,10 @@ class Combining:
         values = (cells.fillna(0) if step.empty == "zero" else cells).to_numpy()
         placed = self._place(column, values, adding=True)
         rows = placed.rows
+        if step.extras != "add" and placed.resets:
+            raise doubts.counter(step, column, resets_at_midnight=placed.resets == {0})
+        if len(rows) and not rows["measured"].any():
+            return self._sum_of_scattered(name, column, rows)
         share = periods.share(rows, "measured")
         if placed.clockwork_gaps and (step.sum_completeness < 1 or np.median(share) < 0.95):
             raise doubts.clockwork_gaps(step, column, has_empty_cells=bool(np.isnan(values).any()))
@@ -148,6 +144,18 @@ class Combining:
             )
         self._mark(name, "sum", column, rows.assign(weight=1.0), complete)
         return periods.total(rows, rows["value"]) / np.where(complete, share, np.nan)
+
+    def _sum_of_scattered(self, name: str, column: str, rows: pd.DataFrame) -> Floats:
+        """Of values that follow no timetable, as the tips of a gauge's bucket do."""
+        doubt = doubts.too_scattered(self._step, column)
+        days = dates_in(self._frame, self._step.time).iloc[rows["position"]].dt.normalize()
+        several_a_day = rows.assign(day=days.array).duplicated(["group", "day"]).any()
+        if self._step.extras is None and several_a_day:
+            raise doubt
+        self.notes.append(doubt.question)
+        given = (self._periods.total(rows, np.ones(len(rows))) > 0) & (self._step.extras == "add")
+        self._mark(name, "sum", column, rows.assign(weight=1.0), given)
+        return np.where(given, self._periods.total(rows, rows["value"]), np.nan)
 
     def _mean_or_extreme(self, name: str, statistic: str, column: str) -> Floats:
         periods = self._periods

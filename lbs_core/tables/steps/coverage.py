@@ -38,6 +38,8 @@ class Coverage:
     # Whether it is in a short spell of steady rows that are no running totals, and so are needed.
     burst: Mask | bool = False
     running: bool = False  # whether the extra values are plainly running totals
+    # If all values are the total so far: the hour at which that starts afresh, or -1 for none.
+    reset: int | None = None
     clockwork_gaps: bool = False  # whether the same hours are missing nearly every day
     interval: Whole | int = 0  # the seconds that a routine value covers; 0 if that is not fixed
     changed: Mask | bool = False  # whether its interval is another than that of the value before
@@ -64,7 +66,8 @@ class Timeline:
             cover = by_visits(clock // DAY, clock % DAY, visits)
             if _return_daily(clock[~cover.extra], visits):
                 return replace(cover, interval=DAY if visits == 1 else 0)
-            return replace(cover, measured=np.zeros(len(clock)))
+            sampled = cover.sampled * _days_between_samples(clock // DAY)
+            return replace(cover, sampled=sampled, measured=np.zeros(len(clock)))
         schedule = self.schedule
         if (
             not schedule.settled
@@ -118,6 +121,12 @@ def _return_daily(clock: Whole, visits: int) -> bool:
     due = clock[np.isin(days + 1, days)] + DAY
     earliest, latest = np.searchsorted(np.sort(clock), [due - slack, due + slack + 1])
     return bool((latest > earliest).sum() > 0.6 * len(due))
+
+
+def _days_between_samples(days: Whole) -> int:
+    """7 for weekly values, say. 1 unless most are evenly spaced."""
+    steps: Whole = np.diff(np.unique(days))
+    return commonest(steps) if len(steps) > 2 and (steps == commonest(steps)).mean() > 0.7 else 1
 
 
 def _really_daily(starts: Whole, counts: Whole, values: Floats) -> bool:
@@ -175,6 +184,7 @@ def _by_the_clock(schedule: Schedule, where: Whole, clock: Whole, values: Floats
         ~routine,
         burst & ~routine,
         running=_keep_rising(change, within, within & ~routine[1:]),
+        reset=_counter_reset(clock[routine], values[routine]),
         clockwork_gaps=_gaps_follow_the_clock(clock[routine], interval[routine]),
         interval=interval * schedule.shown,
         changed=np.diff(interval, prepend=interval[0]) != 0,
@@ -189,6 +199,17 @@ def _before_the_same_report(schedule: Schedule, where: Whole) -> Mask:
 def _keep_rising(change: Floats, may_fall: Mask, may_rise: Mask) -> bool:
     rises, falls = (change[may_rise] > 0).sum(), (change[may_fall] < 0).sum()
     return bool(rises >= _RISES_TO_SHOW_A_RUNNING_TOTAL and falls <= rises / 10)
+
+
+def _counter_reset(clock: Whole, values: Floats) -> int | None:
+    """For values that rise or stand still, but fall at one hour if at all: that hour, or -1."""
+    change, hour = np.diff(values), clock[1:] % DAY // HOUR
+    reset = commonest(hour[change < 0]) if (change < 0).any() else -1
+    within = (np.diff(clock // DAY) == 0) & (hour != reset)
+    adds = within & (values[:-1] > 0)
+    # A steady climb is no counter of rain, which has dry hours.
+    rests = (change[adds] == 0).sum() >= (change[adds] > 0).sum() / 2
+    return reset if rests and _keep_rising(change, within, adds) else None
 
 
 def _observed_days(where: Whole, clock: Whole, day: Whole) -> Mask:

@@ -88,6 +88,31 @@ def clockwork_gaps(step: "Aggregate", column: str, *, has_empty_cells: bool) -> 
     )
 
 
+def counter(step: "Aggregate", column: str, *, resets_at_midnight: bool) -> UnclearStepError:
+    choices = [Choice("They are separate amounts: add them", (replace(step, extras="add"),))]
+    if resets_at_midnight and step.period == "day":
+        sums = tuple(name for name in step.sums if name != column)
+        maxima = tuple(dict.fromkeys((*step.maxima, column)))
+        highest = replace(step, sums=sums, maxima=maxima)
+        choices.insert(0, Choice("Take the highest of each day", (highest,)))
+    return UnclearStepError(
+        step,
+        f"{quoted(column)} only rises or stands still through the day, so it seems to be the total "
+        "so far, which must not be added up. If it starts from 0 at midnight, the highest of each "
+        "day is that day's total.",
+        "Take its maximum, or choose extras='add' if the values are separate amounts.",
+        choices,
+    )
+
+
+def too_scattered(step: "Aggregate", column: str) -> UnclearStepError:
+    question = (
+        f"The values of {quoted(column)} are too few or too scattered to show what time each "
+        "covers, so no sum can be known to be complete."
+    )
+    return _ask(step, question, {"None is lost: add all that there are": {"extras": "add"}})
+
+
 def zero_directions(step: "Aggregate", column: str, count: int) -> UnclearStepError:
     question = (
         f"{quoted(column)} is 0 in {counted(count, 'row')}, far more often than it is near north, "

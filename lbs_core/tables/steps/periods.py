@@ -1,7 +1,7 @@
 """Rows sorted into their stations' days, months, seasons or years."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,12 @@ from lbs_core.interruption import checkpoint
 from lbs_core.tables.steps.coverage import Coverage, Timeline, by_visits
 from lbs_core.tables.steps.schedule import DAY, Whole
 from lbs_core.types import Floats
+
+# The days by which such parts are dated: their first or their last, which is 31 in any month.
+_PARTS_OF_A_MONTH = (
+    *((1,), (15,), (31,), (1, 16), (15, 31), (1, 11, 21), (10, 20, 31)),
+    *((1, 6, 11, 16, 21, 26), (5, 10, 15, 20, 25, 31)),
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ class Placed:
 
     rows: pd.DataFrame
     clockwork_gaps: bool
+    resets: set[int]  # as in `Coverage`, of the stations at which the column is a counter
 
 
 class Periods:
@@ -113,19 +120,34 @@ class Periods:
                 },
             }
         )
-        return Placed(rows[rows["group"] >= 0], any(c.clockwork_gaps for c in covers))
+        resets = {c.reset for c in covers if c.reset is not None}
+        return Placed(rows[rows["group"] >= 0], any(c.clockwork_gaps for c in covers), resets)
 
     def _covers(self, moments: Whole, values: Floats) -> Iterator[Coverage]:
         edges = np.searchsorted(moments, [start for start, _ in self._timelines[1:]])
         parts = zip(self._timelines, np.split(moments, edges), np.split(values, edges), strict=True)
         for (start, timeline), own, own_values in parts:
             checkpoint()
-            if len(own) and self.monthly:
-                rows = self._distinct[own]
-                since = self._clock[rows] - _days_before(self._month[rows]) * DAY
-                yield by_visits(self._month[rows], since, 1)
-            elif len(own):
+            if not len(own):
+                continue
+            if cover := self._by_the_month(self._distinct[own]):
+                yield cover
+            else:
                 yield timeline.cover(own - start, own_values)
+
+    def _by_the_month(self, rows: Whole) -> Coverage | None:
+        """The coverage of values for whole months, or for their halves, dekads or pentads."""
+        clock, months = self._clock[rows], self._month[rows]
+        if not (self.monthly or (self._calendar.every and _are_days_apart(clock))):
+            return None
+        since, length = clock - _days_before(months) * DAY, self._size(months, 1)
+        if self.monthly:
+            return by_visits(months, since, 1)
+        day = np.where(since // DAY + 1 == length, 31, since // DAY + 1)
+        if (days := tuple(np.unique(day))) not in _PARTS_OF_A_MONTH:
+            return None
+        cover = by_visits(months, day, len(days))
+        return replace(cover, sampled=cover.sampled * length, measured=cover.measured * length)
 
     def total(self, rows: pd.DataFrame, amounts: pd.Series | np.ndarray) -> Floats:
         """For each group, the sum of the amounts of its rows."""
@@ -151,6 +173,12 @@ class Periods:
     def _size(self, first: Whole, months: int) -> Whole | int:
         """How long some months are, in the unit of `Coverage`."""
         return months if self.monthly else _days_before(first + months) - _days_before(first)
+
+
+def _are_days_apart(clock: Whole) -> bool:
+    """Whether times are some days apart, but no more than a month as a rule."""
+    steps = np.diff(clock)
+    return bool(len(steps) > 1 and steps.min() > 2 * DAY and np.median(steps) < 32 * DAY)
 
 
 def _days_before(months: Whole) -> Whole:

@@ -101,7 +101,8 @@ def _slack(steps: Whole) -> float:
     # A step cut short by an extra row beside it says nothing about the clock.
     short = np.pad(steps < usual / 2, 1)
     near = steps[(abs(steps - usual) <= usual / 10) & ~short[:-2] & ~short[2:]]
-    return 0.1 if (near == usual).sum() < 0.7 * len(near) else 0.0
+    # Two odd steps may be one special report, standing where a routine row was lost.
+    return 0.1 if (near != usual).sum() > 2 + 0.3 * len(near) else 0.0
 
 
 def _snapped(steps: Whole, slack: float) -> Whole:

@@ -1,4 +1,4 @@
-"""The step that turns months, days or hours across the top into a dated series."""
+"""The step that turns years, months, days or hours across the top into a dated series."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from lbs_core.errors import LBSError, counted, listed, quoted
-from lbs_core.tables.limits import MAX_ROWS, check_shape
+from lbs_core.tables.limits import MAX_COLUMNS, MAX_ROWS, check_shape
 from lbs_core.tables.steps.schedule import Mask
+from lbs_core.tables.steps.spelled_dates import dates_in_names, months_and_days, spelled_years
 from lbs_core.tables.steps.step import (
     MONTH_NAMES,
     Choice,
@@ -21,15 +22,16 @@ from lbs_core.tables.steps.step import (
     stations_in,
 )
 
+Across = Literal["month", "day", "hour", "year", "date"]
+
 _MOST = {"month": 12, "day": 31, "hour": 24}
 # Normals belong to no year. This one has no 29 February, as they have none.
 _STAND_IN_YEAR = "2001"
-_SPELLED_YEAR = r"^\D{0,12}(?P<first>[12]\d{3})(?: ?[-/–] ?(?P<last>\d\d|\d{4}))?\D{0,3}$"
 
 
 @dataclass(frozen=True)
 class Stack(Step):
-    """One row for each cell of columns that stand for months, days or hours, in order of time.
+    """One row for each cell of columns that stand for times, in order of time.
 
     Cells on dates that do not exist are left out, and so are the columns that are not named.
 
@@ -40,16 +42,18 @@ class Stack(Step):
     names
         The name of the new column for each set.
     across
-        What each column stands for.
+        What each column stands for. A "year" or a whole "date" is read from its name.
     time
         The column that gives each row's year (for months), month (for days) or day (for hours),
         as a date or a year, such as 2020 or "2019/20". None for normals, which are dated in 2001.
+        For years, the column of each row's month, or day and month, if rows are parts of a year.
     keep
         Columns to repeat on every new row, such as the station. Rows are sorted by the first.
     date
         The name of the new column of dates.
     day
-        The column with the day of the month, if days run down while months run across.
+        The column with the day of the month, if days run down while months or years run across.
+        For years with no `time`, it holds the day of the year.
     first_month
         The month of the first column, if the months start at another than January.
     year_of
@@ -66,7 +70,7 @@ class Stack(Step):
     makes_rows = True
     columns: tuple[str, ...]
     names: tuple[str, ...]
-    across: Literal["month", "day", "hour"]
+    across: Across
     time: str | None = None
     keep: tuple[str, ...] = ()
     date: str = "date"
@@ -75,13 +79,13 @@ class Stack(Step):
     year_of: Literal["start", "end"] | None = None
 
     def validate(self) -> None:
-        most = _MOST[self.across]
+        most = _MOST.get(self.across, MAX_COLUMNS)
         if not self.names or len(self.columns) % len(self.names) or not 2 <= self._width <= most:
             raise LBSError(f"Choose between 2 and {most} columns for each quantity, in order.")
         made = [self.date, *self.keep, *self.names]
         if len(set(made)) < len(made) or not all(name.strip() for name in made):
             raise LBSError("Give the date and each stacked quantity a name of its own.")
-        if self.across != "month" and (self.time is None or self.day or self.first_month):
+        if self.across in ("day", "hour") and (self.time is None or self.day or self.first_month):
             raise LBSError(f"To stack {self.across}s, name the column that dates each row, only.")
         if self.first_month is not None and not 1 <= self.first_month <= 12:
             raise LBSError("The first month must be a number from 1 to 12.")
@@ -89,6 +93,11 @@ class Stack(Step):
     @property
     def _width(self) -> int:
         return len(self.columns) // len(self.names)
+
+    @property
+    def period(self) -> str:
+        """What each new row stands for."""
+        return "day" if self.day else "date" if self.across == "year" and self.time else self.across
 
     def _sets(self) -> dict[str, tuple[str, ...]]:
         width = self._width
@@ -109,8 +118,8 @@ class Stack(Step):
             f"{quoted(own[0])} to {quoted(own[-1])} as {quoted(name)}"
             for name, own in self._sets().items()
         )
-        sentence = f"Stack into one row per {'day' if self.day else self.across}: {sets}."
-        if self.time is None:
+        sentence = f"Stack into one row per {self.period}: {sets}."
+        if self.time is None and self.across == "month":
             return f"{sentence} The table names no year, so {_STAND_IN_YEAR} stands in."
         if self.year_of is not None:
             return f"{sentence} {quoted(self.time)} is the year in which each row {self.year_of}s."
@@ -152,6 +161,35 @@ class Stack(Step):
 
     def _dates(self, frame: pd.DataFrame) -> tuple[np.ndarray, Mask]:
         """The date of each cell, and whether there is such a date."""
+        # At least 28 of 31 days exist, so this refuses nothing that would fit.
+        self._check_size(len(frame) * self._width * 28 // 31)
+        dates, real = self._placed(frame) if self.across in _MOST else self._named(frame)
+        self._check_size(int(real.sum()))
+        return dates.astype("M8[us]"), real
+
+    def _named(self, frame: pd.DataFrame) -> tuple[np.ndarray, Mask]:
+        """Those of columns that are named for their year or date."""
+        if (starts := dates_in_names(self.columns[: self._width])) is None:
+            raise LBSError(
+                f"The names from {quoted(self.columns[0])} on do not each give one plain "
+                f"{self.across}. Choose only columns with names such as 2020 or 2020-01-31."
+            )
+        days = np.ones(len(frame)) if self.day is None else numbers_in(frame, self.day).to_numpy()
+        if self.across == "date":
+            dates = np.tile(starts, (len(frame), 1))
+            return dates, ~np.isnat(dates)
+        years = starts.astype("M8[Y]")
+        if self.time is None:
+            return _days_of(years, days[:, None])
+        months, own_days = months_and_days(frame[self.time])
+        if self.day is None and not np.isnan(own_days).all():
+            days = own_days
+        known = np.isin(months, range(1, 13))
+        counts = np.where(known, months - 1, 0).astype(np.int64).astype("m8[M]")
+        return _days_of(years + counts[:, None], np.where(known, days, np.nan)[:, None])
+
+    def _placed(self, frame: pd.DataFrame) -> tuple[np.ndarray, Mask]:
+        """Those of columns that count the months, days or hours of their row."""
         are_spans = False
         if self.time is None:
             times = np.full(len(frame), np.datetime64(_STAND_IN_YEAR, "us"))
@@ -159,26 +197,15 @@ class Stack(Step):
             times, are_spans = dates_in(spelled, "first").to_numpy(), spelled["last"].count() > 0
         else:
             times = dates_in(frame, self.time).to_numpy()
-        # At least 28 of 31 days exist, so this refuses nothing that would fit.
-        self._check_size(len(frame) * self._width * 28 // 31)
         places = np.arange(self._width)
         if self.across == "hour":
             dates = times.astype("M8[D]")[:, None] + places.astype("m8[h]")
-            real = ~np.isnat(dates)
-        else:
-            if self.across == "day":
-                months, days = times.astype("M8[M]")[:, None], places.astype(float)
-            else:
-                counts = self._span_months(places) if are_spans else self._months(places)
-                months = times.astype("M8[Y]")[:, None] + counts.astype("m8[M]")
-                days = np.zeros(1)
-                if self.day is not None:
-                    days = numbers_in(frame, self.day).to_numpy()[:, None] - 1
-            whole = np.isin(days, range(31))
-            dates = months + np.where(whole, days, 0).astype(np.int64).astype("m8[D]")
-            real = whole & (dates.astype("M8[M]") == months)
-        self._check_size(int(real.sum()))
-        return dates.astype("M8[us]"), real
+            return dates, ~np.isnat(dates)
+        if self.across == "day":
+            return _days_of(times.astype("M8[M]")[:, None], places + 1.0)
+        counts = self._span_months(places) if are_spans else self._months(places)
+        days = np.ones(1) if self.day is None else numbers_in(frame, self.day).to_numpy()[:, None]
+        return _days_of(times.astype("M8[Y]")[:, None] + counts.astype("m8[M]"), days)
 
     def _check_size(self, rows: int) -> None:
         if rows > MAX_ROWS:
@@ -227,14 +254,11 @@ class Stack(Step):
         return cells[np.lexsort((dates.ravel()[cells], stations[cells // self._width]))]
 
 
-def spelled_years(column: pd.Series) -> pd.DataFrame | None:
-    """The first and last year of text such as "2019/20" or "WY2020", if that is what it holds."""
-    if column.dtype.kind != "O":
-        return None
-    years = column.astype("str").str.extract(_SPELLED_YEAR).astype(float)
-    follows = years["last"].isna() | ((years["last"] - years["first"]) % 100 == 1)
-    years = years.where(follows, axis=0)
-    return years if years["first"].count() > column.count() / 2 else None
+def _days_of(periods: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, Mask]:
+    """The dates of `days`, counted from 1 within months or years, and whether they exist."""
+    whole = np.isin(days, range(1, 367))
+    dates = periods + np.where(whole, days - 1, 0).astype(np.int64).astype("m8[D]")
+    return dates, whole & (dates.astype(periods.dtype) == periods)
 
 
 def _cells(frame: pd.DataFrame, columns: tuple[str, ...]) -> pd.api.extensions.ExtensionArray:

@@ -3,32 +3,38 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from lbs_core.tables.roles import has_station_name, main_date_column, roles
 from lbs_core.tables.steps.corrections import WholeUnits, whole_unit
 from lbs_core.tables.steps.filters import DropRepeats
-from lbs_core.tables.steps.stacking import Stack, spelled_years
+from lbs_core.tables.steps.spelled_dates import YEAR, dates_in_names, months_and_days, spelled_years
+from lbs_core.tables.steps.stacking import Across, Stack
 from lbs_core.tables.steps.step import Step, dates_in, holds_years
 from lbs_core.tables.vocabulary import MONTHS, date_part, has_place_name, plain, words
 
-Across = Literal["month", "day", "hour"]
 # For each quantity's name, its columns by the number of their month, day or hour.
 Sets = dict[str, dict[int, str]]
 
 _LETTERS = re.compile(r"[^\W\d_]+")
 _NUMBER = re.compile(r"(?<!\d)\d\d?(?:(?::00|\.0|st|nd|rd|th)\b)?(?!\d)")
-_FEWEST_MONTHS = 4
+_FEWEST_MONTHS = _FEWEST_DATES = 4
+# Names that are months only as a run of all twelve. The last is that of a file with no header.
+_MONTH_RUNS = (
+    "i ii iii iv v vi vii viii ix x xi xii",
+    "j f m a m j j a s o n d",
+    " ".join(["column"] * 12),
+)
 # Words that say what a column's number counts, and so nothing of what it holds.
-_COUNTING = words("d day dia jour tag h hr hour hora m month mes mois monat val value")
+_COUNTING = words("d day dia jour tag h hr hour hora m month mes mois monat 月 日 val value")
 _LEVEL_OF_CHECKING = re.compile(r"consisten")
 _NAMES_A_YEAR = re.compile(r"year|^wy$|^season$")
 
 
 def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
-    """The steps that make a dated series of a table with months, days or hours across the top.
+    """The steps that make a dated series of a table with times across the top.
 
     Empty for any other table. Where a month has a raw and a checked record, they keep the checked.
 
@@ -36,12 +42,14 @@ def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
     >>> suggest_steps(wide)[0].describe()
     'Stack into one row per month: “Jan” to “Apr” as “value”.'
     """
-    if not (layout := _layout(frame)):
+    if not (layout := _dated_names(frame) or _layout(frame)):
         return ()
     across, sets, time = layout
     numbers = list(next(iter(sets.values())))
     stacked = {name for own in sets.values() for name in own.values()}
-    day = _part(frame, "day") if across == "month" else None
+    day = _part(frame, "day") if across in ("month", "year") else None
+    if across == "year" and time is None:
+        day = day or _part(frame, "day of year")
     others = frame.drop(columns=[name for name in (*stacked, time, day) if name is not None])
     keep, level = (
         _kept(others),
@@ -96,7 +104,7 @@ def _layout(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:
     named = _sets({name: _month_in(name) for name in frame.columns})
     months = {name: own for name, own in named.items() if _are_months(list(own))}
     if not months and year is not None and _part(frame, "month") is None:
-        months = {
+        months = _run_of_months(frame, year) or {
             name: own
             for name, own in numbered.items()
             if list(own) == list(range(1, 13)) and (dates is None or dates.dt.is_year_start.all())
@@ -108,6 +116,46 @@ def _layout(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:
     # In a table that is a series already, such columns only mark its months.
     is_series = dates is not None and dates.is_monotonic_increasing and dates.nunique() > 12
     return None if is_series else ("month", _alike(months), year)
+
+
+def _run_of_months(frame: pd.DataFrame, year: str) -> Sets:
+    """The twelve columns after the year, if they are named as one of `_MONTH_RUNS`."""
+    after = list(frame.columns[list(frame.columns).index(year) + 1 :])
+    spelled = " ".join("".join(_LETTERS.findall(plain(name))) for name in after[:12])
+    is_run = spelled in _MONTH_RUNS and not any(name.startswith("Column") for name in after[13:])
+    return {"value": dict(enumerate(after[:12], 1))} if is_run else {}
+
+
+def _dated_names(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:
+    """As `_layout`, for columns named for their year or date."""
+    by_rest: dict[str, list[str]] = {}
+    for name in filter(YEAR.search, frame.select_dtypes("number").columns):
+        said = _LETTERS.findall(re.sub(r"\[.*", "", name))
+        rest = [word for word in said if len(word) > 2 and plain(word) not in MONTHS]
+        by_rest.setdefault(" ".join(rest) or "value", []).append(name)
+    sets: Sets = {}
+    for quantity, names in by_rest.items():
+        if len(names) >= _FEWEST_DATES and (dates := dates_in_names(names)) is not None:
+            sets[quantity] = dict(zip(dates.astype("M8[D]").view(np.int64), names, strict=True))
+    if not sets:
+        return None
+    sets = _alike(sets)
+    days = np.sort(list(next(iter(sets.values()))))
+    date = main_date_column(frame)
+    # Heights or stations may be numbered like years, but not one after another in an undated table.
+    if np.median(np.diff(days)) > 366 or (date and frame[date].dt.year.nunique() > 1):
+        return None
+    if np.diff(days).min() < 365:
+        return "date", sets, None
+    stacked = {name for own in sets.values() for name in own.values()}
+    labels = (
+        str(name)
+        for name in frame.columns
+        if name not in stacked
+        and (frame[name].dtype.kind == "O" or date_part(name) == "month")
+        and np.isfinite(months_and_days(frame[name])[0]).mean() > 0.7
+    )
+    return "year", sets, date or next(labels, None)
 
 
 def _sets(parsed: Mapping[str, tuple[str, int] | None]) -> Sets:
@@ -165,12 +213,13 @@ def _year(frame: pd.DataFrame) -> str | None:
     for place, name in enumerate(frame.columns):
         is_after_months |= bool(_month_in(name))
         named = date_part(name) == "year" or bool(_NAMES_A_YEAR.search(plain(name)))
-        if not named and (place or _names_a_station(name)):
+        if not named and name != "file" and (place or _names_a_station(name)):
             continue
         years = frame[name] if (spelled := spelled_years(frame[name])) is None else spelled["first"]
         if not (holds_years(years) and years.dropna().between(1600, 2300).all()):
             continue
-        if not is_after_months or (years.diff().dropna().abs() == 1).mean() > 0.8:
+        steps = years.drop_duplicates().diff().dropna().abs()
+        if not is_after_months or (steps == 1).mean() > 0.8:
             return str(name)
     return None
 

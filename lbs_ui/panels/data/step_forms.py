@@ -9,6 +9,7 @@ import streamlit as st
 from lbs_core import tables
 from lbs_core.errors import counted, quoted
 from lbs_core.tables.roles import flagged_column, offset_name
+from lbs_core.tables.steps.stacking import Across
 from lbs_core.tables.steps.step import MONTH_NAMES, labels_of
 from lbs_ui.display import text
 from lbs_ui.panels.data import combine_form
@@ -36,7 +37,7 @@ def others(dataset: Dataset) -> dict[str, Form]:
         ("Add a column in another unit", _rescale, numeric),
         ("Treat as categories, or choose the reference", _as_category, True),
         ("Remove rows that repeat a time", _drop_repeats, dated),
-        ("Stack months, days or hours that run across the top", _stack, numeric),
+        ("Stack years, months, days or hours that run across the top", _stack, numeric),
         ("Add a wet and a dry season", _two_seasons, dated),
         ("Add the month, season, year or hour", _calendar_part, dated),
         ("Add a logarithm", _logarithm, numeric),
@@ -142,15 +143,20 @@ def _blank_flagged(dataset: Dataset) -> Build:
 
 def _stack(dataset: Dataset) -> Build:
     names = list(dataset.frame.columns)
-    parts: list[Literal["month", "day", "hour"]] = ["month", "day", "hour"]
+    parts: list[Across] = ["month", "day", "hour", "year", "date"]
     across = st.radio("Each column is one", parts, horizontal=True, help="From the first onwards.")
     left, right = st.columns(2)
-    first = left.selectbox("First column", names, help="January, the 1st, or the first hour.")
+    first = left.selectbox("First column", names, help="January, the 1st, or the first year.")
     last = right.selectbox("Last column", names, len(names) - 1, help="All between are stacked.")
     columns = tuple(names[names.index(first) : names.index(last) + 1])
     rest = [name for name in names if name not in columns]
     time = st.selectbox(
-        "Column with each row's year or date", rest, None, help="None for monthly normals."
+        "Column with each row's month"
+        if across == "year"
+        else "Column with each row's year or date",
+        rest,
+        None,
+        help="None for monthly normals, or if the names give the whole date.",
     )
     keep = st.multiselect("Columns to keep", rest, help="The station first, if there are several.")
     name = st.text_input("Name of the new column", "value", help="What was measured.").strip()

@@ -40,9 +40,10 @@ def offers(dataset: Dataset) -> None:
     """A button for what the table plainly needs: to be stacked, or to leave its tenths."""
     wanted = cache.get(("suggested steps", dataset.digest), lambda: suggest_steps(dataset.frame))
     if wanted and isinstance(stack := wanted[0], Stack):
-        each = "day" if stack.day else stack.across
-        message = f"The {stack.across}s run across the top. A model needs one row per {each}."
-        label = f"Make one row per {each}"
+        message = (
+            f"The {stack.across}s run across the top. A model needs one row per {stack.period}."
+        )
+        label = f"Make one row per {stack.period}"
     elif tenths := suggest_whole_units(dataset.frame, dataset.units):
         names = listed((quoted(dataset.quantity(name).name) for name in tenths.columns), most=2)
         message, label = f"The file gives {names} in tenths.", "Use whole units"

@@ -288,3 +288,25 @@ def test_9999_in_a_visibility_is_a_cap_and_no_gap(small_inputs):
 
 def test_a_top_code_in_many_rows_of_any_column_is_pointed_out():
     assert "this much or more" in read(["9999", "9999", "800", "1500"]).warnings[0]
+
+
+def test_a_negative_code_among_amounts_is_pointed_out_but_a_frost_is_not():
+    assert "holds -1 in 3 rows" in read([0, 0, 2.5, 7, -1] * 3).warnings[0]
+    assert not read([0, 1, 2, 7, 4, 3, -1] * 3).warnings
+
+
+@pytest.mark.parametrize(
+    ("above", "cells", "expected"),
+    [
+        ("Missing value: 777", [5, 400, 777], [5, 400, _]),
+        ("No data = -5.", [0, 2.5, -5], [0, 2.5, _]),
+        ("Missing value: 999.9", [998, 999.9, 1003], [998, 999.9, 1003]),
+        ("Missing values: 12", [5, 3, 12], [5, 3, 12]),
+        ("Rain", [5, 30, 888], [5, 30, _]),
+    ],
+)
+def test_the_code_that_a_file_names_for_a_gap(above, cells, expected):
+    rows = "".join(f"{n};{cell}\n" for n, cell in enumerate(cells))
+    np.testing.assert_array_equal(
+        read_table(f"{above}\nid;x\n{rows}".encode()).frame["x"], expected
+    )

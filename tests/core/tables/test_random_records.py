@@ -9,8 +9,6 @@ import pytest
 from lbs_core import tables as t
 from lbs_core.errors import LBSError
 
-DAY = pd.Timedelta(days=1)
-
 
 def complete_record(rng):
     """A gauge's rows at up to three intervals in turn, where those change, and each day's total."""
@@ -67,14 +65,13 @@ def answered(frame):
 
 
 def is_a_stated_assumption(frame, day, notes):
-    """Whether a complete record has these very times, and the notes say that it was taken so."""
-    times = frame["time"].drop_duplicates()
-    steps = times.diff()[times.between(day, day + DAY)].dropna()
-    if times.diff().nunique() == 1:
-        return "Sums take each value to cover" in notes
+    """Whether a complete day has these very times, and the notes say that it was taken so."""
+    rows = frame[frame["time"].dt.normalize() == day]
+    instants = rows["time"] - pd.to_timedelta(rows.get("time UTC offset", 0), "h")
+    steps = instants.drop_duplicates().diff().dropna()
     changes = (steps.diff().dropna() != pd.Timedelta(0)).sum()
-    named = any(f"at {near:%Y-%m-%d}" in notes for near in (day, day + DAY))
-    return changes <= 1 and named and "no row was lost just at a change" in notes
+    named = f"at {day:%Y-%m-%d}" in notes and "no row was lost just at a change" in notes
+    return "Sums take each value to cover" in notes and changes <= named
 
 
 def outcomes(seeds):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from lbs_core.errors import LBSError
-from lbs_core.tables import limits, read_table
+from lbs_core.tables import Aggregate, apply_steps, limits, read_table
 from lbs_core.tables.roles import station_column
 from tests.support.files import zipped
 
@@ -211,3 +211,47 @@ def test_where_nothing_belongs_together_the_largest_file_is_read():
         "b": daily("1990", "t", range(4)),
     }
     assert read(files).used.member == "a"
+
+
+def test_hours_and_days_are_joined_when_asked_and_then_make_a_daily_table():
+    hours = daily("2020-01-01 00:53", "t", [1, 3] * 12 * 12, "%Y-%m-%d %H:%M", "h")
+    files = {"hours": hours, "days": daily("2020", values=range(12))}
+    (question,) = read(files).questions
+    table = read(files, combine=next(iter(question.answers)))
+    assert "make one row per day" in table.warnings[0]
+    days = Aggregate("date", "day", ("rain",), ("t",)).apply(table.frame)
+    np.testing.assert_allclose(days[["rain", "t"]], [[n, 2] for n in range(12)])
+
+
+def test_days_and_months_are_joined_when_asked_and_then_make_a_monthly_table():
+    days = daily("2021", values=[1, 0] * 45)
+    frame = read(
+        {"a": days, "b": daily("2021", "evap", (5, 6, 7), step="MS")}, combine="join"
+    ).frame
+    months = Aggregate("date", "month", ("rain", "evap"), maxima=("evap",)).apply(frame)
+    np.testing.assert_allclose(months.iloc[:, 1:], [[16, 5, 5], [14, 6, 6], [15, 7, 7]])
+
+
+def test_times_in_different_zones_are_joined_at_the_same_instant():
+    utc = daily("2020-01-01 03:00", "rain", (1, 2, 3), "%Y-%m-%dT%H:%MZ", "h")
+    local = daily("2020-01-01 00:00", "wind", (7, 8, 9), "%Y-%m-%dT%H:%M-03:00", "h")
+    table = read({"a": utc + "2020-01-01T02:00Z,0\n", "b": local + "2020-01-01T03:00-03:00,6\n"})
+    assert_holds(table, rain=[0, 1, 2, 3, _], wind=[_, 7, 8, 9, 6])
+    assert "differ in time zone" in table.warnings[0]
+
+
+def test_two_variables_with_months_across_the_top_can_stand_side_by_side():
+    names = "Year,Jan,Feb,Mar,Apr\n"
+    files = {"rain": names + "2001,1,2,3,4\n2002,5,6,7,8\n"}
+    files["wind"] = names + "2001,11,12,13,14\n2002,15,16,17,18\n"
+    assert "join" in read(files).questions[0].answers
+    table = read(files, combine="join")
+    series = apply_steps(table.frame, table.suggested_steps)
+    assert (list(series["rain"]), list(series["wind"] - 10)) == ([*range(1, 9)],) * 2
+
+
+def test_a_file_a_year_with_months_across_the_top_takes_its_year_from_its_name():
+    wide = "Day,Jan,Feb,Mar,Apr\n1,1,2,3,4\n29,5,6,7,8\n"
+    table = read({"rain_2019.csv": wide, "rain_2020.csv": wide})
+    series = apply_steps(table.frame, table.suggested_steps).set_index("date")["value"]
+    assert (len(series), series["2020-02-29"], series["2019-03-01"]) == (15, 6, 3)

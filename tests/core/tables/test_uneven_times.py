@@ -1,44 +1,15 @@
 """Rows combined when their times are uneven. Expected values are worked out on paper, or are the
 totals of the amounts from which a record was made."""
 
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from lbs_core import tables as t
 from lbs_core.errors import LBSError
+from tests.support.records import answers, combined, record, same, span
 
 LAST_YEARS_RAIN = [np.nan, 980, 800, 830, np.nan, 920, 950, 980, 800, 830, 860]
-
-
-def span(start, stop, freq="h"):
-    return pd.date_range(start, stop, freq=freq, inclusive="left")
-
-
-def record(*parts):
-    """A table from pairs of times and values."""
-    frames = [pd.DataFrame({"time": pd.to_datetime(times), "x": x}) for times, x in parts]
-    frame = pd.concat(frames).sort_values("time", kind="stable")
-    return frame.set_axis(range(1, len(frame) + 1))
-
-
-def combined(frame, period="day", how="sums", **settings):
-    step = t.Aggregate("time", period, **{how: ("x",)}, **settings)
-    return t.apply_steps(frame, [step]).iloc[:, -1].tolist()
-
-
-def answers(frame, match, period="day", how="sums"):
-    """The figures that each choice of the question leads to."""
-    with pytest.raises(t.UnclearStepError, match=match) as asked:
-        combined(frame, period, how)
-    assert str(pickle.loads(pickle.dumps(asked.value))) == str(asked.value)
-    return [t.apply_steps(frame, c.steps).iloc[:, -1].tolist() for c in asked.value.choices]
-
-
-def same(found, expected):
-    np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
 def test_a_short_spell_of_separate_amounts_is_never_skipped():
@@ -156,7 +127,6 @@ def test_each_value_counts_for_the_time_that_it_covers(first, second):
     "times",
     [
         ["2021-06-01 00:00", "2021-06-04 00:00"],
-        ["2021-06-01 08:23", "2021-06-01 23:23"],
         ["2021-06-01 09:10", "2021-06-02 05:40", "2021-06-03 11:00"],
         span("2021-06", "2021-07", "D") + pd.to_timedelta(np.arange(30) * 7 % 24, "h"),
     ],
@@ -165,6 +135,35 @@ def test_what_outages_leave_of_a_logger_is_not_taken_for_whole_days(times):
     frame, step = record((times, 1)), t.Aggregate("time", "day", ("x",))
     assert step.apply(frame)["x"].isna().all()
     assert "too few or too scattered" in step.notes(frame, {})[0]
+
+
+def test_the_tips_of_a_bucket_are_added_only_when_asked():
+    tips = ["2021-06-01 08:23", "2021-06-01 08:31", "2021-06-01 23:23", "2021-06-03 04:02"]
+    same(answers(record((tips, 0.2)), "too few or too scattered"), [[0.6, 0.2]])
+
+
+def test_a_counter_is_not_added_up():
+    times = span("2021-06-01", "2021-06-05")
+    rain = pd.Series(np.isin(times.hour, (3, 4, 15, 16)) * times.day, dtype=float)
+    assert combined(record((times, rain))) == [4, 8, 12, 16]
+    daily = record((times, rain.groupby(times.day).cumsum()))
+    assert answers(daily, "total so far")[0] == [4, 8, 12, 16]
+    from_nine = rain.groupby((times - pd.Timedelta(hours=9)).day).cumsum()
+    for so_far in (rain.cumsum(), from_nine):
+        assert len(answers(record((times, so_far)), "total so far")) == 1
+
+
+@pytest.mark.parametrize("days", [(1, 11, 21), (10, 20, 31), (1, 6, 11, 16, 21, 26)])
+def test_dekads_and_pentads_add_up_to_months(days):
+    times = span("2021-01", "2021-05", "D")
+    times = times[np.isin(np.where(times.is_month_end, 31, times.day), days)].delete(-2)
+    same(combined(record((times, 2)), "month"), [2 * len(days)] * 3 + [np.nan])
+
+
+def test_weekly_samples_give_a_mean_but_no_total():
+    frame = record((span("2021-01", "2021-04", "7D").delete(6), 3))
+    same(combined(frame, "month", "means"), [3, np.nan, 3])
+    assert np.isnan(combined(frame, "month")).all()
 
 
 def test_a_station_with_one_row_has_no_total():
@@ -254,62 +253,3 @@ def test_seasons_and_water_years_run_across_new_year():
     same(combined(frame, "season")[:5], [np.nan, 300, 120, 30, 210])
     daily = record((span("2019-11", "2021-04", "D"), 1))
     assert combined(daily, "year", first_month=12, last_month=2) == [91, 90]
-
-
-def winds(directions, **others):
-    times = pd.date_range("2021-06-01", periods=len(directions), freq="h")
-    return pd.DataFrame({"time": times, "x": directions, **others})
-
-
-@pytest.mark.parametrize(
-    ("frame", "expected"),
-    [
-        (winds([0] * 14 + [180] * 10, speed=[0] * 14 + [5] * 10), 180),
-        (winds([0] * 14 + [180] * 10, unnamed=[0] * 14 + [5] * 10), 180),
-        (winds([45] * 14 + [180] * 10, wind_speed=[0] * 14 + [5] * 10), 180),  # a resting vane
-        (winds([0] * 12 + [90] * 12, speed=3), 45),
-        (winds([0] * 14 + [360] * 5 + [90] * 5), 45),
-        (winds([350, 0, 10] * 8), 0),
-        (winds([990] * 6 + [180] * 18), 180),
-        (winds([-1] * 6 + [270] * 18), 270),
-        (winds([-90] * 12 + [180] * 12), 225),
-        (winds(["N"] * 8 + ["W"] * 8 + ["Calm"] * 8), 315),
-        (winds([0] * 24, speed=0), np.nan),
-    ],
-)
-def test_calms_and_codes_have_no_direction(frame, expected):
-    same(combined(frame, how="directions"), [expected])
-
-
-def test_unexplained_zeros_and_tens_of_degrees_are_asked_about():
-    assert answers(winds([0] * 14 + [180] * 10), "calms", how="directions") == [[180], [0]]
-    tens = winds([14, 15, 16, 17, 19, 20, 21, 22] * 6)
-    same(answers(tens, "tens of degrees", how="directions")[:1], [[180, 180]])
-
-
-def test_radians_and_numbered_points_are_not_taken_for_degrees():
-    for around_north in ([350, 30] * 12, [-10, 30] * 12):
-        same(answers(winds(np.radians(around_north)), "radians", how="directions"), [[10]])
-    points = winds([4, 5, 6, 7, 9, 10, 11, 12] * 6)
-    same(answers(points, "points of 16", how="directions")[1], [180, 180])
-
-
-def test_calms_in_a_typical_year_are_left_out(station_files):
-    frame = t.read_table(station_files / "tmy3_723170.csv").frame
-    step = t.Aggregate("date and time", "day", directions=("Wdir (degrees)",))
-    found = t.apply_steps(frame, [step]).set_index("date and time")["Wdir (degrees)"].dropna()
-    blowing = frame[frame["Wspd (m/s)"] > 0]
-    vectors = np.exp(1j * np.radians(blowing["Wdir (degrees)"]))
-    expected = np.angle(vectors.groupby(blowing["Date (MM/DD/YYYY)"]).sum()[found.index])
-    assert len(found) == 125
-    same(np.exp(1j * np.radians(found)), np.exp(1j * expected))
-
-
-def test_a_negative_code_or_a_vane_at_rest_is_not_north():
-    day = pd.DataFrame({"time": pd.date_range("2020", periods=24, freq="h")})
-    step = t.Aggregate("time", "day", directions=("from",))
-    coded = day.assign(**{"from": [-9] * 14 + [170] * 10})
-    assert step.apply(coded)["from"].tolist() == [170]
-    light = day.assign(**{"from": [0] * 14 + [170] * 10}, speed=[0.2] * 14 + [3] * 10)
-    with pytest.raises(LBSError, match="calms"):
-        step.apply(light)
