@@ -51,7 +51,9 @@ ENTRIES = {
     "Leave out flagged values": [
         ("multiselect", "Flags that mark a value as not to be used", ["1"])
     ],
-    "Stack months, days or hours that run across the top": [("selectbox", "First column", "rain")],
+    "Stack years, months, days or hours that run across the top": [
+        ("selectbox", "First column", "rain")
+    ],
 }
 
 

@@ -83,8 +83,8 @@ def join(parts: Sequence[Part], account: Account) -> Part:
     if len(steps := _steps(*parts)) > 1:
         longer = listed((part.title for part in parts if part.step != steps[0]), most=3)
         account.warn(
-            f"Each value of {longer} stands in one row of its {steps[-1]} only. Before fitting, "
-            f"make one row per {steps[-1]}, with “Totals and averages” under Prepare."
+            f"Each value of {longer} was put in one row of its {steps[-1]}. A model that uses them "
+            f"needs one row per {steps[-1]}, as “Totals and averages” makes."
         )
 
     columns: dict[str, pd.Series] = {}

@@ -83,8 +83,8 @@ _STATIONS_OR_VARIABLES = Question(
 
 _JOIN_ANYWAY = Question(
     "combine",
-    "The files' rows cover different lengths of time. They can stand in one table, for “Totals and "
-    "averages” to bring to the longer one.",
+    "The files' rows cover different lengths of time. To use them together, read them as one "
+    "table, then combine the shorter rows with “Totals and averages” under Prepare.",
     {"join": "one table, side by side"},
 )
 

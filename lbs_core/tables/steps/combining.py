@@ -66,10 +66,10 @@ class Combining:
             values = values.copy()
             values[rows.loc[rows["repeat"], "position"]] = np.nan
             placed = self._periods.place(values)
-        self._tell_intervals(placed.rows, adding=adding)
+        self._tell_intervals(column, placed.rows, adding=adding)
         return placed
 
-    def _tell_intervals(self, rows: pd.DataFrame, *, adding: bool) -> None:
+    def _tell_intervals(self, column: str, rows: pd.DataFrame, *, adding: bool) -> None:
         """Rows lost evenly, or just at a change, have the very times of a complete record."""
         changes = rows[rows["changed"] & ~rows["repeat"]]
         if len(changes):
@@ -84,7 +84,8 @@ class Combining:
             )
         if adding and (sizes := sorted(set(rows["interval"].unique()) - {0})):
             self.notes.append(
-                f"Sums take each value to cover {' or '.join(map(_duration, sizes))}"
+                f"Sums take each value of {quoted(column)} to cover "
+                + " or ".join(map(_duration, sizes))
                 + (", and assume that no row was lost just at a change." if len(changes) else ".")
             )
 
@@ -150,7 +151,8 @@ class Combining:
         doubt = doubts.too_scattered(self._step, column)
         days = dates_in(self._frame, self._step.time).iloc[rows["position"]].dt.normalize()
         several_a_day = rows.assign(day=days.array).duplicated(["group", "day"]).any()
-        if self._step.extras is None and several_a_day:
+        # Zeros show a sample of routine readings, rather than a log of events.
+        if self._step.extras is None and several_a_day and rows["value"].all():
             raise doubt
         self.notes.append(doubt.question)
         given = (self._periods.total(rows, np.ones(len(rows))) > 0) & (self._step.extras == "add")

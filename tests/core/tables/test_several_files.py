@@ -218,7 +218,7 @@ def test_hours_and_days_are_joined_when_asked_and_then_make_a_daily_table():
     files = {"hours": hours, "days": daily("2020", values=range(12))}
     (question,) = read(files).questions
     table = read(files, combine=next(iter(question.answers)))
-    assert "make one row per day" in table.warnings[0]
+    assert "needs one row per day" in table.warnings[0]
     days = Aggregate("date", "day", ("rain",), ("t",)).apply(table.frame)
     np.testing.assert_allclose(days[["rain", "t"]], [[n, 2] for n in range(12)])
 

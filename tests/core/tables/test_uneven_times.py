@@ -140,6 +140,7 @@ def test_what_outages_leave_of_a_logger_is_not_taken_for_whole_days(times):
 def test_the_tips_of_a_bucket_are_added_only_when_asked():
     tips = ["2021-06-01 08:23", "2021-06-01 08:31", "2021-06-01 23:23", "2021-06-03 04:02"]
     same(answers(record((tips, 0.2)), "too few or too scattered"), [[0.6, 0.2]])
+    assert np.isnan(combined(record((tips, [0, 0.2, 0, 0])))).all()
 
 
 def test_a_counter_is_not_added_up():
@@ -183,7 +184,7 @@ def test_a_loss_that_leaves_the_times_of_a_complete_record_is_named_as_an_assump
     assert "changes to 1 hour at 2021-06-03 11:00" in change
     assert "assume that no row was lost just at a change" in assumption
     two_left = record((span("2021-06-01", "2021-06-03")[::24], 1))
-    assert step.notes(two_left, {}) == ["Sums take each value to cover 1 day."]
+    assert step.notes(two_left, {}) == ["Sums take each value of “x” to cover 1 day."]
 
 
 def test_a_burst_of_reports_does_not_outweigh_the_rest_of_its_day():
