@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from lbs_core.checks.folds import MOST_ROWS, Folds, folds_of
+from lbs_core.checks.readings import rounding_step
 from lbs_core.checks.scores import Amounts, Forecasts
 from lbs_core.errors import LBSError, counted
 from lbs_core.families.registry import family_named
@@ -67,7 +68,7 @@ class HeldOut:
     def __init__(self, fit: Fit, seed: int = 0, most_rows: int = MOST_ROWS) -> None:
         if not isinstance(fit, Fit):
             raise LBSError("Give a fitted model, as lbs_core.fit returns it.")
-        self.fit = fit
+        self.fit, self.step = fit, rounding_step(fit)
         self._use(folds_of(fit.n_obs, fit.timing, seed, most_rows))
         if self.scored.mean() < 0.5:
             # As when stations are both the runs and a covariate.

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import betainc, ndtri
 
 from lbs_core.checks.held_out import HeldOut, Trial
+from lbs_core.checks.readings import cdf_steps
 from lbs_core.types import Flags, Floats, Indices
 
 Grade = Literal["good", "rough", "poor"]
@@ -152,15 +153,10 @@ class Misses:
 
     def _steps(self) -> tuple[Floats, Floats]:
         """The CDF at both ends of what each reading stands for: its rounding, a limit, or zero."""
-        t, limits = self.held.readings, self.held.limits
-        step = _rounding_step(t[t > 0])
-        ends = np.where(t > 1.01 * step, t - step / 2, 0), t + step / 2
-        if limits is not None:
-            cases = [limits.sides(t) < 0, limits.sides(t) > 0]
-            ends = np.select(cases, [0, t], ends[0]), np.select(cases, [t, np.inf], ends[1])
-        outcome = self.forecasts.outcome
-        low, high = (1 - outcome.sf(end) for end in ends)
-        return np.where(t > 0, low, 0), np.where(t > 0, high, low)
+        held, outcome = self.held, self.forecasts.outcome
+        t, p = held.readings, 1.0 if outcome.chance is None else outcome.chance
+        low, high = cdf_steps(outcome.amount, t, held.limits, held.step)
+        return np.where(t > 0, 1 - p + p * low, 0), 1 - p + p * high * (t > 0)
 
     def _moments(self) -> tuple[Floats, Floats]:
         """The mean and variance of each row's reading."""
@@ -199,11 +195,3 @@ def _binomial_errors(observed: float, stated: float, rows: float) -> float:
     as_many = betainc(count, rows - count + 1, stated) if count > 0 else 1.0
     as_few = betainc(rows - count, count + 1, 1 - stated) if count < rows else 1.0
     return float(-ndtri(np.clip(min(as_many, as_few), 1e-300, 0.5)))
-
-
-def _rounding_step(values: Floats) -> float:
-    """The usual gap between neighbouring values, if so many repeat that they must be rounded."""
-    distinct, counts = np.unique(values, return_counts=True)
-    if not 1 < distinct.size <= 0.8 * values.size:
-        return 0.0
-    return float(np.median(np.repeat(np.diff(distinct), np.minimum(counts[1:], counts[:-1]))))

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from lbs_core.checks.readings import exact_amounts, rounding_step
 from lbs_core.checks.replicas.dependence import Dependence
 from lbs_core.checks.replicas.lattice import Lattice
 from lbs_core.checks.replicas.one_step import OneStep
@@ -20,8 +21,6 @@ from lbs_core.types import Floats, Progress
 _MANY_AMOUNTS, _MANY_FOR_EACH = 300, 10
 # Beyond this many rows, whole searches take too long whatever the rows hold.
 _MANY_ROWS = 2000
-# Readings count as rounded if this share of them repeat an earlier one.
-_REPEATED = 0.25
 # Values drawn to estimate the expected information.
 _PILOT_VALUES = 100_000
 
@@ -33,18 +32,8 @@ def is_plain(fit: Fit) -> bool:
 
 def takes_one_step(fit: Fit) -> bool:
     """Whether a sample is refitted by one step, and not by a whole search."""
-    is_many = _exact_amounts(fit).size >= max(_MANY_AMOUNTS, _MANY_FOR_EACH * len(fit.slopes))
+    is_many = exact_amounts(fit).size >= max(_MANY_AMOUNTS, _MANY_FOR_EACH * len(fit.slopes))
     return not is_plain(fit) and (is_many or fit.n_obs > _MANY_ROWS)
-
-
-def rounding_step(fit: Fit) -> float:
-    """The usual distance from a reading to the next larger one, or 0 if few readings repeat."""
-    amounts = _exact_amounts(fit)
-    # Sums and conversions leave equal readings a last digit apart.
-    logs, counts = np.unique(np.log(amounts).round(9), return_counts=True)
-    if not 3 <= logs.size <= (1 - _REPEATED) * amounts.size:
-        return 0.0
-    return float(f"{np.median(np.repeat(np.diff(np.exp(logs)), counts[:-1])):.6g}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +101,4 @@ class Sampler:
 
     @cached_property
     def _least(self) -> float:
-        return min(self.step, float(_exact_amounts(self.fit).min()))
-
-
-def _exact_amounts(fit: Fit) -> Floats:
-    return np.asarray(fit.observed[(fit.observed > 0) & (fit.censored == 0)])
+        return min(self.step, float(exact_amounts(self.fit).min()))
