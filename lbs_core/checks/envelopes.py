@@ -1,13 +1,15 @@
 """Residuals set against those of samples simulated from the model and fitted again."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from lbs_core.checks.findings import Pattern, Shape, Test, fitted_ranks
+from lbs_core.checks.findings import DOUBTFUL_P, Finding, Pattern, Rows, Shape, Test, fitted_ranks
 from lbs_core.checks.replicas.sampler import Sampler, is_plain, takes_one_step
 from lbs_core.checks.residuals import Residuals, own_residuals, within_steps
 from lbs_core.errors import LBSError
@@ -22,6 +24,8 @@ _MOST_REPLICATES = 10_000
 # By the most rows that each serves.
 _REPLICATES = {2000: 999, 50_000: 199, np.inf: 99}
 _REPLICATES_OF_A_RECORD = {1000: 999, 3000: 399, 10_000: 199, 50_000: 99, np.inf: 39}
+
+_Found = TypeVar("_Found", bound=Finding)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,8 @@ class Envelope:
 class Envelopes:
     # By residual: cox_snell, quantile, and u where there is one.
     residuals: Mapping[str, Envelope]
+    # With zeros: of the quantile residuals of the other rows, under the amount's law alone.
+    amounts: Envelope | None
     confidence_level: float
     replicates: int
     # Replicates that could not be fitted and are not used; those at the gamma limit, which are.
@@ -55,6 +61,19 @@ class Envelopes:
     related: bool
     rounding: float
     one_step: bool
+
+
+class _Summary(NamedTuple):
+    """Of samples, the observed one first."""
+
+    # Samples by kinds by kept order statistics.
+    curves: Floats
+    # The size of each kind's pattern along the fitted means, then of that in the spread.
+    patterns: Floats
+
+    @classmethod
+    def joined(cls, batches: Sequence["_Summary"]) -> "_Summary":
+        return cls(*(np.concatenate(part) for part in zip(*batches, strict=True)))
 
 
 def envelopes(
@@ -72,7 +91,8 @@ def envelopes(
 
     Where the fit has a time, a station, zeros or limits, the samples are like its record: their
     rows are as related, they are cut off at the same limits, and they are rounded alike. Those of
-    a long record are then refitted by one step of Fisher scoring.
+    a long record are then refitted by one step of Fisher scoring. Many zeros would hide a fault in
+    the amounts, so each finding also looks at the other rows alone.
 
     Args:
         fit: The model.
@@ -85,7 +105,9 @@ def envelopes(
         `.residuals[kind]` has `.points`, `.p_value` and `.pattern_p_value`, for each kind of
         `residuals` but raw. `.shape` sums up the QQ plots, and `.level` and `.spread` any pattern
         along the fitted means. Each of the three has a `.p_value`, a `.severity` that is 1 where
-        the miss begins to matter, and a `.status`: "fine", "remark", "doubt" or "problem".
+        the miss begins to matter, and a `.status`: "fine", "remark", "doubt" or "problem". With
+        zeros, `.amounts` is the envelope of the other rows, and a finding is `.of_amounts` if it
+        shows most in them.
 
     >>> found = envelopes(example, replicates=199)
     >>> list(found.residuals), found.shape.status
@@ -94,16 +116,18 @@ def envelopes(
     check_confidence_level(confidence_level)
     replicates = default_replicates(fit) if replicates is None else replicates
     check_replication(replicates, seed, most=_MOST_REPLICATES)
+    rng, t = np.random.default_rng(seed), fit.observed[None]
+    observed = Residuals.of(fit, fit.outcome, t, within_steps(t.shape, rng))
     ranks, bends = _kept_ranks(fit.n_obs), _bends(fit.outcome.mean())
-    t = fit.observed[None]
-    observed = Residuals.of(fit, fit.outcome, t, within_steps(t.shape, np.random.default_rng(seed)))
-    sampler = Sampler.of(fit, bends)
+    sampler, amounts = Sampler.of(fit, bends), _Amounts.of(fit)
 
-    summaries, at_limit = [_summary(observed, ranks, bends)], 0
-    for batch, ran_away in sampler.residuals(replicates, seed, progress):
-        summaries.append(_summary(batch, ranks, bends))
+    batches, of_amounts, at_limit = [], [], 0
+    for batch, ran_away in chain([(observed, 0)], sampler.residuals(replicates, seed, progress)):
+        batches.append(_summary(batch, ranks, bends))
+        if amounts and batch.amounts is not None:
+            of_amounts.append(amounts.summary(batch.amounts))
         at_limit += ran_away
-    curves, patterns = (np.concatenate(part) for part in zip(*summaries, strict=True))
+    curves, patterns = _Summary.joined(batches)
     failed = replicates + 1 - len(curves)
     if failed > replicates / 2:
         raise LBSError(
@@ -111,32 +135,36 @@ def envelopes(
             "an envelope. Use log links, or fewer covariates for α."
         )
 
-    expected, depths = _expected(fit, (ranks + 0.5) / fit.n_obs), _depths(curves)
-    pattern_p = (patterns >= patterns[0]).mean(axis=0).tolist()
-    results = {}
+    expected, results = _expected(fit, (ranks + 0.5) / fit.n_obs), {}
     for number, (kind, values) in enumerate(observed.values.items()):
-        order = _most_extreme_first(depths[:, number])
-        rows = fit.data.index[np.argsort(values[0], kind="stable")[ranks]]
-        bands = _bands(curves[:, number], order, confidence_level)
-        results[kind] = Envelope(
-            pd.DataFrame({"expected": expected[kind], **bands}, index=rows),
-            _p_value(order),
-            pattern_p[number] if bends.size else None,
-        )
+        own = _Summary(curves[:, number], patterns[:, number])
+        axis = pd.Series(expected[kind], _labels(fit, values[0], ranks))
+        results[kind] = _envelope(own, axis, bends, confidence_level)
 
     # Cox-Snell residuals rank the rows as quantile ones do, so they add nothing to a joint test.
-    shape_p = _p_value(_most_extreme_first(depths[:, 1:].reshape(len(curves), -1)))
-    scores, has_bends = observed.values["quantile"][0], bool(bends.size)
+    whole = _Summary(curves[:, 1:].reshape(len(curves), -1), patterns[:, [1, -1]])
+    views, positive = [_View(Rows.every(fit, observed.values["quantile"][0]), whole, bends)], None
+    if amounts and observed.amounts is not None:
+        own = _Summary.joined(of_amounts)
+        views.append(_View(Rows.amounts(fit, rng), own, amounts.bends))
+        axis = pd.Series(ndtri(amounts.shares), _labels(fit, observed.amounts[0], amounts.ranks))
+        own = _Summary(own.curves, own.patterns[:, 0])
+        positive = _envelope(own, axis, amounts.bends, confidence_level)
+
+    bent = [view for view in views if view.bends.size]
     return Envelopes(
         results,
+        positive,
         confidence_level,
         replicates,
         failed,
         at_limit,
-        shape=Shape.of(scores, Test(shape_p, len(curves))),
-        level=Pattern.of_level(fit, scores, Test(pattern_p[1], len(curves))) if has_bends else None,
-        spread=Pattern.of_spread(fit, scores, Test(pattern_p[-1], len(curves)))
-        if has_bends
+        shape=_finding(Shape.of, views, lambda each: _depths(each.curves)),
+        level=_finding(Pattern.of_level, bent, lambda each: _larger(each.patterns[:, 0]))
+        if bent
+        else None,
+        spread=_finding(Pattern.of_spread, bent, lambda each: _larger(each.patterns[:, 1]))
+        if bent
         else None,
         related=bool(sampler.dependence.swings),
         rounding=sampler.step,
@@ -159,29 +187,92 @@ def _kept_ranks(rows: int) -> Indices:
     return np.unique(np.concatenate([tail, middle, rows - 1 - tail]))
 
 
-def _bends(fitted: Floats) -> Floats:
-    """Orthonormal line, parabola and cubic in the rank of the fitted value."""
-    rank = fitted_ranks(fitted) - 0.5
+def _bends(fitted: Floats, weights: Floats | None = None) -> Floats:
+    """A line, parabola and cubic in the rank of the fitted value, orthonormal under `weights`."""
+    rank = fitted_ranks(fitted, weights) - 0.5
     # With two fitted values there is no bend to see, and the model has drawn the line.
     if (distinct := np.unique(rank).size) < 3:
         return np.empty((len(fitted), 0))
     powers = np.vander(rank, min(4, distinct), increasing=True)
-    return np.asfortranarray(np.linalg.qr(powers).Q[:, 1:])
+    roots = 1.0 if weights is None else np.sqrt(np.maximum(weights, 1e-12))[:, None]
+    return np.asfortranarray(np.linalg.qr(powers * roots).Q[:, 1:] / roots)
 
 
-def _summary(residuals: Residuals, ranks: Indices, bends: Floats) -> tuple[Floats, Floats]:
-    """Samples by kinds by kept order statistics; and the size of each kind's pattern, then of
-    that in the spread.
-    """
+def _summary(residuals: Residuals, ranks: Indices, bends: Floats) -> _Summary:
     values = residuals.values
     # U's mean changes with α, and that is no pattern.
     levels = [values[kind] - residuals.means.get(kind, 0) for kind in values]
     scores = values["quantile"]
     levels.append((scores - scores @ bends @ bends.T) ** 2)
-    patterns = [((level @ bends) ** 2).sum(axis=1) / level.var(axis=1) for level in levels]
     curves = [np.sort(each)[:, ranks] for kind, each in values.items() if kind != "cox_snell"]
     curves.insert(0, -log_ndtr(-curves[0]))
-    return np.stack(curves, axis=1), np.stack(patterns, axis=1)
+    return _Summary(np.stack(curves, axis=1), _pattern_sizes(levels, bends))
+
+
+def _pattern_sizes(levels: Sequence[Floats], bends: Floats) -> Floats:
+    sizes = [((each @ bends) ** 2).sum(axis=1) / (each.var(axis=1) + 1e-300) for each in levels]
+    return np.stack(sizes, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Amounts:
+    """The rows above zero, which are others in each sample, and not equally many."""
+
+    # Among the observed ones, and the same as shares of their number.
+    ranks: Indices
+    shares: Floats
+    bends: Floats
+
+    @classmethod
+    def of(cls, fit: Fit) -> "_Amounts | None":
+        if fit.outcome.chance is None:
+            return None
+        ranks = _kept_ranks(count := np.count_nonzero(fit.observed))
+        return cls(ranks, (ranks + 0.5) / count, _bends(fit.law.mean(), fit.outcome.chance))
+
+    def summary(self, scores: Floats) -> _Summary:
+        """From `Residuals.amounts`."""
+        wet = ~np.isnan(scores)
+        counts = wet.sum(axis=1, keepdims=True)
+        curves = np.take_along_axis(np.sort(scores), (self.shares * counts).astype(np.intp), axis=1)
+        level = np.where(wet, scores, 0)
+        squares = wet * (level - level @ self.bends @ self.bends.T) ** 2
+        spread = squares - wet * (squares.sum(axis=1, keepdims=True) / np.maximum(counts, 1))
+        return _Summary(np.nan_to_num(curves), _pattern_sizes([level, spread], self.bends))
+
+
+class _View(NamedTuple):
+    """All rows or the amounts, with the curves to test and the patterns of level and spread."""
+
+    rows: Rows
+    samples: _Summary
+    bends: Floats
+
+
+def _finding(
+    sized: Callable[[Rows, Test], _Found],
+    views: Sequence[_View],
+    depths_of: Callable[[_Summary], Indices],
+) -> _Found:
+    """One test of all views together, and the largest miss among those that see one."""
+    depths = [depths_of(view.samples) for view in views]
+    test = Test(_p_value(_most_extreme_first(np.hstack(depths))), len(depths[0]))
+    seen = [_p_value(_most_extreme_first(each)) <= DOUBTFUL_P for each in depths]
+    found = [sized(view.rows, test) for view, sees in zip(views, seen, strict=True) if sees]
+    return max(found or [sized(views[0].rows, test)], key=lambda each: each.severity)
+
+
+def _envelope(samples: _Summary, expected: pd.Series, bends: Floats, level: float) -> Envelope:
+    """Of one kind of residual. `expected` is on the index of the rows that are drawn."""
+    order = _most_extreme_first(_depths(samples.curves))
+    points = pd.DataFrame(_bands(samples.curves, order, level), index=expected.index)
+    points.insert(0, "expected", expected.to_numpy())
+    pattern_p = float(np.mean(samples.patterns >= samples.patterns[0])) if bends.size else None
+    return Envelope(points, _p_value(order), pattern_p)
+
+
+def _labels(fit: Fit, values: Floats, ranks: Indices) -> pd.Index:
+    return fit.data.index[np.argsort(values, kind="stable")[ranks]]
 
 
 def _expected(fit: Fit, share: Floats) -> dict[str, Floats]:
@@ -193,6 +284,11 @@ def _depths(curves: Floats) -> Indices:
     """How many curves lie beyond each, at every point."""
     rank = np.ascontiguousarray(curves.T).argsort().argsort().T
     return np.minimum(rank, len(curves) - 1 - rank)
+
+
+def _larger(sizes: Floats) -> Indices:
+    """`_depths` for one size, which only counts if large."""
+    return (sizes.size - np.searchsorted(np.sort(sizes), sizes))[:, None]
 
 
 def _most_extreme_first(depths: Indices) -> Indices:

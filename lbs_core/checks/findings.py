@@ -3,13 +3,16 @@
 With thousands of rows every test rejects every model, so a problem must be both clear and large.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from lbs_core.checks.misses import LIMITS
+from lbs_core.checks.readings import cdf_steps, rounding_step
+from lbs_core.checks.residuals import within_steps
+from lbs_core.families.outcome import Outcome
 from lbs_core.model.result import Fit
 from lbs_core.types import Floats, Indices
 
@@ -41,11 +44,37 @@ class Test(NamedTuple):
         return self.p_value <= max(CLEAR_P, 1 / max(self.samples, _FEWEST_SAMPLES))
 
 
+class Rows(NamedTuple):
+    """What a miss is sized on: all rows, or those above zero under the amount's law."""
+
+    are_amounts: bool
+    # Quantile residuals.
+    scores: Floats
+    observed: Floats
+    # The mean of the true value, and of its reading.
+    fitted: Floats
+    expected: Floats
+
+    @classmethod
+    def every(cls, fit: Fit, scores: Floats) -> "Rows":
+        return cls(False, scores, fit.observed, *_means(fit, fit.outcome))
+
+    @classmethod
+    def amounts(cls, fit: Fit, rng: np.random.Generator) -> "Rows":
+        """Each is placed within its rounding step, as the least step holds many of them."""
+        low, high = cdf_steps(fit.law, fit.observed, fit.limits, rounding_step(fit))
+        scores = ndtri((low + (high - low) * within_steps(low.shape, rng)).clip(1e-12, 1 - 1e-12))
+        columns = scores, fit.observed, *_means(fit, Outcome(fit.law))
+        return cls(True, *(each[fit.observed > 0] for each in columns))
+
+
 @dataclass(frozen=True, eq=False)
 class Finding:
     test: Test
     # The size of the miss, over the size at which it begins to matter.
     severity: float
+    # Whether that is its size among the values above zero.
+    of_amounts: bool = field(default=False, kw_only=True)
 
     @property
     def p_value(self) -> float:
@@ -69,8 +98,9 @@ class Shape(Finding):
     seen: float
 
     @classmethod
-    def of(cls, scores: Floats, test: Test) -> "Shape":
-        """From quantile residuals. Equal ones count as spread over their rounding step."""
+    def of(cls, rows: Rows, test: Test) -> "Shape":
+        """Equal residuals count as spread over their rounding step."""
+        scores = rows.scores
         values, counts = np.unique(scores, return_counts=True)
         middles = (np.cumsum(counts) - counts / 2) / scores.size
         seen = np.interp(ndtri(_LEVELS), values, middles, left=0, right=1)
@@ -80,8 +110,9 @@ class Shape(Finding):
         # In a short record, name a miss that stands out from the noise.
         noise = 2 * np.sqrt(_LEVELS * (1 - _LEVELS) / scores.size) + 1 / scores.size
         worst = np.argmax(gap / np.maximum(allowed, noise))
-        severity = float((gap / allowed).max())
-        return cls(test, severity, float(_LEVELS[worst]), float(seen[worst]))
+        severity = (gap / allowed).max()
+        figures = severity, _LEVELS[worst], seen[worst]
+        return cls(test, *map(float, figures), of_amounts=rows.are_amounts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,35 +126,34 @@ class Pattern(Finding):
     size: float
 
     @classmethod
-    def of_level(cls, fit: Fit, scores: Floats, test: Test) -> "Pattern":
-        fitted = fit.outcome.mean()
-        groups = _groups(fitted)
-        expected = np.bincount(groups, _expected_readings(fit))
-        ratio = np.bincount(groups, fit.observed) / np.maximum(expected, 1e-300)
+    def of_level(cls, rows: Rows, test: Test) -> "Pattern":
+        scores, groups = rows.scores, _groups(rows.fitted)
+        expected = np.bincount(groups, rows.expected)
+        ratio = np.bincount(groups, rows.observed) / np.maximum(expected, 1e-300)
         # What all groups miss alike is a matter of shape.
         gap = abs(np.bincount(groups, scores > 0) / np.bincount(groups) - (scores > 0).mean())
         both = np.minimum(abs(ratio - 1) / LEVEL_GAP, gap / CHANCE_GAP)
-        return cls._worst(test, np.maximum(both, gap / LOCAL_GAP), ratio, groups, fitted)
+        return cls._worst(test, np.maximum(both, gap / LOCAL_GAP), ratio, groups, rows)
 
     @classmethod
-    def of_spread(cls, fit: Fit, scores: Floats, test: Test) -> "Pattern":
-        fitted = fit.outcome.mean()
-        groups = _groups(fitted)
+    def of_spread(cls, rows: Rows, test: Test) -> "Pattern":
+        scores, groups = rows.scores, _groups(rows.fitted)
         counts = np.bincount(groups)
         squares = (scores - (np.bincount(groups, scores) / counts)[groups]) ** 2
         ratio = np.sqrt((np.bincount(groups, squares) / counts + 1e-12) / (squares.mean() + 1e-12))
         severity = abs(np.log(ratio)) / np.log(SPREAD_FACTOR)
-        return cls._worst(test, severity, ratio, groups, fitted)
+        return cls._worst(test, severity, ratio, groups, rows)
 
     @classmethod
     def _worst(
-        cls, test: Test, severity: Floats, sizes: Floats, groups: Indices, fitted: Floats
+        cls, test: Test, severity: Floats, sizes: Floats, groups: Indices, rows: Rows
     ) -> "Pattern":
         counts = np.bincount(groups)
         # Equal fitted values stay together, which can leave a group of next to no rows.
         worst = np.argmax(np.where(counts >= groups.size / counts.size / 4, severity, -1))
-        own = fitted[groups == worst]
-        return cls(test, *map(float, (severity[worst], own.min(), own.max(), sizes[worst])))
+        own = rows.fitted[groups == worst]
+        figures = severity[worst], own.min(), own.max(), sizes[worst]
+        return cls(test, *map(float, figures), of_amounts=rows.are_amounts)
 
 
 @dataclass(frozen=True)
@@ -148,19 +178,21 @@ class Closeness:
         return "doubt" if self.explained < -0.05 else "remark"
 
 
-def fitted_ranks(fitted: Floats) -> Floats:
+def fitted_ranks(fitted: Floats, weights: Floats | None = None) -> Floats:
     """From 0 to 1, and the same for equal values."""
     logs = np.log(np.maximum(fitted, 1e-300)).round(9)
-    _, place, counts = np.unique(logs, return_inverse=True, return_counts=True)
-    return np.asarray((np.cumsum(counts) - counts / 2)[place] / len(fitted))
+    place = np.unique(logs, return_inverse=True)[1]
+    counts = np.bincount(place, weights)
+    return np.asarray((np.cumsum(counts) - counts / 2)[place] / counts.sum())
 
 
-def _expected_readings(fit: Fit) -> Floats:
-    """Where limits cut off the mean, an average of draws: exact enough for a group of rows."""
+def _means(fit: Fit, outcome: Outcome) -> tuple[Floats, Floats]:
+    """Where limits cut off a reading, its mean is that of draws: exact enough for a group."""
+    mean = outcome.mean()
     if fit.limits is None:
-        return fit.outcome.mean()
-    draws = fit.outcome.rvs((1 + _DRAWS // fit.n_obs, fit.n_obs), np.random.default_rng(0))
-    return np.asarray(fit.limits.read(draws).mean(axis=0))
+        return mean, mean
+    draws = outcome.rvs((1 + _DRAWS // fit.n_obs, fit.n_obs), np.random.default_rng(0))
+    return mean, fit.limits.read(draws).mean(axis=0)
 
 
 def _groups(fitted: Floats) -> Indices:

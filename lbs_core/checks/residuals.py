@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from lbs_core.families.censoring import Limits
 from lbs_core.families.family import OwnResidual
@@ -22,13 +22,16 @@ class Residuals(NamedTuple):
     values: dict[str, Floats]
     # Of the kinds whose mean changes from row to row, as U's does with α.
     means: dict[str, Floats]
+    # With zeros: quantile residuals under the amount's law alone, and NaN for a zero.
+    amounts: Floats | None
 
     @classmethod
     def of(cls, fit: Fit, outcome: Outcome, t: Floats, within: Floats) -> "Residuals":
         """Of readings on the fit's rows, under another `outcome`."""
         own = own_residuals(fit)
         means = {residual.name: residual.mean(outcome.amount) for residual in own}
-        return cls(residuals_under(outcome, t, own, fit.limits, within), means)
+        values = residuals_under(outcome, t, own, fit.limits, within)
+        return cls(values, means, amount_scores(values["cox_snell"], outcome.chance, t))
 
 
 def residuals(fit: Fit, seed: int = 0) -> pd.DataFrame:
@@ -79,6 +82,16 @@ def residuals_under(
     log_cdf, log_sf = outcome.log_tails(t, limits, within)
     found = {"cox_snell": -log_sf, "quantile": normal_scores(log_cdf, log_sf)}
     return found | {residual.name: residual.of(outcome.amount, t) for residual in own}
+
+
+def amount_scores(cox_snell: Floats, chance: Floats | None, t: Floats) -> Floats | None:
+    """`Residuals.amounts`, as the survival of a reading is the chance times its amount's."""
+    if chance is None:
+        return None
+    scores, wet = np.full(t.shape, np.nan), t > 0
+    above = np.exp(-cox_snell[wet]) / np.maximum(np.broadcast_to(chance, t.shape)[wet], 1e-300)
+    scores[wet] = -ndtri(above.clip(1e-300, 1 - 1e-12))
+    return scores
 
 
 def expected_residuals(fit: Fit) -> dict[str, Floats]:

@@ -17,6 +17,7 @@ from lbs_ui.results import checks
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime import cache
 from lbs_ui.wording.checks import RESIDUAL_MEANINGS, RESIDUAL_NAMES
+from lbs_ui.wording.terms import zeros_are_common
 
 _GUIDE = {"color": theme.GREY, "dash": "dash", "width": 1.5}
 _MOST_POINTS = 1200
@@ -49,10 +50,20 @@ def pictures(
             alt = f"QQ plot of the {name} residuals inside their simulated envelope"
             figure = quantile_plot(analysis, kind, envelope)
             found.append(Picture(f"envelope-{kind}", alt, figure, RESIDUAL_MEANINGS.get(kind, "")))
+            if kind == "quantile" and envelopes and zeros_are_common(analysis):
+                found += _of_amounts(analysis, envelopes)
         elif topic == "pattern" and kind in checks.residuals(analysis):
             alt = f"{name} residuals against fitted values, with a smooth curve"
             found.append(Picture(f"residuals-{kind}", alt, residual_plot(analysis, kind)))
     return found
+
+
+def _of_amounts(analysis: Analysis, envelopes: Envelopes) -> list[Picture]:
+    if envelopes.amounts is None:
+        return []
+    alt = "QQ plot of the values above zero alone, inside their simulated envelope"
+    figure = quantile_plot(analysis, "quantile", envelopes.amounts)
+    return [Picture("envelope-amounts", alt, figure, "The values above zero alone.")]
 
 
 def quantile_plot(analysis: Analysis, kind: str, envelope: Envelope) -> go.Figure:

@@ -172,7 +172,8 @@ def _shape(envelopes: Envelopes) -> Verdict:
         p = text.p_clause(found.p_value)
         return Verdict("fine", f"The residuals stray no more than chance would ({p}).")
     advice = "Another distribution, a curve or a season may mend it."
-    verdict = _sized(found, f"Among the fitted rows, {_chance(found)}", advice)
+    rows = "values above zero" if found.of_amounts else "fitted rows"
+    verdict = _sized(found, f"Among the {rows}, {_chance(found)}", advice)
     lowest, highest = (envelopes.residuals["quantile"].points.iloc[end] for end in (0, -1))
     if lowest["observed"] >= lowest["lower"] and highest["observed"] <= highest["upper"]:
         return verdict
@@ -201,11 +202,11 @@ def _patterns(analysis: Analysis, envelopes: Envelopes) -> list[Verdict]:
         return [Verdict("fine", f"Level and spread wander no more than chance would ({p}).")]
     found = []
     if level.status != "fine":
-        size = f"{_where(analysis, level)}, values average {_change(level.size, 'more', 'less')}"
+        size = f"{_where(analysis, level)} average {_change(level.size, 'more', 'less')}"
         beside = " beside how much values vary" * (abs(level.size - 1) >= LEVEL_GAP)
         found.append(_sized(level, size, "A curve or the other link may mend it.", beside))
     if spread.status != "fine":
-        size = f"{_where(analysis, spread)}, values scatter {_change(spread.size, 'more', 'less')}"
+        size = f"{_where(analysis, spread)} scatter {_change(spread.size, 'more', 'less')}"
         found.append(_sized(spread, f"{size} than it allows", "A covariate for α may mend it."))
     return found
 
@@ -213,7 +214,8 @@ def _patterns(analysis: Analysis, envelopes: Envelopes) -> list[Verdict]:
 def _where(analysis: Analysis, found: Pattern) -> str:
     ends = " to ".join(dict.fromkeys(text.number(end) for end in (found.low, found.high)))
     unit = analysis.dataset.quantity(analysis.fit.response).after_number
-    return f"Where the model expects {ends} {unit}".strip()
+    where = f"Where the model expects {ends} {unit}".strip()
+    return f"{where} if any, values above zero" if found.of_amounts else f"{where}, values"
 
 
 def _change(ratio: float, up: str, down: str) -> str:

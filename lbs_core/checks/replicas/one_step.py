@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtr, ndtri
 
 from lbs_core.checks.replicas.lattice import Lattice
-from lbs_core.checks.residuals import Residuals, own_residuals, within_steps
+from lbs_core.checks.residuals import Residuals, amount_scores, own_residuals, within_steps
 from lbs_core.model.result import Fit
 from lbs_core.solver.predictor import Predictor
 from lbs_core.types import Floats, Indices, Sides
@@ -57,29 +57,35 @@ class OneStep:
             slope *= move
             scores += slope
 
-        above = ndtr(-scores)
-        if sides is not None or fit.outcome.chance is not None:
-            above = self._within_steps(above, t, sides, within_steps(t.shape, rng))
+        above, chance = ndtr(-scores), self._chance(t)
+        if sides is not None or chance is not None:
+            above = _within_steps(above, t, sides, chance, within_steps(t.shape, rng))
             scores = -ndtri(above.clip(_TINY, 1 - 1e-16))
         values, means = {"cox_snell": -np.log(np.maximum(above, _TINY)), "quantile": scores}, {}
         for residual in own_residuals(fit):
             alpha = lattice.alpha[:, 0].take(lattice.node) * np.exp(moves[1])
             law = fit.distribution.law(alpha, np.exp(lattice.log_theta + moves[0]))
             values[residual.name], means[residual.name] = residual.of(law, t), residual.mean(law)
-        return Residuals(values, means)
+        return Residuals(values, means, amount_scores(values["cox_snell"], chance, t))
 
-    def _within_steps(
-        self, above: Floats, t: Floats, sides: Sides | None, within: Floats
-    ) -> Floats:
-        """From the amount's survival to the reading's, as `Outcome.log_tails` has it."""
-        if sides is not None:
-            above = above + (sides < 0) * (1 - above) * (1 - within) - (sides > 0) * above * within
-        if (chance := self.fit._parts.chance) and (p := self.fit.outcome.chance) is not None:
-            basis, is_positive = chance.logistic.predictor.basis, t > 0
-            step = (is_positive - p) @ basis @ self.chance_covariance
-            p = expit(logit(p) + step @ basis.T)
-            above = np.where(is_positive, p * above, 1 - within * (1 - p))
-        return above
+    def _chance(self, t: Floats) -> Floats | None:
+        """Of a value above zero, under each sample's refit."""
+        if not (chance := self.fit._parts.chance) or (p := self.fit.outcome.chance) is None:
+            return None
+        basis = chance.logistic.predictor.basis
+        step = ((t > 0) - p) @ basis @ self.chance_covariance
+        return np.asarray(expit(logit(p) + step @ basis.T))
+
+
+def _within_steps(
+    above: Floats, t: Floats, sides: Sides | None, chance: Floats | None, within: Floats
+) -> Floats:
+    """From the amount's survival to the reading's, as `Outcome.log_tails` has it."""
+    if sides is not None:
+        above = above + (sides < 0) * (1 - above) * (1 - within) - (sides > 0) * above * within
+    if chance is not None:
+        above = np.where(t > 0, chance * above, 1 - within * (1 - chance))
+    return above
 
 
 def _sides(fit: Fit, t: Floats) -> Sides | None:
