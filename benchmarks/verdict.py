@@ -32,8 +32,11 @@ class Case:
     stations: int = 1
     zeros: bool = False
     above: float | None = None
-    # These make the fitted model wrong: a term in x² for log θ, and another family.
+    # These make the fitted model wrong: a term in x² for log θ, a slope in w or a yearly wave
+    # for log α, and another family.
     bend: float = 0.0
+    widening: float = 0.0
+    swing: float = 0.0
     family: str = "lbs"
     # Of the samples asked for, as long records take long.
     share: float = 1.0
@@ -56,6 +59,9 @@ CASES = {
     "gamma,n=30000": Case(30_000, 0.2, family="gamma", share=0.05),
     "bend,n=365": Case(365, bend=0.15, share=0.25),
     "weibull,n=365": Case(365, 0.6, family="weibull", share=0.25),
+    "widening,n=365": Case(365, widening=0.3, share=0.25),
+    "swing,n=1000": Case(1000, swing=0.4, share=0.25),
+    "weibull,zeros,n=1000": Case(1000, 0.6, family="weibull", zeros=True, share=0.25),
 }
 
 
@@ -70,7 +76,9 @@ def record(case: Case, rng: np.random.Generator) -> pd.DataFrame:
 
     x, w, z = series(), series(), series()
     theta = np.exp(SLOPES["x"] * x + SLOPES["w"] * w + case.bend * x * x)
-    t = lbs.FAMILIES[case.family].law(case.alpha, theta).ppf(ndtr(z))
+    year = np.cos(2 * np.pi * np.arange(case.rows) / 365.25)
+    alpha = case.alpha * np.exp(case.widening * w + case.swing * year)
+    t = lbs.FAMILIES[case.family].law(alpha, theta).ppf(ndtr(z))
     if case.zeros:
         t = t * (rng.random(case.rows) < expit(x - 0.4))
     dates = pd.date_range("1930-01-01", periods=times, freq="MS" if times <= 100 else "D")

@@ -42,18 +42,22 @@ class Assessment:
         return f"<Assessment: {self.verdict}; skill {self.skill:.0%} over the plain climate>"
 
     def miss(self, kind: str) -> Miss:
-        """The worst miss of a kind: chances, tail, level, climate, or zeros if there are any."""
+        """The worst miss of a kind: chances, tail, level, spread, climate or zeros.
+
+        Spread needs 30 amounts and something to sort them by, and zeros a record that has some.
+        """
         return {miss.kind: miss for miss in self.misses}[kind]
 
 
 def assess(fit: Fit, *, seed: int = 0, progress: Progress | None = None) -> Assessment:
     """Judge a model by how it forecasts rows that it was not fitted to.
 
-    Runs of time are held out if the fit has a `time`, and else stations or random rows. A miss
-    counts only where the differences between runs show it to be beyond chance. It is then rough,
-    or poor, from these sizes on: stated chances off by 5 points (10); high extremes twice as
-    common as stated (4 times); the mean of low, middling or high fitted values off by 10% (25%);
-    the chance of a zero off by 10 points (20); a typical miss 5% above the plain climate's.
+    Runs of time are held out if the fit has a `time`, and else stations, single rows, or random
+    ones of over 200. A miss counts only where the differences between runs show it to be beyond
+    chance. It is then rough, or poor, from these sizes on: stated chances off by 5 points (10);
+    high extremes twice as common as stated (4 times); a mean off by 10% (25%), or a spread by a
+    factor of 1.25 (2), in rows of like fitted value, covariate or season; the chance of a zero off
+    by 10 points (20); a typical miss 5% above the plain climate's.
 
     Args:
         fit: The model.
@@ -77,7 +81,7 @@ def assess_held_out(held: HeldOut, progress: Progress | None = None) -> Assessme
     calibration, of_chances = misses.of_chances()
     levels, of_levels = misses.of_levels()
     reliability, of_zeros = misses.of_zeros()
-    found = [*of_chances, *of_levels, *of_zeros]
+    found = [*of_chances, *of_levels, *of_zeros, *misses.of_patterns()]
 
     plain, is_seasonal = climate_crps(held)
     crps, usual = forecasts.mean(forecasts.crps), max(forecasts.mean(plain), 1e-300)

@@ -73,7 +73,7 @@ def slots_of(held: HeldOut) -> list[Slot]:
     for field, names in (("family", FAMILIES), ("theta_link", LINKS), ("alpha_link", LINKS)):
         now = getattr(model, field)
         slots.append(Slot(field, (now,), tuple(name for name in names if name != now)))
-    cycles = _cycles(held)
+    cycles = cycles_of(held)
     in_cycles = {term for columns in cycles.values() for term in columns}
     measured = [term for terms in model.terms.values() for term in terms if term not in in_cycles]
     for parameter in held.fit.designs:
@@ -88,8 +88,8 @@ def slots_of(held: HeldOut) -> list[Slot]:
     return [slot for slot in slots if slot.options]
 
 
-def _cycles(held: HeldOut) -> dict[Term, list[Term]]:
-    """The cycles that the fit's dates allow, each with the terms that already stand for it."""
+def cycles_of(held: HeldOut, turns: float = 0.9) -> dict[Term, list[Term]]:
+    """The cycles of which the dates span so many `turns`, each with the terms that stand for it."""
     fit = held.fit
     if fit.timing is None or not fit.timing.is_dated or (time := fit.specification.time) is None:
         return {}
@@ -101,7 +101,7 @@ def _cycles(held: HeldOut) -> dict[Term, list[Term]]:
             learn(cycle, held.data[time])
             own: list[Term] = [each.term for each in covariates if each.kind == cycle.kind]
             # Within part of a cycle, a wave would be a trend in disguise.
-            if days < 0.9 * length or any(column_of(term) != time for term in own):
+            if days < turns * length or any(column_of(term) != time for term in own):
                 continue
             found[cycle] = own + [
                 each.term

@@ -227,7 +227,7 @@ class _Amounts:
     def of(cls, fit: Fit) -> "_Amounts | None":
         if fit.outcome.chance is None:
             return None
-        ranks = _kept_ranks(count := np.count_nonzero(fit.observed))
+        ranks = _kept_ranks(count := int((fit.observed > 0).sum()))
         return cls(ranks, (ranks + 0.5) / count, _bends(fit.law.mean(), fit.outcome.chance))
 
     def summary(self, scores: Floats) -> _Summary:

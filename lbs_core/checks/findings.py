@@ -24,7 +24,7 @@ CLEAR_P, DOUBTFUL_P = 0.005, 0.05
 # high comes; and of the level of rows with like fitted means, if it moves their chances too.
 CHANCE_GAP, HIGH_FACTOR, LEVEL_GAP = (LIMITS[kind][0] for kind in ("chances", "tail", "level"))
 # Also among such rows: of their chances alone, and of their spread.
-LOCAL_GAP, SPREAD_FACTOR = 0.25, 1.25
+LOCAL_GAP, SPREAD_FACTOR = 0.25, LIMITS["spread"][0]
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 # From this many rows, fitted values are grouped in tenths and not in fifths.

@@ -14,6 +14,8 @@ MOST_ROWS = 25_000
 RUNS = 20
 # Longer tables lose little by leaving out a fifth at a time instead of a tenth.
 _SHORT_TABLE = 1000
+# The luck of the deal would sway the verdict on so few rows, so each is a fold of its own.
+_ONE_BY_ONE = 200
 # With fewer times or stations than this, they cannot serve as runs.
 _FEWEST_RUNS = 8
 # A long table is sampled in unbroken stretches of about this many rows.
@@ -85,7 +87,9 @@ def folds_of(rows: int, timing: Timing | None, seed: int, most_rows: int = MOST_
 
 
 def _at_random(kept: Indices, count: int, rng: np.random.Generator) -> Folds:
-    numbers = rng.permutation(kept.size) % count
+    numbers = np.arange(kept.size)
+    if kept.size > _ONE_BY_ONE:
+        numbers = rng.permutation(kept.size) % count
     return Folds("random", kept, numbers, numbers)
 
 

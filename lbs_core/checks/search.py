@@ -10,7 +10,7 @@ import numpy as np
 from lbs_core.checks.assessment import Assessment, assess, assess_held_out
 from lbs_core.checks.changes import Choices, Slot, applied, in_words, slots_of
 from lbs_core.checks.held_out import HeldOut, Trial
-from lbs_core.checks.misses import Miss, Misses
+from lbs_core.checks.misses import GRADES, Miss, Misses
 from lbs_core.checks.scores import LEAST_GAIN, SHOWS_SHAPE, Gain
 from lbs_core.errors import LBSError, counted, quoted
 from lbs_core.families.registry import DEFAULT_FAMILY
@@ -64,7 +64,7 @@ def improve(fit: Fit, *, seed: int = 0, progress: Progress | None = None) -> Imp
     Changes are made one at a time, the best first, while they forecast the rows that `assess`
     holds out better by enough to matter and by more than chance. Ties go to the simpler model and
     to LBS. The fit's covariates stay, and no column is added but its `time`. Columns that are a
-    sine and cosine of the time of year may be taken into a `Season`.
+    sine and cosine of the time of year may be taken into a `Season`. The verdict never gets worse.
 
     Args:
         fit, seed, progress: As for `assess`.
@@ -89,11 +89,13 @@ def improve(fit: Fit, *, seed: int = 0, progress: Progress | None = None) -> Imp
     for choices in reversed(path):
         if not choices:
             break
-        # The full fit has checks of its own, so an earlier model may have to do.
+        # An earlier model has to do if the full fit is refused, or if its verdict is worse.
         with suppress(LBSError):
             better = fit_specification(fit.data, search.model(choices))
             better = replace(better, left_out=fit.left_out, timing=fit.timing)
-            return Improvement(better, before, assess(better, seed=seed), search.count, choices)
+            after = assess(better, seed=seed)
+            if GRADES.index(after.verdict) <= GRADES.index(before.verdict):
+                return Improvement(better, before, after, search.count, choices)
     return Improvement(fit, before, before, search.count)
 
 

@@ -1,14 +1,18 @@
 """The verdict in words: what the model can be used for, and what not."""
 
+import calendar
 from collections.abc import Callable
+from datetime import date, timedelta
 
 import pandas as pd
 
 from lbs_core.checks.assessment import Assessment
+from lbs_core.checks.axes import Span
 from lbs_core.checks.findings import Status
 from lbs_core.checks.folds import Folds
 from lbs_core.checks.misses import LIMITS, Miss
 from lbs_core.errors import counted, listed
+from lbs_core.model.terms import Direction, Season, TimeOfDay, column_of
 from lbs_ui.display import text
 from lbs_ui.results import choices
 from lbs_ui.results.analysis import Analysis
@@ -20,6 +24,7 @@ _CHECKS = {
     "chances": "Stated chances",
     "tail": "High extremes",
     "level": "Low and high values",
+    "spread": "Spread",
     "zeros": "Chance of a zero",
     "climate": "Against the climate",
 }
@@ -69,6 +74,8 @@ def before_and_after(analysis: Analysis, before: Assessment, after: Assessment) 
         "Largest miss of a chance": sizes("chances", _points),
         "Largest miss of an average": sizes("level", "{:.0%}".format),
     }
+    if all(any(miss.kind == "spread" for miss in each.misses) for each in pair):
+        rows["Largest miss of the spread"] = sizes("spread", "{:.1f} times".format)
     if before.reliability is not None and zeros_are_common(analysis):
         rows["Largest miss on zeros"] = sizes("zeros", _points)
     heading = f"On held-out {_rows(analysis)}"
@@ -76,13 +83,15 @@ def before_and_after(analysis: Analysis, before: Assessment, after: Assessment) 
 
 
 def method_note(analysis: Analysis, found: Assessment) -> str:
-    chances, tail, level, zeros = (LIMITS[kind] for kind in ("chances", "tail", "level", "zeros"))
+    kinds = "chances", "tail", "level", "spread", "zeros"
+    chances, tail, level, spread, zeros = (LIMITS[kind] for kind in kinds)
     return (
         f"{held_out_note(analysis, found.folds, found.rows_scored)} A miss counts only if it is "
         f"beyond chance. It is then rough, or poor, when stated chances are off by "
         f"{_points(chances[0])} ({_points(chances[1])}), high extremes come {tail[0]:g} times as "
         f"often as stated ({tail[1]:g} times), an average is off by {level[0]:.0%} "
-        f"({level[1]:.0%}), or the chance of a zero by {_points(zeros[0])} ({_points(zeros[1])}). "
+        f"({level[1]:.0%}), the spread by a factor of {spread[0]:g} ({spread[1]:g}), or the chance "
+        f"of a zero by {_points(zeros[0])} ({_points(zeros[1])}). "
         "Extremes that are much too rare, or forecasts worse than the plain climate, are rough. "
         "The typical miss is the CRPS."
     )
@@ -100,6 +109,8 @@ def held_out_note(analysis: Analysis, folds: Folds, rows_scored: int) -> str:
         f"{which} {'were' if sampled == rows else 'was'} cut into {runs[folds.by]}, and each was "
         "predicted by a fit that had not seen it."
     )
+    if folds.count == sampled:
+        words = "Each row was predicted by a fit to all the others."
     if skipped := sampled - rows_scored:
         words += (
             f" {counted(skipped, 'row')} could not be, as when a category lies in one part only, "
@@ -159,7 +170,7 @@ def _use(found: Assessment) -> str:
         return "use it for the direction of effects, but not to predict"
     if level.grade == "rough":
         return "use it for the direction and rough size of effects, and predict with caution"
-    if "chances" in off:
+    if off & {"chances", "spread"}:
         return "use it for averages, but not for chances or ranges"
     if "zeros" in off:
         return "use it for averages, but not for the chance of a zero"
@@ -186,6 +197,11 @@ def _all_is_well(analysis: Analysis, found: Assessment) -> str:
 
 
 def _clause(analysis: Analysis, miss: Miss) -> str:
+    is_part = miss.of_amounts and zeros_are_common(analysis)
+    return "among values above zero, " * is_part + _miss_in_words(analysis, miss)
+
+
+def _miss_in_words(analysis: Analysis, miss: Miss) -> str:
     stated, observed = miss.stated, miss.observed
     if miss.kind == "tail":
         return f"highs that it calls {100 * stated:g} in 100 came {_times(observed)}"
@@ -198,12 +214,48 @@ def _clause(analysis: Analysis, miss: Miss) -> str:
         return f"where it puts the chance of a zero at {said}, one came {came} of the time"
     if miss.kind == "climate":
         return f"its typical miss is {miss.size:.0%} larger than that of the plain climate"
-    place = miss.place or 0.5
-    where = "least" if place < 0.2 else "most" if place > 0.8 else ""
+    where = _where(analysis, miss)
+    if miss.kind == "spread":
+        side = "more" if observed > 1 else "less"
+        scatter = f"values scatter {abs(observed - 1):.0%} {side} than it says"
+        return f"{where or 'at middling forecasts'}, {scatter}"
     said, came = _amount(analysis, stated), _amount(analysis, observed)
     if where:
-        return f"where it expects {where}, it says {said} on average, and {came} came"
+        return f"{where}, it says {said} on average, and {came} came"
     return f"where it says {said} on average, {came} came"
+
+
+def _where(analysis: Analysis, miss: Miss) -> str:
+    """Empty for the middle of the fitted values."""
+    if miss.span:
+        return _span(analysis, miss.span)
+    place = miss.place or 0.5
+    return "where it expects least" * (place < 0.2) + "where it expects most" * (place > 0.8)
+
+
+def _span(analysis: Analysis, span: Span) -> str:
+    term, *ends = span
+    quantity = analysis.dataset.quantity(column_of(term))
+
+    def between(name: Callable[[float], str]) -> str:
+        return " to ".join(dict.fromkeys(e if isinstance(e, str) else name(e) for e in ends))
+
+    if isinstance(term, Season):
+        months = between(_month)
+        return f"{'from' if ' to ' in months else 'in'} {months}"
+    if isinstance(term, TimeOfDay):
+        hours = between(lambda share: "{:02}:{:02}".format(*divmod(round(1440 * share), 60)))
+        return f"{'from' if ' to ' in hours else 'at'} {hours}"
+    if isinstance(term, Direction):
+        return f"where {quantity.name} is {between(lambda share: f'{360 * share:.0f}°')}"
+    unit = "" if isinstance(span.low, str) else quantity.after_number
+    return f"where {quantity.name} is {between(text.number)} {unit}".strip()
+
+
+def _month(share: float) -> str:
+    """At a share of the year. The shift allows for 1 February of a leap year."""
+    day = date(2001, 1, 1) + timedelta(min(364, int(365 * share + 0.2)))
+    return calendar.month_name[day.month]
 
 
 def _grade(miss: Miss) -> str:

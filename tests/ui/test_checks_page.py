@@ -48,6 +48,16 @@ def test_one_click_turns_related_rows_into_a_remark(open_app, monkeypatch, frame
     assert label not in [button.label for button in app.button]
 
 
+def test_a_fault_of_the_amounts_is_said_of_them_and_drawn():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"y": rng.weibull(2, 1000) * (rng.random(1000) < 0.4)})
+    analysis = analyse(loaded(frame), Settings("y", family="log_normal"))
+    envelopes = lbs.envelopes(analysis.fit, replicates=99)
+    (verdict,) = wording.topics(analysis, envelopes)[0].verdicts
+    assert (verdict.status, verdict.finding[:27]) == ("problem", "Among the values above zero")
+    assert charts.pictures(analysis, envelopes, "shape", ["quantile"])[1].key == "envelope-amounts"
+
+
 def test_a_bend_is_said_once_with_its_size():
     frame = record().assign(y=lambda f: f["y"] * np.exp(0.6 * (f["x"] - 1) ** 2 + f["x"]))
     analysis = analyse(loaded(frame), Settings("y", ("x",)))

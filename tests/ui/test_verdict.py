@@ -8,6 +8,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import lbs_core as lbs
+from lbs_core.checks.axes import Span
+from lbs_core.checks.misses import Miss
 from lbs_core.tables import KeepRange, Square
 from lbs_ui.charts import families as family_charts
 from lbs_ui.charts import verdict as verdict_charts
@@ -159,6 +161,27 @@ def test_zeros_get_a_reliability_diagram():
     assert picture.key == "reliability"
     assert np.mean(picture.figure.data[-1].y) == pytest.approx(0.7, abs=0.04)
     assert "Chance of a zero" in verdict.table(analysis, found)["Check"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("span", "where"),
+    [
+        (Span("humidity_pct", 62.5, 90.5), "where humidity is 62.5 to 90.5 %"),
+        (Span("wind", "calm", "calm"), "where wind is calm"),
+        (Span(lbs.Direction("wind"), 0.25, 0.5), "where wind is 90° to 180°"),
+        (Span(lbs.Season("wind"), 59 / 365, 150 / 365), "from March to May"),
+        (Span(lbs.Season("wind"), 0.99, 0.999), "in December"),
+        (Span(lbs.TimeOfDay("wind"), 0.25, 0.4375), "from 06:00 to 10:30"),
+    ],
+)
+def test_a_wrong_spread_is_told_with_its_place(span, where):
+    analysis = analyse(bent(), Settings("rain_mm", ("humidity_pct",)))
+    misses = Miss("spread", 1, 1.4, 1.4, 3, span=span), Miss("level", 1, 1, 0, 0)
+    found = replace(alternatives.assessment(analysis).compute(), verdict="rough", misses=misses)
+    assert verdict.summary(analysis, found).finding == (
+        "Rough: use it for averages, but not for chances or ranges. On rows that it had not seen, "
+        f"{where}, values scatter 40% more than it says."
+    )
 
 
 def test_a_handful_of_rows_gets_no_verdict_and_the_reason(open_box):

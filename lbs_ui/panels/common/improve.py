@@ -103,7 +103,7 @@ def _proposal(analysis: Analysis, found: Improvement) -> None:
     else:
         st.markdown(
             f"**Nothing helps.** None of {found.models_tried} other forms of this model forecasts "
-            "better by more than chance, so it stays as it is."
+            "better by more than chance and earns as good a verdict, so it stays as it is."
         )
     with st.container(horizontal=True):
         if changes:

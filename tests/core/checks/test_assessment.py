@@ -1,11 +1,14 @@
 """Expected sizes come from the laws that made the data."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal, stats
 
 import lbs_core as lbs
+from lbs_core.checks import search
 from lbs_core.checks.suggestions import suggest
 
 
@@ -42,6 +45,61 @@ def test_a_straight_line_through_a_bend_is_poor_at_its_ends():
     assert (found.verdict, worst.kind) == ("poor", "level")
     assert worst.place > 0.9
     assert worst.stated > 1.25 * worst.observed
+
+
+def test_a_year_of_days_shows_a_bend_in_a_lesser_covariate():
+    frame = record(365, lambda x, _: 0.5 * x * x).assign(w=np.random.default_rng(1).random(365))
+    frame["t"] *= np.exp(2 * frame["w"])
+    worst = lbs.assess(lbs.fit(frame, "t", ["w", "x"], time="day")).misses[0]
+    assert (worst.kind, worst.span.term) == ("level", "x")
+    assert worst.grade != "good"
+
+
+@pytest.mark.parametrize("term", ["x", "kind", lbs.Season("day")], ids=str)
+def test_a_wrong_spread_is_measured_where_it_is_and_mended(term):
+    frame = record(3000).assign(kind=np.resize(["a", "b", "b", "b"], 3000))
+    wide = {"x": frame["x"] > 0.5, "kind": frame["kind"] == "a"}.get(term, frame["cos"] > 0.7)
+    sigma = np.where(wide, 0.16, 0.1)
+    frame["t"] = np.exp(frame["x"] / 9 + sigma * np.random.default_rng(1).standard_normal(3000))
+    found = lbs.improve(lbs.fit(frame, "t", ["x", "kind"], family="log_normal", time="day"))
+    miss = found.before.miss("spread")
+    assert (miss.grade, found.after.verdict) == ("rough", "good")
+    assert miss.observed == pytest.approx(0.16 / np.sqrt(np.mean(sigma**2)), abs=0.12)
+    # The fitted mean sorts the rows as x does.
+    assert (miss.span.term if miss.span else "x") == term
+
+
+def test_many_zeros_do_not_hide_a_wrong_law_of_the_amounts():
+    rng = np.random.default_rng(0)
+    t = rng.gamma(0.7, size=4000) * (rng.random(4000) < 0.3)
+    found = lbs.assess(lbs.fit(pd.DataFrame({"t": t}), "t", chance=[], family="log_normal"))
+    law, miss = stats.lognorm(*stats.lognorm.fit(t[t > 0], floc=0)), found.miss("chances")
+    assert (miss.of_amounts, miss.grade) == (True, "rough")
+    assert miss.observed == pytest.approx(np.mean(t[t > 0] <= law.ppf(miss.stated)), abs=0.01)
+
+
+def test_the_verdict_of_a_short_table_hangs_on_neither_seed_nor_order():
+    frame = record(49)
+    found = [
+        lbs.assess(lbs.fit(frame.sample(frac=1, random_state=seed), "t", ["x"], ["x"]), seed=seed)
+        for seed in range(2)
+    ]
+    assert found[0].crps == pytest.approx(found[1].crps, rel=1e-5)
+    assert found[0].calibration.to_numpy() == pytest.approx(found[1].calibration, abs=1e-4)
+
+
+def test_the_search_steps_back_from_a_model_with_a_worse_verdict(monkeypatch):
+    frame = record(400, lambda x, year: x - x * x / 4 + 0.1 * np.sin(year), alpha=0.2)
+    fit = lbs.fit(frame, "t", ["x"], time="day")
+    assert len(lbs.improve(fit).changes) == 2
+
+    def poor_with_two_terms(fit, seed):
+        verdict = "poor" if len(fit.specification.theta) > 1 else "good"
+        return replace(lbs.assess(fit), verdict=verdict)
+
+    monkeypatch.setattr(search, "assess", poor_with_two_terms)
+    found = lbs.improve(fit)
+    assert (len(found.changes), found.after.verdict) == (1, "good")
 
 
 def test_rounding_is_no_miss():

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import expit, ndtr
+from scipy.special import expit, ndtr, ndtri
 
 import lbs_core as lbs
 from benchmarks.checks import RAIN, Case, problems
+from lbs_core.checks.readings import rounding_step
 from lbs_core.checks.replicas.dependence import Dependence
 from lbs_core.checks.replicas.lattice import Lattice
 from lbs_core.checks.replicas.one_step import OneStep
@@ -81,6 +82,26 @@ def test_a_miss_too_small_to_matter_is_a_remark_however_clear():
 def test_among_related_rows_a_real_fault_is_a_problem(fault, finding):
     fit = Case(1, 1500, 0.7, **fault).fit(np.random.default_rng(0))
     assert getattr(lbs.envelopes(fit, replicates=99), finding).status == "problem"
+
+
+@pytest.mark.parametrize(
+    ("fault", "finding"),
+    [({"truth": "weibull"}, "shape"), ({"bend": 0.15}, "level"), ({"widening": 0.4}, "spread")],
+)
+def test_many_zeros_do_not_hide_a_fault_of_the_amounts(fault, finding):
+    fit = Case(1, 2000, 0.7, zeros=True, **fault).fit(np.random.default_rng(0))
+    found = lbs.envelopes(fit, replicates=99)
+    assert (getattr(found, finding).status, getattr(found, finding).of_amounts) == ("problem", True)
+    drawn = found.amounts.points["observed"]
+    assert drawn.to_numpy() == pytest.approx(
+        ndtri(fit.law.cdf(fit.observed)[drawn.index]), abs=0.01
+    )
+
+
+@pytest.mark.parametrize(("step", "expected"), [(0.1, 0.1), (0.0, 0.0)])
+def test_a_pile_at_a_limit_is_no_rounding(step, expected):
+    fit = Case(1, 500, step=step, censored=0.4).fit(np.random.default_rng(0))
+    assert rounding_step(fit) == expected
 
 
 def test_a_ridge_or_a_dry_season_leaves_the_bands_finite():
