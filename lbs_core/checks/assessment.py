@@ -33,6 +33,8 @@ class Assessment:
     calibration: pd.DataFrame
     levels: pd.DataFrame
     reliability: pd.DataFrame | None
+    # `calibration` of the values above zero, if they hold the worst miss of a chance.
+    amount_calibration: pd.DataFrame | None
     # A family that does better with the same terms. Not looked for if the verdict is good.
     better_family: str | None
     folds: Folds
@@ -93,6 +95,7 @@ def assess_held_out(held: HeldOut, progress: Progress | None = None) -> Assessme
     found.sort(key=lambda miss: miss.weight, reverse=True)
     kinds = dict.fromkeys(miss.kind for miss in found)
     worst = tuple(next(miss for miss in found if miss.kind == kind) for kind in kinds)
+    is_of_amounts = any(miss.of_amounts for miss in worst if miss.kind == "chances")
     verdict, better = worst[0].grade, None
     if verdict != "good":
         better = better_family(held.own, family_trials(held, progress))
@@ -106,6 +109,7 @@ def assess_held_out(held: HeldOut, progress: Progress | None = None) -> Assessme
         calibration=calibration,
         levels=levels,
         reliability=reliability,
+        amount_calibration=misses.amounts[0] if is_of_amounts else None,
         better_family=better,
         folds=held.folds,
         rows_scored=int(held.scored.sum()),

@@ -114,12 +114,25 @@ class Misses:
         """
         (low, high), p = self._steps, self.forecasts.chance
         if p is None:
-            return self._of_amounts()
+            return self.amounts
         low, high = self._wet * (1 - p + p * low), 1 - p + self._wet * p * high
         table, misses = self._of_shares(low, high, self.scored)
         if self._wet.sum() >= _FEWEST_AMOUNTS:
-            misses += [miss for miss in self._of_amounts()[1] if miss.kind == "chances"]
+            misses += [miss for miss in self.amounts[1] if miss.kind == "chances"]
         return table, misses
+
+    @cached_property
+    def amounts(self) -> tuple[pd.DataFrame, list[Miss]]:
+        """`of_chances` for the amounts. A wrong family shows first as skewed normal scores."""
+        table, misses = self._of_shares(*self._steps, self._wet)
+        scores, count, skew = self._scores, self._wet.sum(), 0.0
+        if count >= SHOWS_SHAPE:
+            skew = self._surety(self._wet / np.sqrt(count), scores * (scores * scores - 3), 1)
+        found = []
+        for miss in misses:
+            surety = max(miss.surety, _as_part(miss, skew) * (miss.kind == "chances"))
+            found.append(replace(miss, surety=surety, of_amounts=self._has_zeros))
+        return table, found
 
     def of_levels(self) -> tuple[pd.DataFrame, list[Miss]]:
         """Forecast and observed means, in groups from the lowest fitted values to the highest."""
@@ -157,18 +170,6 @@ class Misses:
                 if surety >= min(1, max(sureties)):
                     misses += self._along(axis, kind, surety)
         return misses
-
-    def _of_amounts(self) -> tuple[pd.DataFrame, list[Miss]]:
-        """`of_chances` for the amounts. A wrong family shows first as skewed normal scores."""
-        table, misses = self._of_shares(*self._steps, self._wet)
-        scores, count, skew = self._scores, self._wet.sum(), 0.0
-        if count >= SHOWS_SHAPE:
-            skew = self._surety(self._wet / np.sqrt(count), scores * (scores * scores - 3), 1)
-        found = []
-        for miss in misses:
-            surety = max(miss.surety, _as_part(miss, skew) * (miss.kind == "chances"))
-            found.append(replace(miss, surety=surety, of_amounts=self._has_zeros))
-        return table, found
 
     def _along(self, axis: Axis, kind: str, surety: float) -> list[Miss]:
         groups = np.where(self._wet, axis.groups, -1)

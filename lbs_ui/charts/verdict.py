@@ -14,12 +14,15 @@ def pictures(analysis: Analysis, found: Assessment) -> list[Picture]:
     """For the page and the report alike. In each, a sound model follows the diagonal."""
     unit = analysis.dataset.quantity(analysis.fit.response).unit
     unit = text.chart_text(f" ({unit})" if unit else "")
+    chances, among = found.calibration, ""
+    if found.amount_calibration is not None and zeros_are_common(analysis):
+        chances, among = found.amount_calibration, ", among values above zero"
     drawn = [
         Picture(
             "calibration",
             "Stated chances of staying below a value, against how often held-out rows did",
-            _against(found.calibration, "Stated chance", "How often it came true"),
-            "Chances of staying below a value. Luck explains what lies in the grey band.",
+            _against(chances, "Stated chance", "How often it came true"),
+            f"Chances of staying below a value{among}. Luck explains what lies in the grey band.",
         )
     ]
     if len(found.levels) > 1:

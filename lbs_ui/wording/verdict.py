@@ -23,7 +23,7 @@ _STATUS: dict[str, Status] = {"good": "fine", "rough": "doubt", "poor": "problem
 _CHECKS = {
     "chances": "Stated chances",
     "tail": "High extremes",
-    "level": "Low and high values",
+    "level": "Averages",
     "spread": "Spread",
     "zeros": "Chance of a zero",
     "climate": "Against the climate",
@@ -74,7 +74,8 @@ def before_and_after(analysis: Analysis, before: Assessment, after: Assessment) 
         "Largest miss of a chance": sizes("chances", _points),
         "Largest miss of an average": sizes("level", "{:.0%}".format),
     }
-    if all(any(miss.kind == "spread" for miss in each.misses) for each in pair):
+    spreads = [miss for each in pair for miss in each.misses if miss.kind == "spread"]
+    if len(spreads) == len(pair) and any(miss.grade != "good" for miss in spreads):
         rows["Largest miss of the spread"] = sizes("spread", "{:.1f} times".format)
     if before.reliability is not None and zeros_are_common(analysis):
         rows["Largest miss on zeros"] = sizes("zeros", _points)

@@ -76,6 +76,7 @@ def test_many_zeros_do_not_hide_a_wrong_law_of_the_amounts():
     law, miss = stats.lognorm(*stats.lognorm.fit(t[t > 0], floc=0)), found.miss("chances")
     assert (miss.of_amounts, miss.grade) == (True, "rough")
     assert miss.observed == pytest.approx(np.mean(t[t > 0] <= law.ppf(miss.stated)), abs=0.01)
+    assert miss.observed in found.amount_calibration["observed"].tolist()
 
 
 def test_the_verdict_of_a_short_table_hangs_on_neither_seed_nor_order():
