@@ -47,9 +47,11 @@ def censored_terms(
     log_t, alpha = np.log(t), np.exp(log_alpha)
     elasticity = family.law.mean_elasticity(alpha)
     steps = np.array([[-_STEP], [0.0], [_STEP]])
-    tails = family.law.log_tails_of_log(
-        log_t - log_theta + elasticity * steps, alpha * np.exp(steps)
-    )
+    # The tail that is not wanted may underflow.
+    with np.errstate(divide="ignore", over="ignore"):
+        tails = family.law.log_tails_of_log(
+            log_t - log_theta + elasticity * steps, alpha * np.exp(steps)
+        )
     before, tail, after = np.where(sides < 0, *tails)
 
     density = family.terms(t, log_theta, log_alpha)

@@ -12,6 +12,8 @@ from lbs_core.model.specification import Specification
 from lbs_core.model.timing import Timing
 from lbs_core.types import Floats
 
+_ROUNDING = 4 * float(np.finfo(float).eps)
+
 
 def limits_of(
     specification: Specification, data: pd.DataFrame, t: Floats, timing: Timing | None
@@ -36,8 +38,8 @@ def _side(
     if given is None or isinstance(given, Real | float):
         if given is not None and (isinstance(given, bool) or not 0 < float(given) < np.inf):
             raise LBSError(f"A limit must be a number above zero or a column, not {given!r}.")
-        return np.full(len(t), none if given is None else float(given))
-    limit = numbers(given, data[given])
+        return np.full(len(t), none) if given is None else _meeting(t, float(given))
+    limit = _meeting(t, numbers(given, data[given]))
     if (impossible := limit < 0 if sign < 0 else limit <= 0).any():
         raise LBSError(
             f"The limits in {quoted(given)} must be above zero, but are not in "
@@ -50,6 +52,18 @@ def _side(
         nearest = _last_stated(limit, timing)
         limit = np.where(known | (sign * (t - nearest) < 0) | (t == 0), nearest, np.nan)
     return np.where(np.isnan(limit), none, limit)
+
+
+def _meeting(t: Floats, limit: Floats | float) -> Floats:
+    """Each row's limit, or its reading where only a computer's rounding parts the two.
+
+    A cap of 9.9 is 9.8999996 in single precision, and 3 × 0.1 is just above 0.3.
+    """
+    limits = np.broadcast_to(limit, t.shape)
+    with np.errstate(over="ignore"):
+        is_same = (limits.astype(np.float32) == t) | (t.astype(np.float32) == limits)
+    is_same |= abs(t - limits) <= _ROUNDING * limits
+    return np.where(is_same & (t > 0) & (limits > 0), t, limits)
 
 
 def _last_stated(limit: Floats, timing: Timing | None) -> Floats:

@@ -99,3 +99,18 @@ def test_a_row_that_states_no_limit_has_its_own_stations_in_any_order():
         frame.sample(frac=1, random_state=0), "t", time="day", station="site", below="limit"
     )
     assert_allclose(fit.limits.below, own[fit.data.index])
+
+
+@pytest.mark.parametrize("rounded", ["response", "limits", "arithmetic"])
+def test_a_reading_is_at_its_limit_whatever_the_computers_rounding(rounded):
+    tenths = np.rint(10 * np.random.default_rng(0).lognormal(size=200)).clip(7, 23)
+    frame = pd.DataFrame({"t": tenths / 10, "low": 0.7, "high": 2.3})
+    expected = lbs.fit(frame, "t", below=0.7, above=2.3).log_likelihood
+    changed = {
+        "response": frame.astype({"t": "float32"}),
+        "limits": frame.astype({"low": "float32", "high": "float32"}),
+        "arithmetic": frame.assign(t=tenths * 0.1),
+    }
+    fit = lbs.fit(changed[rounded], "t", below="low", above="high")
+    assert list(fit.censored) == list(1 * (tenths == 23) - (tenths == 7))
+    assert fit.log_likelihood == pytest.approx(expected)
