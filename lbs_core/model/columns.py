@@ -58,7 +58,7 @@ def times(column: str, values: pd.Series, *, elapsed: bool = False) -> pd.Dateti
     except ValueError:
         words = words if elapsed else words.str.replace(_OFFSET, r"\1", regex=True)
         parsed = pd.to_datetime(words, format="ISO8601", errors="coerce", utc=True)
-        parsed = parsed.dt.tz_localize(None)
+        parsed = parsed if elapsed else parsed.dt.tz_localize(None)
     others = values[(parsed.isna() | is_number(values)) & values.notna()]
     if len(others):
         raise LBSError(
@@ -76,6 +76,11 @@ def is_constant(values: Floats) -> bool:
 def require_columns(frame: pd.DataFrame, columns: Sequence[str]) -> None:
     names = list(frame.columns)
     if unknown := [column for column in columns if column not in names]:
+        if in_index := [column for column in unknown if column in frame.index.names]:
+            raise LBSError(
+                f"{quoted(in_index[0])} is the table's index, not a column. "
+                "Give frame.reset_index() instead."
+            )
         raise LBSError(
             f"The table has no column {listed(map(quoted, unknown))}. "
             f"Choose from {listed(map(quoted, names), most=12) or 'a table that has columns'}."

@@ -148,6 +148,8 @@ class Cycle(Covariate):
     waves: int
     # That of the times fitted. New times in another zone are moved to it.
     zone: tzinfo | None = None
+    # The compass points fitted. They tell the language of new ones: "O" is east or west.
+    points: tuple[str, ...] = ()
 
     @property
     def slopes(self) -> tuple[Slope, ...]:
@@ -158,12 +160,19 @@ class Cycle(Covariate):
         )
 
     def encode(self, values: pd.Series) -> Floats:
-        if self.zone and isinstance(values.dtype, pd.DatetimeTZDtype):
-            values = values.dt.tz_convert(self.zone)
-        phase = measure(self.term, values)[:, None]
+        phase = self._phase(values)[:, None]
         angle = 2 * np.pi * phase * np.arange(1, self.waves + 1)
         waves = np.stack([np.sin(angle), np.cos(angle)], axis=2).reshape(len(phase), 2 * self.waves)
         return np.where(abs(phase) > 1, 0.0, waves)
+
+    def _phase(self, values: pd.Series) -> Floats:
+        if self.zone and (when := times(self.column, values, elapsed=True)).tz:
+            values = pd.Series(when.tz_convert(self.zone))
+        elif self.points and values.dtype.kind == "O":
+            beside = pd.concat([values.astype(str), pd.Series(self.points)])
+            if compass_degrees(beside) is not None:
+                return measure(self.term, beside)[: len(values)]
+        return measure(self.term, values)
 
 
 def measure(term: Term, values: pd.Series) -> Floats:
@@ -206,8 +215,12 @@ def learn(term: Term, values: pd.Series) -> Covariate:
     """Settle a term's categories, knots or waves from a column with no gaps."""
     if isinstance(term, Curve):
         return Spline(term, _knots(term, measure(term, values)))
-    if isinstance(term, Direction | Season | TimeOfDay):
-        return Cycle(term, _waves(term, measure(term, values)), getattr(values.dtype, "tz", None))
+    if isinstance(term, Direction):
+        points = () if compass_degrees(values) is None else levels_of(values)
+        return Cycle(term, _waves(term, measure(term, values)), points=points)
+    if isinstance(term, Season | TimeOfDay):
+        when = times(term.time, values)
+        return Cycle(term, _waves(term, measure(term, pd.Series(when))), when.tz)
     if isinstance(term, Years) or is_number(values):
         return Covariate(term)
     if is_time(values) or values.dtype.kind == "m":

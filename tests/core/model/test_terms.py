@@ -133,8 +133,23 @@ def test_the_time_of_day_of_a_new_row_does_not_depend_on_the_rows_beside_it_or_i
     fits = [lbs.fit(each, "t", [lbs.TimeOfDay("time")], time="time") for each in (zoned, text)]
     expected = lbs.predict(fits[0], zoned)[-24:]
     assert_allclose(lbs.predict(fits[1], text[-24:]), expected)
-    assert_allclose(lbs.predict(fits[0], zoned.assign(time=time.tz_convert("UTC"))[-24:]), expected)
     assert fits[1].timing.is_unbroken
+
+    utc = zoned.assign(time=time.tz_convert("UTC"))
+    arrow = lbs.fit(zoned.convert_dtypes(dtype_backend="pyarrow"), "t", [lbs.TimeOfDay("time")])
+    kinds = [utc.astype({"time": kind}) for kind in (object, str, "timestamp[s, tz=UTC][pyarrow]")]
+    for rows in (utc, text, *kinds):
+        assert_allclose(lbs.predict(fits[0], rows)[-24:], expected)
+        assert_allclose(lbs.predict(arrow, rows)["mean"][-24:], expected["mean"])
+
+
+@pytest.mark.parametrize(("east", "west", "o"), [("O", "W", 90), ("E", "O", 270)])
+def test_a_lone_compass_point_is_read_in_the_language_of_the_fit(frame, east, west, o):
+    frame["from"] = np.resize(["N", east, "S", west, "Calm"], len(frame))
+    fit = lbs.fit(frame, "y", [lbs.Direction("from")])
+    for point, degrees in {"O": o, "Calm": 990}.items():
+        one, other = (pd.DataFrame({"from": [value]}) for value in (point, degrees))
+        assert_allclose(lbs.predict(fit, one), lbs.predict(fit, other))
 
 
 def test_dates_run_together_are_no_years():
@@ -150,3 +165,8 @@ def test_dates_run_together_are_no_years():
 def test_directions_that_are_not_plain_degrees_get_a_warning(degrees, words):
     frame = pd.DataFrame({"from": [*degrees] * 3, "t": lbs.LBS(0.3).rvs(108, rng=0)})
     assert any(words in each for each in lbs.fit(frame, "t", [lbs.Direction("from")]).warnings)
+
+
+def test_dates_in_the_index_are_refused_with_the_remedy(frame):
+    with pytest.raises(lbs.LBSError, match=r"“time” is the table's index.*reset_index"):
+        lbs.fit(frame.set_index("time"), "y", [lbs.Season("time")])
