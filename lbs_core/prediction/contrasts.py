@@ -81,7 +81,9 @@ class Contrasts:
             return [(0, end) for end in np.flatnonzero(seen)[1:].tolist()]
         known = np.flatnonzero(seen & np.isfinite(height))
         if known.size < 2:
-            return [(0, len(height) - 1)]
+            # A cycle seen in one month, say, has nothing to compare that month with.
+            only = int(seen.argmax())
+            return [(only, only) if kind in CYCLES else (0, len(height) - 1)]
         if kind in CYCLES:
             return [(known[height[known].argmin()], known[height[known].argmax()])]
         first, last = known[0], known[-1]
@@ -105,6 +107,7 @@ class Contrasts:
             inner = abs(changes).argmin()
             changes[inner] = self._delta(quantity, start, end, self._strict)[inner]
         is_settled = np.isfinite([before, after]).all() and not np.isnan(changes).any()
+        is_settled &= start != end
         if not is_settled:
             changes = np.array([-np.inf, np.inf])
         if quantity in self.varied.covariates:

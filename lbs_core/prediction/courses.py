@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, log_expit
 
 from lbs_core.model.columns import times
 from lbs_core.model.covariates import Category, Covariate, levels_of, measure
@@ -163,10 +163,11 @@ def courses(varied: Varied, encoded: Mapping[str, Floats]) -> tuple[dict[str, Co
     found = {
         "theta": (np.log(law.theta), by_theta),
         "alpha": (np.log(law.alpha), by_alpha),
-        "amount": (np.log(law.mean()), ahead.mean_gradient),
-        "mean": (np.log(ahead.outcome.mean()), ahead.log_mean_gradient),
+        "amount": (amount := np.log(law.mean()), ahead.mean_gradient),
+        "mean": (amount, ahead.log_mean_gradient),
     }
     if ahead.log_odds is not None:
+        found["mean"] = amount + log_expit(ahead.log_odds), ahead.log_mean_gradient
         found["chance"] = ahead.log_odds, ahead.odds_gradient
 
     def on_every_stop(heights: Floats, gradients: Floats) -> Course:

@@ -159,3 +159,12 @@ def test_a_cap_and_a_floor_are_piles_and_rounding_is_none():
         [1, 2, 2, 2],
     ):
         assert piles(rounded) == []
+
+
+def test_a_season_seen_in_one_month_has_no_effect_to_quote():
+    hours = pd.date_range("2020-06-02", periods=200, freq="3h")
+    frame = pd.DataFrame({"time": hours, "t": noisy(np.zeros(200))})
+    row = only(lbs.effects(lbs.fit(frame, "t", [lbs.Season("time")])), "mean")
+    assert (row.start, row.end, row.lower, row.upper) == ("June", "June", 0, np.inf)
+    assert np.isnan(row.estimate)
+    assert not row.clear
