@@ -96,7 +96,7 @@ def influence(fit: Fit, *, progress: Progress | None = None) -> Influence:
     by_likelihood = bool(ran_away.any() or fit.alpha_unsettled)
     cook = _squares(steps, information)
     distance = np.where(by_likelihood & np.isfinite(cook + lost), lost, cook) / size
-    changes, errors = steps @ parts.transform.T, fit.coefficients["std_error"].to_numpy()
+    changes, errors = steps @ parts.transform.T, fit._coefficients["std_error"].to_numpy()
     changes[:, np.isinf(errors)] = np.nan
     if fit.status == "converged":
         changes[np.ix_(ran_away, np.flatnonzero(regression.on_ridge))] = np.nan

@@ -49,7 +49,7 @@ def coefficient_table(
     fit = with_blocks(fit, method == "blocks")
     if method == "profile":
         return with_tests(fit, limits, likelihood_ratio_tests(fit, progress=stage(progress, 1, 2)))
-    return _joined(fit, limits, fit.coefficients["p_value"].to_numpy())
+    return _joined(fit, limits, fit._coefficients["p_value"].to_numpy())
 
 
 def with_tests(fit: Fit, limits: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
@@ -71,6 +71,6 @@ def _is_tested(fit: Fit) -> list[bool]:
 
 def _joined(fit: Fit, limits: pd.DataFrame, p_values: np.ndarray) -> pd.DataFrame:
     table = limits.assign(p_value=np.where(_is_tested(fit), p_values, np.nan))
-    table.insert(2, "estimate", fit.coefficients["estimate"])
-    table.insert(3, "std_error", fit.coefficients["std_error"])
+    table.insert(2, "estimate", fit._coefficients["estimate"])
+    table.insert(3, "std_error", fit._coefficients["std_error"])
     return table

@@ -202,7 +202,7 @@ def _table(fit: Fit, method: str, pieces: Sequence[Pieces], cautions: list[str])
             f"An infinite limit, as for {_named(fit, endless)}, means that the data set no bound "
             "on that side.",
         ]
-    names = {name: fit.coefficients[name] for name in ("parameter", "term")}
+    names = {name: fit._coefficients[name] for name in ("parameter", "term")}
     table = pd.DataFrame(names | {"lower": limits[:, 0], "upper": limits[:, 1], "pieces": pieces})
     table.attrs.update(method=method, warnings=(*relatedness_warnings(fit, method), *cautions))
     return table
@@ -245,7 +245,7 @@ def _replicate_warnings(drawn: bootstrap.Replicates) -> list[str]:
 
 
 def _named(fit: Fit, chosen: ArrayLike) -> str:
-    rows = zip(fit.coefficients["parameter"], fit.slopes, np.asarray(chosen), strict=True)
+    rows = zip(fit._coefficients["parameter"], fit.slopes, np.asarray(chosen), strict=True)
     return listed(
         f"{quoted(slope.label)} in {SYMBOLS[name]}"
         if slope

@@ -99,6 +99,11 @@ class Fit:
 
         Where the fit uses blocks, so do the errors, and z is then read against Student's t.
         """
+        # The core reads its own table, so that a user's changes to this one alter no result.
+        return self._coefficients.copy()
+
+    @cached_property
+    def _coefficients(self) -> pd.DataFrame:
         names = [
             (parameter, label)
             for parameter, design in self.designs.items()
@@ -119,7 +124,7 @@ class Fit:
     @cached_property
     def covariance(self) -> pd.DataFrame:
         """Of the coefficients, labelled (parameter, term). Its diagonal is `std_error` squared."""
-        names = pd.MultiIndex.from_frame(self.coefficients[["parameter", "term"]])
+        names = pd.MultiIndex.from_frame(self._coefficients[["parameter", "term"]])
         error = self._spread.error
         with np.errstate(invalid="ignore", over="ignore"):
             values = self._uncertainty.correlation(self._parts.transform) * error * error[:, None]

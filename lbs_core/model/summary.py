@@ -49,11 +49,11 @@ def summarise(fit: "Fit") -> Summary:
     if related and related.uses_blocks:
         lines.append(
             "Standard errors are from the block jackknife: the rows tell about as much as "
-            f"{related.effective_rows:,.0f} independent ones"
+            + counted(round(related.effective_rows), "independent one")
         )
     else:
         lines.append("Standard errors take the rows as independent")
-    table = fit.coefficients.to_string(index=False, float_format="{:.4g}".format)
+    table = fit._coefficients.to_string(index=False, float_format="{:.4g}".format)
     cautions = [
         f"Warning: {line}" for line in (*fit.warnings, *(related.cautions if related else ()))
     ]

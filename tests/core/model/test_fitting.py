@@ -133,3 +133,12 @@ def test_a_pilot_on_some_rows_does_not_change_the_answer(simulate, monkeypatch, 
     monkeypatch.setattr(estimation, "_PILOT_ROWS", 200)
     found = lbs.fit(frame, "y", ["x", "group"], ["w"]).coefficients
     assert_allclose(found["estimate"], expected["estimate"], atol=1e-6)
+
+
+def test_editing_the_table_of_coefficients_changes_no_result(brasilia):
+    fit, untouched = (lbs.fit(brasilia, "evaporation_mm", ["humidity_pct"]) for _ in range(2))
+    table = fit.coefficients
+    table["estimate"] = np.exp(table["estimate"])
+    del table["term"]
+    pd.testing.assert_frame_equal(lbs.coefficient_table(fit), lbs.coefficient_table(untouched))
+    assert fit.summary() == untouched.summary()
