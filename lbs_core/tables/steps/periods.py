@@ -147,7 +147,8 @@ class Periods:
         if (days := tuple(np.unique(day))) not in _PARTS_OF_A_MONTH:
             return None
         cover = by_visits(months, day, len(days))
-        return replace(cover, sampled=cover.sampled * length, measured=cover.measured * length)
+        sampled, measured = cover.sampled * length, cover.measured * length
+        return replace(cover, sampled=sampled, measured=measured, interval=30 // len(days) * DAY)
 
     def total(self, rows: pd.DataFrame, amounts: pd.Series | np.ndarray) -> Floats:
         """For each group, the sum of the amounts of its rows."""

@@ -130,8 +130,8 @@ def _dated_names(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:
     """As `_layout`, for columns named for their year or date."""
     by_rest: dict[str, list[str]] = {}
     for name in filter(YEAR.search, frame.select_dtypes("number").columns):
-        said = _LETTERS.findall(re.sub(r"\[.*", "", name))
-        rest = [word for word in said if len(word) > 2 and plain(word) not in MONTHS]
+        said = _LETTERS.findall(re.sub(r"\[.*|^(?:X|YR?)(?=\d)|T00:00.*", "", name))
+        rest = [word for word in said if plain(word) not in MONTHS]
         by_rest.setdefault(" ".join(rest) or "value", []).append(name)
     sets: Sets = {}
     for quantity, names in by_rest.items():

@@ -27,7 +27,7 @@ def assert_stacks(rows, count):
     assert list(series.iloc[:, -1]) == [float(cell(d.year, d.month, d.day)) for d in series["date"]]
 
 
-@pytest.mark.parametrize("name", ["{}", "Y{}", "Rain {}", "{0} [YR{0}]"])
+@pytest.mark.parametrize("name", ["{}", "Y{}", "RR {}", "{0} [YR{0}]"])
 def test_a_row_a_place(name):
     rows = [[place, *map(cell, YEARS)] for place in ("Chile", "Peru")]
     assert_stacks([["Country", *map(name.format, YEARS)], *rows], 8)

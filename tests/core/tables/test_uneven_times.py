@@ -159,6 +159,8 @@ def test_dekads_and_pentads_add_up_to_months(days):
     times = span("2021-01", "2021-05", "D")
     times = times[np.isin(np.where(times.is_month_end, 31, times.day), days)].delete(-2)
     same(combined(record((times, 2)), "month"), [2 * len(days)] * 3 + [np.nan])
+    (note,) = t.Aggregate("time", "month", ("x",)).notes(record((times, 2)), {})
+    assert f"to cover {30 // len(days)} days" in note
 
 
 def test_weekly_samples_give_a_mean_but_no_total():
