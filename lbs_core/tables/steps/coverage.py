@@ -125,7 +125,7 @@ def _return_daily(clock: Whole, visits: int) -> bool:
 
 def _days_between_samples(days: Whole) -> int:
     """7 for weekly values, say. 1 unless most are evenly spaced."""
-    steps: Whole = np.diff(np.unique(days))
+    steps = np.diff(np.unique(days)).astype(np.int64)
     return commonest(steps) if len(steps) > 2 and (steps == commonest(steps)).mean() > 0.7 else 1
 
 

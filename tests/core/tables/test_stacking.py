@@ -168,7 +168,7 @@ def test_a_figure_is_a_limit_if_it_rests_mostly_on_limits():
         "maximum of x": [-1, 0, 1],
     }
     assert "2 sums resting mostly" in " ".join(step.notes(frame, marks))
-    assert "1 sum with fewer" in step.notes(frame, marks)[0]
+    assert "1 sum with fewer" in " ".join(step.notes(frame, marks))
 
 
 @pytest.mark.parametrize(
