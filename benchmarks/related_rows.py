@@ -38,6 +38,7 @@ class Record:
     gaps: float = 0.0
     wrong_family: bool = False
     stations: int = 1
+    below: float | None = None
 
     def _scores(self, rng: np.random.Generator) -> Floats:
         own = autoregression((self.stations, self.days), self.lag_one, rng)
@@ -70,7 +71,7 @@ class Record:
         return frame[rng.random(len(frame)) >= self.gaps]
 
     def fit(self, frame: pd.DataFrame) -> lbs.Fit:
-        return lbs.fit(frame, "t", ["x"], time="date", station="station")
+        return lbs.fit(frame, "t", ["x"], time="date", station="station", below=self.below)
 
 
 RECORDS = {
@@ -82,6 +83,7 @@ RECORDS = {
     "n = 70, 0.5": Record(70, 0.5),
     "n = 365, 0.8, 30% gaps": Record(365, 0.8, gaps=0.3),
     "n = 365, 0.8, a wrong family": Record(365, 0.8, wrong_family=True),
+    "n = 365, 0.8, 90% censored": Record(365, 0.8, below=7.1),
     "12 stations of 120 days, 0.8": Record(120, 0.8, stations=12),
     "n = 365, independent": Record(365, 0.0),
     "n = 70, independent": Record(70, 0.0),

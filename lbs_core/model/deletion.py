@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lbs_core.families.regression import Regression
-from lbs_core.model.chance import Logistic
+from lbs_core.model.chance import Chance, Logistic
 from lbs_core.model.parts import Parts
 from lbs_core.solver.newton import newton_step, step_units
 from lbs_core.solver.predictor import BLOCK
@@ -18,6 +18,7 @@ _LONG_RECORD = 2000
 # A longer first step is no good guess.
 _LONGEST_GUESS = 1.0
 _BATCH_VALUES = 2_000_000
+_LEAST_TOLD = 1e-3
 
 
 def moves_without(parts: Parts, groups: Indices, holds_alpha: bool) -> Floats:
@@ -69,22 +70,31 @@ def linear_moves(parts: Parts, groups: Indices) -> Floats:
         terms = regression.predictor_terms(parts.responses[:, rows], working, rows)
         slopes["theta"][rows], slopes["alpha"][rows] = terms.score_theta[0], terms.score_alpha[0]
     if parts.chance:
-        slopes["chance"] = (parts.readings > 0) - parts.chance.logistic.chances(
-            parts.chance.working
-        )
+        slopes["chance"] = _surprises(parts.readings, parts.chance)
     scores = _column_sums(parts, groups, slopes)
     return np.asarray(-scores @ parts.covariance_root @ parts.covariance_root.T)
 
 
 def design_shares(parts: Parts, groups: Indices) -> Floats:
-    """Each group's share of the cross-products of each parameter's design."""
+    """For each group, the form in a gradient that gives its part of that estimate's variance."""
     shares = np.zeros((groups.max() + 1, parts.working.size, parts.working.size))
     for name, (predictor, place) in parts.predictors.items():
-        own = _own(parts, name, groups)
+        own, told = _own(parts, name, groups), _telling(parts, name)
         for number, share in enumerate(shares):
-            rows = predictor.basis[own == number]
-            share[place, place] = rows.T @ rows / own.size
+            rows = predictor.basis[inside := own == number]
+            share[place, place] = (rows.T * told[inside]) @ rows
+        inverse = np.linalg.inv(shares[:, place, place].sum(axis=0))
+        shares[:, place, place] = inverse @ shares[:, place, place] @ inverse * own.size
     return shares
+
+
+def _telling(parts: Parts, parameter: str) -> Floats:
+    """Roughly how much each row tells: little if it is censored, or a zero that was expected."""
+    if parameter == "chance" and parts.chance:
+        return _LEAST_TOLD + _surprises(parts.readings, parts.chance) ** 2
+    values = parts.responses[0]
+    limits = parts.regression.limits
+    return np.ones(values.size) if limits is None else _LEAST_TOLD + (limits.sides(values) == 0)
 
 
 def design_sums(parts: Parts, groups: Indices) -> Floats:
@@ -100,6 +110,10 @@ def _column_sums(parts: Parts, groups: Indices, weights: Mapping[str, Floats | f
         own, count = _own(parts, name, groups), groups.max() + 1
         sums += [np.bincount(own, weights[name] * column, count) for column in predictor.basis.T]
     return np.column_stack(sums)
+
+
+def _surprises(readings: Floats, chance: Chance) -> Floats:
+    return np.asarray((readings > 0) - chance.logistic.chances(chance.working))
 
 
 def _own(parts: Parts, parameter: str, groups: Indices) -> Indices:

@@ -13,6 +13,8 @@ TIME_BLOCKS = 8
 STATION_GROUPS = 10
 # An estimate that rests on fewer blocks than this gets too little from their differences.
 _FEWEST_BLOCKS = 4.0
+# The floor under its variance is gone by this many. A sudden end would put a step in a band.
+_ENOUGH_BLOCKS = 4.5
 
 
 class Spread(NamedTuple):
@@ -64,7 +66,7 @@ class Jackknife:
 
     # R with R·Rᵀ = (G − 1)/G · Σ(β₍g₎ − β)(β₍g₎ − β)ᵀ.
     root: Floats
-    # Each group's share of the design's cross-products: groups by coefficients by coefficients.
+    # What each group tells, as `design_shares` gives it: groups by coefficients by coefficients.
     shares: Floats
     likeness: Likeness
 
@@ -72,16 +74,21 @@ class Jackknife:
     def groups(self) -> int:
         return len(self.shares)
 
-    def is_thin(self, gradients: Floats) -> Flags:
-        """Whether each estimate rests on too few groups, as a category inside one block does."""
+    def groups_behind(self, gradients: Floats) -> Floats:
+        """On how many equally telling groups each estimate rests, in effect."""
         scaled = gradients / np.maximum(abs(gradients).max(axis=1, keepdims=True), 1e-300)
         held = np.array([np.einsum("ij,ij->i", scaled @ share, scaled) for share in self.shares])
-        return np.asarray(held.sum(axis=0) ** 2 < _FEWEST_BLOCKS * (held**2).sum(axis=0))
+        return np.asarray(held.sum(axis=0) ** 2 / np.maximum((held**2).sum(axis=0), 1e-300))
+
+    def is_thin(self, gradients: Floats) -> Flags:
+        """Whether each estimate rests on too few groups, as a category inside one block does."""
+        return self.groups_behind(gradients) < _FEWEST_BLOCKS
 
     def variance(self, gradients: Floats, independent: Floats) -> Floats:
         """Where that cannot be trusted, at least the inflated variance for independent rows."""
-        floor = np.where(self.is_thin(gradients), self.likeness.factor(gradients) * independent, 0)
-        return np.maximum(_squares(gradients, self.root), floor)
+        doubt = np.interp(self.groups_behind(gradients), [_FEWEST_BLOCKS, _ENOUGH_BLOCKS], [1, 0])
+        floor = doubt * self.likeness.factor(gradients) * independent
+        return np.asarray(np.maximum(_squares(gradients, self.root), floor))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from scipy import stats
 
 import lbs_core as lbs
 from benchmarks.related_rows import Record, trials
+from lbs_core.model.uncertainty import Jackknife, Likeness
 from lbs_core.prediction.forecast import forecast
 
 
@@ -120,6 +121,27 @@ def test_stations_with_levels_in_the_model_need_only_blocks_of_time():
 def test_rows_of_one_time_are_said_to_count_as_independent():
     fit = lbs.fit(record().assign(date=pd.Timestamp("2020")), "t", ["x"], time="date")
     assert "take the rows as independent" in lbs.intervals(fit).attrs["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("quiet", "options", "named"),
+    [(0.1, {"below": 0.1}, "θ"), (0, {"chance": ["x"]}, "the chance")],
+)
+def test_one_spell_in_a_record_of_limits_or_zeros_is_named_as_too_little(quiet, options, named):
+    frame = record(seed=1)
+    frame["t"] = frame["t"].where(frame.index.isin(range(100, 130)), quiet)
+    table = lbs.intervals(lbs.fit(frame, "t", ["x"], time="date", **options))
+    assert f"“x” in {named} comes from too small a part" in " ".join(table.attrs["warnings"])
+
+
+def test_the_floor_under_a_variance_has_no_step():
+    # One quantity after another, resting on 1 to 8 blocks; the jackknife itself sees nothing.
+    shares = np.array([np.diag([number == 0, 1.0]) for number in range(8)])
+    blind = Jackknife(np.zeros((2, 8)), shares, Likeness(3.0, 1.0, None))
+    angles = np.linspace(0, np.pi / 2, 2000)
+    floor = blind.variance(np.column_stack([np.cos(angles), np.sin(angles)]), np.ones(2000))
+    assert (floor[0], floor[-1]) == (3, 0)
+    assert abs(np.diff(floor)).max() < 0.1
 
 
 @pytest.mark.sweep
