@@ -5,6 +5,7 @@ from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.support import live_app
 from tests.support.live_app import choose, go_to, open_example, settle
@@ -45,6 +46,16 @@ def test_a_reload_keeps_the_work_and_no_one_else_can_fetch_it(visit):
     second.reload()
     expect(second.get_by_text(GONE)).to_be_visible()
     expect(second.get_by_text("There is no data yet")).to_be_visible()
+
+
+def test_no_message_relies_on_the_browsers_cache_which_quick_clicks_empty(visit):
+    page, frames = visit("/data"), []
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda got: frames.append(got)))
+    page.reload()
+    live_app.upload(page, "long.csv", b"x,y\n" + b"1,2.5\n2,3.5\n" * 2000)
+    expect(page.get_by_test_id("stDataFrame")).to_be_visible()
+    assert max(map(len, frames)) > 20_000
+    assert not any(ForwardMsg.FromString(frame).metadata.cacheable for frame in frames)
 
 
 @pytest.mark.sweep
