@@ -218,8 +218,9 @@ def relatedness_warnings(fit: Fit, method: str) -> list[str]:
     factor = np.sqrt(fit.n_obs / with_blocks(fit, True).relatedness.effective_rows)  # type: ignore[union-attr]
     if factor < _NOTICEABLE:
         return []
+    alike = "are alike" if related.are_alike else "may be alike"
     return [
-        "These intervals take the rows as independent, but neighbouring rows are alike. Intervals "
+        f"These intervals take the rows as independent, but neighbouring rows {alike}. Intervals "
         f"that allow for that are about {factor:.1f} times as wide: use block intervals."
     ]
 

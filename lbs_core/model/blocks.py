@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import fdtrc
 
 from lbs_core.errors import counted
 from lbs_core.families.outcome import normal_scores
@@ -21,6 +22,8 @@ from lbs_core.types import Floats, Indices
 # Up to this many rows, blocks are used only on a sign of related rows, as they cost width.
 SHORT_RECORD = 200
 _SIGN_P_VALUE = 0.2
+# To say that rows are alike takes more than a sign.
+_CLAIM_P_VALUE = 0.05
 # With fewer times than this, several stations are the better blocks.
 _FEWEST_TIMES = 4
 # A refit that moves log α further has left along the ridge.
@@ -36,6 +39,8 @@ class Relatedness:
     # Of the quantile residuals, from each row to the next of its station, and its one-sided p.
     lag_one: float
     p_value: float
+    # Whether that, or the likeness of rows of one station or time, is beyond chance.
+    are_alike: bool
     # Whether the rows call for blocks, and whether the fit's uncertainty uses them.
     needs_blocks: bool
     uses_blocks: bool
@@ -78,7 +83,15 @@ def allow_for_relatedness(
         for by in ("time", "station")
     ]
     return uncertainty, Relatedness(
-        correlation, p_value, needed, used, counts[0], counts[1], effective, tuple(cautions)
+        correlation,
+        p_value,
+        _are_alike(timing, scores, p_value),
+        needed,
+        used,
+        counts[0],
+        counts[1],
+        effective,
+        tuple(cautions),
     )
 
 
@@ -108,6 +121,19 @@ def design_effect(parts: Parts, uncertainty: Uncertainty) -> float:
     axes = np.eye(parts.working.size)[parts.predictors["theta"][1]]
     independent = Uncertainty(parts.covariance_root).spread(axes).error
     return float(np.mean((uncertainty.spread(axes).error / independent) ** 2))
+
+
+def _are_alike(timing: Timing, scores: Floats, lag_one_p_value: float) -> bool:
+    """By the lag-one test and analyses of variance, with Bonferroni's correction."""
+    p_values, centred = [lag_one_p_value], scores - scores.mean()
+    for sets in (timing.stations, timing.time_numbers):
+        sizes = np.bincount(sets)
+        between, within = sizes.size - 1, sets.size - sizes.size
+        if between and within:
+            explained = float((np.bincount(sets, centred) ** 2 / sizes).sum())
+            left = max(float(centred @ centred) - explained, 1e-300)
+            p_values.append(float(fdtrc(between, within, explained / between / (left / within))))
+    return min(p_values) < _CLAIM_P_VALUE / len(p_values)
 
 
 def _groupings(timing: Timing, stations_modelled: bool) -> dict[str, Indices]:

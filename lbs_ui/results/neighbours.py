@@ -55,5 +55,7 @@ def overlooked(analysis: Analysis) -> Overlooked | None:
     if related is None or not related.uses_blocks:
         return None
     widening = math.sqrt(aware.fit.n_obs / related.effective_rows)
-    is_sure = related.p_value < _P_VALUE or (widening > _CLEARLY_WIDER and not is_guess)
+    is_sure = related.p_value < _P_VALUE or (
+        related.are_alike and widening > _CLEARLY_WIDER and not is_guess
+    )
     return Overlooked(aware, widening) if is_sure and widening > _LEAST_WIDENING else None

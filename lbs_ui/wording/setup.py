@@ -88,7 +88,7 @@ def related_rows(analysis: Analysis) -> str:
     alike = [f"neighbouring {rows}"] * bool(related.time_blocks)
     if fit.timing.station_count > 1:
         alike, rows = alike + ["rows of one station"] * bool(related.station_groups), "rows"
-    if fit.n_obs < _NOTICEABLE_LOSS * related.effective_rows:
+    if not related.are_alike or fit.n_obs < _NOTICEABLE_LOSS * related.effective_rows:
         return f"The intervals allow for {listed(alike)} being alike."
     about = float(f"{related.effective_rows:.2g}")
     return (

@@ -134,6 +134,18 @@ def test_one_spell_in_a_record_of_limits_or_zeros_is_named_as_too_little(quiet, 
     assert f"“x” in {named} comes from too small a part" in " ".join(table.attrs["warnings"])
 
 
+def test_stations_are_said_to_be_alike_only_beyond_chance():
+    stations, rng = Record(30, 0.0, stations=4), np.random.default_rng(0)
+    related = [stations.draw(rng) for _ in range(40)]
+    shuffled = [frame.assign(t=rng.permutation(frame["t"])) for frame in related]
+    found, false = (
+        sum(stations.fit(frame).relatedness.are_alike for frame in frames)
+        for frames in (related, shuffled)
+    )
+    # At a level of 5%, more than 5 of 40 has a binomial chance of 1.4%.
+    assert found >= 38 and false <= 5
+
+
 def test_the_floor_under_a_variance_has_no_step():
     # One quantity after another, resting on 1 to 8 blocks; the jackknife itself sees nothing.
     shares = np.array([np.diag([number == 0, 1.0]) for number in range(8)])
