@@ -21,3 +21,14 @@ def stage(progress: Progress | None, number: int, stages: int) -> Progress | Non
     if progress is None:
         return None
     return lambda done, total: progress(number * total + done, stages * total)
+
+
+def span(progress: Progress | None, first: float, last: float) -> Progress:
+    """The progress of a part that starts here, and runs from `first` to `last` per cent."""
+
+    def report(done: int, total: int) -> None:
+        if progress is not None:
+            progress(int(first + (last - first) * done / max(total, 1)), 100)
+
+    report(0, 1)
+    return report

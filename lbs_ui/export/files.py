@@ -6,11 +6,10 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from lbs_core.types import Progress
+from lbs_core.types import Progress, span
 from lbs_ui.export import archive, findings, result_tables, saved, workbook
 from lbs_ui.export.report import report_html
 from lbs_ui.export.script import script_text
-from lbs_ui.export.stages import stage
 from lbs_ui.export.tables import csv_bytes
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.runtime.task import Task
@@ -34,8 +33,8 @@ class File:
 
 def report(analysis: Analysis, skip: Collection[str]) -> File:
     def work(progress: Progress | None) -> bytes:
-        found = findings.gather(analysis, skip, stage(progress, 0, 85))
-        return report_html(found, stage(progress, 85, 100)).encode()
+        found = findings.gather(analysis, skip, span(progress, 0, 85))
+        return report_html(found, span(progress, 85, 100)).encode()
 
     task = _task("report", analysis, work, findings.seconds_left(analysis, skip), sorted(skip))
     return File(_name(analysis.dataset, "-report.html"), "text/html", task)
@@ -43,8 +42,8 @@ def report(analysis: Analysis, skip: Collection[str]) -> File:
 
 def excel(analysis: Analysis, skip: Collection[str]) -> File:
     def work(progress: Progress | None) -> bytes:
-        found = findings.gather(analysis, skip, stage(progress, 0, 30), checks=False)
-        return workbook.workbook_bytes(found, stage(progress, 30, 100))
+        found = findings.gather(analysis, skip, span(progress, 0, 30), checks=False)
+        return workbook.workbook_bytes(found, span(progress, 30, 100))
 
     seconds = findings.seconds_left(analysis, skip, checks=False)
     seconds += workbook.SECONDS_PER_CELL * min(_cells(analysis), workbook.MOST_CELLS)
@@ -57,14 +56,14 @@ def excel(analysis: Analysis, skip: Collection[str]) -> File:
 
 def csv_files(analysis: Analysis, skip: Collection[str], *, decimal_comma: bool) -> File:
     def work(progress: Progress | None) -> bytes:
-        found = findings.gather(analysis, skip, stage(progress, 0, 50), checks=False)
+        found = findings.gather(analysis, skip, span(progress, 0, 50), checks=False)
         members = {
             f"{title.lower().replace(' ', '-')}.csv": csv_bytes(table, decimal_comma=decimal_comma)
             for title, table in result_tables.tables(found).items()
         }
         about = "".join(f"{label}: {words}\r\n" for label, words in workbook.about(found))
         members["about.txt"] = about.encode("utf-8-sig")
-        return archive.zipped(members, stage(progress, 70, 100))
+        return archive.zipped(members, span(progress, 70, 100))
 
     seconds = findings.seconds_left(analysis, skip, checks=False)
     seconds += _SECONDS_PER_CSV_CELL * _cells(analysis)

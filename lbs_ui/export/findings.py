@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from lbs_core.errors import LBSError
-from lbs_core.types import Progress
+from lbs_core.types import Progress, span
 from lbs_ui.export import provenance
-from lbs_ui.export.stages import stage
 from lbs_ui.results import alternatives, checks, curves, lookups
 from lbs_ui.results.analysis import Analysis
 from lbs_ui.results.lookups import Intervals
@@ -108,7 +107,7 @@ def gather(
     for name, task in wanted.items():
         share = 100 * _seconds(analysis, task) / total
         try:
-            found[name] = task.compute(stage(progress, done, done + share))
+            found[name] = task.compute(span(progress, done, done + share))
         except LBSError as error:
             if task.name == lookups.intervals(analysis).name:
                 raise

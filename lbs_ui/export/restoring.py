@@ -8,11 +8,10 @@ import pandas as pd
 
 from lbs_core.errors import LBSError
 from lbs_core.tables import Step, Table, step_from_dict
-from lbs_core.types import Progress
+from lbs_core.types import Progress, span
 from lbs_ui.export import archive, stored_table
 from lbs_ui.export.kept import Kept, Prepared, follows_from_file
 from lbs_ui.export.plain import damaged
-from lbs_ui.export.stages import stage
 from lbs_ui.runtime import cache
 from lbs_ui.session.dataset import Dataset, load
 
@@ -58,7 +57,7 @@ def restore(
     if bool(steps) != (described["prepared"] is not None):
         raise damaged("its steps and its prepared table do not go together")
     notices = []
-    dataset = read = _as_read(content, described, stage(progress, 0, 60))
+    dataset = read = _as_read(content, described, span(progress, 0, 60))
     if not follows_from_file(read):
         notices.append(
             "The saved table is not what this release reads from the original file, and is kept "
@@ -67,7 +66,7 @@ def restore(
         )
     if steps:
         cells = _cells(content, described, "prepared")
-        dataset = _as_prepared(read, steps, cells, stage(progress, 60, 100))
+        dataset = _as_prepared(read, steps, cells, span(progress, 60, 100))
         if isinstance(dataset, Kept) and dataset.prepared and not dataset.prepared.is_confirmed:
             notices.append(
                 "The saved prepared table is not what its steps give in this release, and is kept "

@@ -12,12 +12,11 @@ import pandas as pd
 from lbs_core import Specification
 from lbs_core.errors import LBSError
 from lbs_core.tables import limits, step_to_dict
-from lbs_core.types import Progress
+from lbs_core.types import Progress, span
 from lbs_ui.export import archive, manifest, stored_table
 from lbs_ui.export.plain import damaged, from_plain, to_plain
 from lbs_ui.export.provenance import versions
 from lbs_ui.export.restoring import restore
-from lbs_ui.export.stages import stage
 from lbs_ui.results.analysis import Analysis, analyse, model_frame, specify
 from lbs_ui.session.dataset import Dataset
 from lbs_ui.session.settings import AUTOMATIC_METHOD, Settings
@@ -73,7 +72,7 @@ def open_saved(content: bytes, progress: Progress | None = None) -> Opened:
         )
     described = manifest.parse(archive.member(content, archive.MANIFEST))
     settings: Settings = from_plain(Settings, described["settings"], "settings")
-    dataset, notices = restore(content, described, stage(progress, 0, 85))
+    dataset, notices = restore(content, described, span(progress, 0, 85))
     if not pd.Index(settings.excluded_rows).isin(dataset.frame.index).all():
         raise damaged("it sets aside a row that its table does not have")
     if (then := described["fit"]) is not None:

@@ -7,10 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from lbs_core.types import Progress
+from lbs_core.types import Progress, span
 from lbs_ui.export import methods, provenance, result_tables
 from lbs_ui.export.findings import Findings
-from lbs_ui.export.stages import stage
 from lbs_ui.export.tables import INFINITIES
 from lbs_ui.wording import model as wording
 from lbs_ui.wording.setup import setup_line
@@ -34,7 +33,7 @@ def workbook_bytes(findings: Findings, progress: Progress | None = None) -> byte
             note = f"{len(table):,} rows are too many for this workbook. The CSV files hold them."
             _write_text(book.add_worksheet(name), 0, 0, note, None)
         else:
-            own = stage(progress, 0, 70) if name.startswith("Fitted") else None
+            own = span(progress, 0, 70) if name.startswith("Fitted") else None
             _write_table(book, book.add_worksheet(name), table, heading, own)
     _write_about(book, findings)
     book.close()

@@ -22,7 +22,7 @@ from lbs_core.tables.reading.unpacking import File
 from lbs_core.tables.reading.workbook import Block, Sheet, read_sheet
 from lbs_core.tables.roles import main_date_column
 from lbs_core.tables.table import SEPARATORS, Account, AmbiguityError, Options, Table
-from lbs_core.types import Flags, Progress
+from lbs_core.types import Flags, Progress, span
 
 _HEAD_LINES = 500
 _RAW_ROWS = 30
@@ -37,15 +37,10 @@ class _Text:
     rewritten: Rewritten | None = None
 
 
-def stage(progress: Progress, first: float, last: float) -> Progress:
-    """Progress within one part of the work, which runs from `first` to `last` percent."""
-    return lambda done, total: progress(int(first + (last - first) * done / total), 100)
-
-
 def read_file(file: File, options: Options, account: Account, progress: Progress) -> Table:
     """The table in one unpacked file. `account` may already tell how it was unpacked."""
     if file.is_workbook:
-        sheet = read_sheet(file.data, options.sheet, account, stage(progress, 5, 40))
+        sheet = read_sheet(file.data, options.sheet, account, span(progress, 5, 40))
         separator = options.separator if sheet.is_one_column else "\t"
         given = replace(options, separator=separator, sheet=sheet.name, encoding=None)
         try:
@@ -92,7 +87,7 @@ def _read_text(
     origin = origin if len(columns) > 1 or sheet else ","
     gap_code = legends.stated_gap_code(lines[: layout.header or 0])
     typist = Typist(options, legend, known.codes if known else {}, gap_code, origin, account)
-    frame = typist.type_all(columns, stage(progress, 50, 100))
+    frame = typist.type_all(columns, span(progress, 50, 100))
     sense.check_columns(frame, typist.unread, options, account)
     for name in frame.columns:
         if unit := legends.find_unit(name, legend.get(name, "")):

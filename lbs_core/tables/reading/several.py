@@ -12,12 +12,12 @@ from lbs_core.tables.reading.dates import compose
 from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.joining import join, obstacle
 from lbs_core.tables.reading.parts import NAMELESS, Part
-from lbs_core.tables.reading.reader import read_file, stage
+from lbs_core.tables.reading.reader import read_file
 from lbs_core.tables.reading.unpacking import File, Unpacked
 from lbs_core.tables.roles import has_station_name
 from lbs_core.tables.table import Account, AmbiguityError, Options, Question, Table
 from lbs_core.tables.vocabulary import plain
-from lbs_core.types import Progress
+from lbs_core.types import Progress, span
 
 _METADATA = re.compile(
     r"(?i)metadat[ae][^/]*$|read_?me[^/]*$|(?:^|/)(?:sources|stations|elements)\.txt$"
@@ -157,7 +157,7 @@ def _read_each(
             faults[file.name] = error
 
     for file in files:
-        share = stage(progress, 90 * done / total, 90 * (done := done + len(file.data)) / total)
+        share = span(progress, 90 * done / total, 90 * (done := done + len(file.data)) / total)
         read(file, options, share)
         cells += tables[file.name].frame.size if file.name in tables else 0
         limits.check_cells(cells)
@@ -170,7 +170,7 @@ def _read_each(
     for file in files:
         asks = file.name in tables and tables[file.name].questions
         if settled != options and (asks or isinstance(faults.get(file.name), AmbiguityError)):
-            read(file, settled, stage(progress, 90, 90))
+            read(file, settled, span(progress, 90, 90))
         # A question about a small file of metadata must not hold up the data.
         error = faults.get(file.name)
         if isinstance(error, AmbiguityError) and len(file.data) > len(files[0].data) / 10:
