@@ -15,7 +15,7 @@ if not model_choices.variables(dataset):
     # A table that first needs reshaping says so here too.
     steps.offers(dataset)
     st.stop()
-line, button = st.columns([7, 2], vertical_alignment="center")
+line, button = st.columns([7, 3], vertical_alignment="center")
 with button:
     fold.show(dataset)
 
