@@ -51,6 +51,7 @@ def pictures(
             figure = quantile_plot(analysis, kind, envelope)
             found.append(Picture(f"envelope-{kind}", alt, figure, RESIDUAL_MEANINGS.get(kind, "")))
             if kind == "quantile" and envelopes and zeros_are_common(analysis):
+                found[-1] = found[-1]._replace(caption="All rows, zeros included.")
                 found += _of_amounts(analysis, envelopes)
         elif topic == "pattern" and kind in checks.residuals(analysis):
             alt = f"{name} residuals against fitted values, with a smooth curve"

@@ -184,7 +184,7 @@ def _shape(envelopes: Envelopes) -> Verdict:
 def _chance(found: Shape) -> str:
     if abs(found.stated - 0.5) < 0.3:
         percentile = f"{100 * found.stated:.0f}th percentile"
-        return f"{found.seen:.0%} of values lie below the model's {percentile}"
+        return f"{found.seen:.0%} lie below the model's {percentile}"
     is_high = found.stated > 0.5
     stated, seen = (100 * (1 - q if is_high else q) for q in (found.stated, found.seen))
     return (

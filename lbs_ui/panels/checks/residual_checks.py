@@ -53,7 +53,9 @@ def _topic(analysis: Analysis, envelopes: Envelopes | None, topic: wording.Topic
         verdicts.line(verdict)
     if topic.key == "neighbours":
         _offer_blocks(analysis)
-    widgets.pictures(charts.pictures(analysis, envelopes, topic.key, ["quantile"]))
+    # Half a page is too narrow for two abreast.
+    for picture in charts.pictures(analysis, envelopes, topic.key, ["quantile"]):
+        widgets.pictures([picture])
     if topic.note:
         st.caption(text.plain(topic.note))
 
