@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from lbs_core.tables.vocabulary import date_part, has_date_name, plain, words, words_in
+from lbs_core.tables.vocabulary import date_part, has_date_name, is_missing, plain, words, words_in
 
 Role = Literal[
     "measurement", "category", "calendar", "date", "flag", "identifier", "constant", "empty"
@@ -58,14 +58,17 @@ _POINTS = [
     "nw",
     "nnw",
 ]
-# East and west in English, in the Romance languages, in Brazil, and in German and Dutch.
-_EAST_WEST = ("ew", "eo", "lo", "ow")
-_NO_DIRECTION = words("c calm calma calmo calme v vrb var variable variável na штиль 静穏")
+# East and west in English, in the Romance languages, and in German and Dutch.
+_EAST_WEST = ("ew", "eo", "ow")
+_NO_DIRECTION = words(
+    "c calm calma calmo calme calmaria still stille windstille windstil штиль 静穏 静风 "
+    "v vrb var variable variabel variabile variável umlaufend"
+)
 _SPELLED_POINTS = {
     "n": "north|nor(?:te|d)?|с|北",
     "s": "south|su[dlr]|ю|南",
     "w": "west|oeste|ouest|ovest|з|西",
-    "e": "east|l?este?|ost|в|東",
+    "e": "east|l?este?|ost|в|東|东",
 }
 
 
@@ -269,21 +272,28 @@ def compass_degrees(column: pd.Series) -> pd.Series | None:
     if len(texts) > _MOST_LEVELS:
         return None
     spelled = [_compass_letters(str(text)) for text in texts]
-    points = {point for point in spelled if point and point not in _NO_DIRECTION}
+    counts = np.bincount(positions[positions >= 0], minlength=len(texts)) * np.array(spelled, bool)
+    south = "z" if any("z" in point for point in spelled) else "s"
+    readings = []
     for east_west in _EAST_WEST:
-        # "O" is west beside an E or an L, and east beside a W. Alone it could be either.
-        south = "z" if any("z" in point for point in points) else "s"
         letters = str.maketrans("ews", east_west + south)
         degrees = {point.translate(letters): 22.5 * i for i, point in enumerate(_POINTS)}
-        if points and points <= set(degrees):
-            if "o" in east_west and not set("".join(points)) & set("elw"):
-                return None
-            known = np.array([*(degrees.get(point, np.nan) for point in spelled), np.nan])
-            return pd.Series(known[positions], index=column.index, name=column.name)
-    return None
+        readings.append(np.array([degrees.get(point, np.nan) for point in spelled]))
+    fits = [counts[~np.isnan(reading)].sum() for reading in readings]
+    # A few cells may be mistyped.
+    if max(fits) <= 0.95 * counts.sum():
+        return None
+    best, *equals = (own for own, fit in zip(readings, fits, strict=True) if fit == max(fits))
+    # "O" is west beside an E or an L, and east beside a W. Alone it could be either.
+    if not all(np.array_equal(best, other, equal_nan=True) for other in equals):
+        return None
+    return pd.Series(np.append(best, np.nan)[positions], index=column.index, name=column.name)
 
 
 def _compass_letters(text: str) -> str:
+    """Such as "ssw"; nothing for a calm or a gap. Portuguese writes east as E or as L."""
     bare = re.sub(r"[-\s./]", "", plain(text))
+    if bare in _NO_DIRECTION or is_missing(text):
+        return ""
     spellings = "|".join(f"(?P<{point}>{words})" for point, words in _SPELLED_POINTS.items())
-    return re.sub(spellings, lambda word: str(word.lastgroup), bare)
+    return re.sub(spellings, lambda word: str(word.lastgroup), bare).replace("l", "e")

@@ -8,7 +8,12 @@ import pandas as pd
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables.steps import doubts
 from lbs_core.tables.steps.clocks import instants_in
-from lbs_core.tables.steps.directions import bearings_in, mean_direction, other_units
+from lbs_core.tables.steps.directions import (
+    bearings_in,
+    looks_like_direction,
+    mean_direction,
+    other_units,
+)
 from lbs_core.tables.steps.periods import Calendar, Periods, Placed
 from lbs_core.tables.steps.schedule import Mask
 from lbs_core.tables.steps.step import Marks, dates_in, numbers_in, stations_in
@@ -164,6 +169,11 @@ class Combining:
         rows = self._place(column, numbers_in(self._frame, column).to_numpy()).rows
         complete = self._complete(column, rows, "sampled", self._step.completeness)
         if statistic == "mean":
+            if looks_like_direction(self._frame, column):
+                self.notes.append(
+                    f"{quoted(column)} seems to hold directions, whose plain mean misleads: that "
+                    "of 350° and 10° is south. Average it as a direction instead."
+                )
             self._mark(name, statistic, column, rows, complete)
             # In units of the largest weight, equal weights are exactly 1.
             weight = rows["weight"] / rows.groupby("group")["weight"].transform("max")

@@ -253,6 +253,11 @@ def _held_for(times: Whole, interval: Whole) -> Whole:
     first, last = first[wider], last[wider]
     # Evenly thinned readings, as at night, are a slower pace if they last or keep returning.
     habitual = (times[last] - times[first]).sum() >= 0.15 * (times[-1] - times[0])
+    if habitual and len(first):
+        # The record's ends cut its first and last night short.
+        starts, stops = (ends[[0, -1]] for ends in runs(steps, 1))
+        cut = np.isin(steps[starts], steps[first])
+        first, last = np.append(first, starts[cut]), np.append(last, stops[cut])
     for start, stop in zip(first, last, strict=True):
         if habitual or stop - start >= 8:
             longest[start : stop + 1] = np.maximum(longest[start : stop + 1], steps[start])

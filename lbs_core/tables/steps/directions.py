@@ -10,7 +10,7 @@ import pandas as pd
 from lbs_core.tables.roles import compass_degrees
 from lbs_core.tables.steps.schedule import Mask
 from lbs_core.tables.steps.step import numbers_in
-from lbs_core.tables.vocabulary import plain
+from lbs_core.tables.vocabulary import is_missing, plain
 from lbs_core.types import Floats
 
 _SPEED = re.compile(
@@ -26,7 +26,7 @@ _PEAK = re.compile(r"gust|max|\bhi\b|peak|rajada|racha|rafale")
 
 @dataclass(frozen=True)
 class Bearings:
-    """`degrees` is missing only where the cell is. Calms and codes count as observed."""
+    """`degrees` is missing only in a gap. Calms, even empty ones, and codes count as observed."""
 
     degrees: Floats
     calm: Mask
@@ -77,12 +77,13 @@ def bearings_in(
         degrees = numbers_in(frame, column).to_numpy()
         coded = is_code(degrees)
     else:
-        coded, zero = (points.isna() & cells.notna()).to_numpy(), "north"
+        gaps = [text for text in cells.dropna().unique() if is_missing(str(text))]
+        coded, zero = (points.isna() & cells.notna() & ~cells.isin(gaps)).to_numpy(), "north"
         degrees = np.where(coded, 0, points.to_numpy(dtype=float))
 
     speed = _speed_beside(frame, column, degrees == 0)
     speeds = np.full(len(frame), np.nan) if speed is None else numbers_in(frame, speed).to_numpy()
-    calm = (speeds == 0) & ~np.isnan(degrees) & ~coded
+    calm = (speeds == 0) & ~coded
     zeros = (degrees == 0) & ~calm & ~coded
     near_north = (abs((degrees + 180) % 360 - 180) <= 25) & (degrees != 0) & ~coded
     piled = zeros.sum() > 1 + 2 * near_north.sum()
@@ -94,7 +95,7 @@ def bearings_in(
     others = speeds[~zeros & ~coded & (speeds > 0)]
     is_brisk = speeds >= (np.quantile(others, 0.1) if others.size else 0)
     unclear = zeros & ~is_brisk & (zero is None and piled)
-    return Bearings(degrees, calm, coded, unclear, speed)
+    return Bearings(np.where(calm & np.isnan(degrees), 0, degrees), calm, coded, unclear, speed)
 
 
 def _speed_beside(frame: pd.DataFrame, column: str, zeros: Mask) -> str | None:

@@ -103,8 +103,10 @@ def _layout(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:
 
     named = _sets({name: _month_in(name) for name in frame.columns})
     months = {name: own for name, own in named.items() if _are_months(list(own))}
-    if not months and year is not None and _part(frame, "month") is None:
-        months = _run_of_months(frame, year) or {
+    if year is not None and _part(frame, "month") is None:
+        is_whole_year = any(len(own) == 12 for own in months.values())
+        months = months if is_whole_year else _run_of_months(frame, year) or months
+        months = months or {
             name: own
             for name, own in numbered.items()
             if list(own) == list(range(1, 13)) and (dates is None or dates.dt.is_year_start.all())
@@ -119,11 +121,15 @@ def _layout(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:
 
 
 def _run_of_months(frame: pd.DataFrame, year: str) -> Sets:
-    """The twelve columns after the year, if they are named as one of `_MONTH_RUNS`."""
+    """The twelve columns after the year, if most name their month, or all make `_MONTH_RUNS`."""
     after = list(frame.columns[list(frame.columns).index(year) + 1 :])
     spelled = " ".join("".join(_LETTERS.findall(plain(name))) for name in after[:12])
     is_run = spelled in _MONTH_RUNS and not any(name.startswith("Column") for name in after[13:])
-    return {"value": dict(enumerate(after[:12], 1))} if is_run else {}
+    run = dict(enumerate(after[:12], 1))
+    # One name may be misspelt, or of a language that shares the others.
+    in_place = sum(_month_in(name) == ("value", number) for number, name in run.items())
+    ends_well = len(run) == 12 and _month_in(run[12]) == ("value", 12)
+    return {"value": run} if is_run or (in_place >= 8 and ends_well) else {}
 
 
 def _dated_names(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:

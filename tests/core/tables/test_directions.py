@@ -28,6 +28,11 @@ def winds(directions, **others):
         (winds([-90] * 12 + [180] * 12), 225),
         (winds(["N"] * 8 + ["W"] * 8 + ["Calm"] * 8), 315),
         (winds([0] * 24, speed=0), np.nan),
+        (winds([np.nan] * 14 + [180] * 10, speed=[0] * 14 + [5] * 10), 180),
+        (winds(["---"] * 14 + ["S"] * 10, speed=[0] * 14 + [5] * 10), 180),
+        (winds(["---"] * 14 + ["S"] * 10, speed=5), np.nan),  # a broken vane
+        (winds(["NE", "L", "SE"] * 7 + ["O", "L", "L"]), 90),
+        (winds(["SE", "SW"] * 11 + ["S", "SSS"]), 180),
     ],
 )
 def test_calms_and_codes_have_no_direction(frame, expected):
@@ -45,6 +50,11 @@ def test_calms_and_codes_have_no_direction(frame, expected):
 )
 def test_compass_points_in_other_languages(points):
     same(combined(winds(points * 6), how="directions"), [315])
+
+
+def test_a_plain_mean_of_directions_is_remarked_on():
+    frame = winds([350, 10] * 12).rename(columns={"x": "direction"})
+    assert "plain mean" in t.Aggregate("time", "day", means=("direction",)).notes(frame, {})[0]
 
 
 def test_unexplained_zeros_and_tens_of_degrees_are_asked_about():
