@@ -54,7 +54,7 @@ def read_table(
     - `missing`: numbers and words that mark a gap. They replace the automatic numeric codes.
     - `column_types`: "number", "text" or "date" by column name.
     - "keep" or "skip": `flags` beside numbers, as columns of their own; a sheet's `hidden_rows`;
-      and rows on `impossible_dates`, such as 30 February.
+      and rows on `impossible_dates`, such as 30 February, with undated rows of totals.
     - `combine`: "stack" or "join", for files that could go end to end or side by side; "stations"
       for end to end, with a column that tells their stations apart.
 

@@ -12,7 +12,7 @@ from lbs_core.tables import limits
 from lbs_core.tables.reading.layout import Layout
 from lbs_core.tables.reading.separators import SPELLED_DATE, WORD, split_line
 from lbs_core.tables.table import Account
-from lbs_core.tables.vocabulary import Kind, kind_of
+from lbs_core.tables.vocabulary import Kind, date_part, kind_of
 from lbs_core.types import Flags
 
 Span = tuple[int, int]
@@ -36,14 +36,19 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     titled = all(len(split_line(line, " ")) == layout.width for line in table_head)
     # Words set wide apart just above the names, over a blank first column, may be their first half.
     is_halved = bool(layout.header and re.match(r" {4,}[^\W\d]\S*  +\S[^:=]*$", head[below[0] - 1]))
-    needs_positions = is_halved or not (uniform and (titled or quoted))
+    # One name over a date and its time.
+    is_stamped = len(header) == layout.width - 1 > 1 and date_part(header[1]) != "hour"
+    is_stamped &= len(table_head) == 1 and bool(
+        re.match(rb"\s*\d+[-/.]\d+[-/.]\d+ \d\d?:\d\d", body)
+    )
+    needs_positions = is_halved or not (uniform and (titled or quoted or is_stamped))
     spans = _spans(lines.filter(is_data), table_head[:1]) if needs_positions else None
     if spans:
         is_data[~is_data] = _fit_between(lines.filter(~is_data), spans)
         rewritten = _cut_at_gutters(lines, spans)
     else:
         rewritten = pc.binary_join(words, _text("\t"))
-        if len(header) == layout.width - 1:  # one name over a date and its time
+        if len(header) == layout.width - 1:
             stamp = r"(\d[-/.]\d+)\t(\d\d?:\d\d)"
             rewritten = pc.replace_substring_regex(rewritten, stamp, r"\1 \2", max_replacements=1)
         short = is_data & (counts < min(layout.width, len(header) or layout.width))

@@ -16,6 +16,7 @@ from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.legends import trace_code
 from lbs_core.tables.reading.missing_codes import blank_codes, blank_stated_code, find_cap
 from lbs_core.tables.reading.numbers import Numbers, distinct, read_numbers
+from lbs_core.tables.reading.sheet_dates import settle, unswap, unswap_months
 from lbs_core.tables.roles import offset_name
 from lbs_core.tables.table import (
     DATE_ORDERS,
@@ -92,7 +93,9 @@ class Typist:
             elif isinstance(column, _DateColumn):
                 read[name] = self._dates(name, column, proven)
             if isinstance(stamps := read[name], np.ndarray) and stamps.dtype.kind == "M":
-                read[name] = date_reading.settle(stamps, name, self.account)
+                if not self.options.date_order:
+                    stamps = unswap_months(stamps, name, self.account)
+                read[name] = settle(stamps, name, self.account)
         read |= {
             offset_name(name): hours
             for name, hours in self._offsets.items()
@@ -223,7 +226,10 @@ class Typist:
             spelled = numbers.is_gap & flags(pc.not_equal(numbers.texts, ""))
             for word in numbers.texts.filter(spelled).unique().to_pylist():
                 cells = flags(pc.equal(numbers.texts, word))
-                account.change(f"{quoted(word)} was read as missing", name, numbers.count(cells))
+                what, count = f"{quoted(word)} was read as missing", numbers.count(cells)
+                if doubtful := numbers.may_be_zeros(word, count):
+                    what += " (if it means none, use “Gaps as zero” under Prepare)"
+                account.change(what, name, count, doubtful=doubtful)
         if numbers.unit:
             account.units.setdefault(name, numbers.unit)
         self._report_strays(name, "a number", numbers.texts, numbers.positions, numbers.is_stray)
@@ -269,7 +275,7 @@ class Typist:
         if date_reading.changes_clock(dates.offsets, name, self.account):
             self._offsets[name] = dates.offsets[column.positions]
         self.impossible[name] = dates.impossible[order][column.positions]
-        stamps = dates.readings[order]
+        stamps = unswap(dates.readings[order], column.texts, name, self.account)
         unread = np.isnat(stamps)
         unread[unread] = [
             not (is_missing(text) or text in self.gap_words)

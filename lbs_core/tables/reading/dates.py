@@ -23,10 +23,14 @@ FIRST_YEAR, LAST_YEAR = 1600, 2300
 # Two-digit years below this are taken as 20xx.
 CENTURY_PIVOT = 40
 SHEET_DAYS = "a spreadsheet's day numbers"
+MOVED_TO_STARTS = (
+    "Times run up to 24:00, so they mark the end of each interval. The table gives its start, "
+    "which keeps every row in its own day."
+)
 
 _CLOCK = (
     r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?\s*"
-    r"(?P<half>[AaPp]\.?[Mm]\.?|[ap]|)\s*(?P<zone>Z|[A-Z]{3,4}|[-+]\d\d:?(?:\d\d)?|)"
+    r"(?P<half>[AaPp]\.?\pZ?[Mm]\.?|[ap]|)\s*(?P<zone>Z|[A-Z]{3,4}|[-+]\d\d:?(?:\d\d)?|)"
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/. 年]) ?(\d{1,4})(?:[-/. 月] ?(\d{1,4}))?[.日月]?")
 _FILLERS = words("de del of st nd rd th er o mon tue wed thu fri sat sun") | words(
@@ -77,32 +81,10 @@ def interval_starts(seconds: Floats, account: Account) -> Floats:
     if (seconds == 86400).sum() <= (seconds == 0).sum():
         return seconds
     times = np.unique(seconds[seconds > 0])
-    account.note(
-        "Times run up to 24:00, so they mark the end of each interval. The table gives its start, "
-        "which keeps every row in its own day."
-    )
+    account.note(MOVED_TO_STARTS)
     step = times[0] if times[0] <= 6 * 3600 else np.gcd.reduce(times.astype(np.int64))
     starts: Floats = seconds - step
     return starts
-
-
-def settle(stamps: Stamps, name: str, account: Account) -> Stamps:
-    """Round times that a formula has let drift, as to 23:59:59.999 for midnight."""
-    ticks = stamps.view(np.int64)
-    known = ~np.isnat(stamps)
-    if not (ticks[known] % 60_000_000).any():
-        return stamps
-    for unit, slack in ((60_000_000, 1_000_000), (1_000_000, 50_000)):
-        drift = (ticks[known] + unit // 2) % unit - unit // 2
-        # The same shortfall in every row is a way to write the end of an interval.
-        if drift.min() < min(drift.max(), 0) and abs(drift).max() <= slack:
-            rounded = ticks.copy()
-            rounded[known] -= drift
-            if len(pd.unique(rounded)) == len(pd.unique(ticks)):
-                what = "Times within a second of a round time were rounded to it"
-                account.change(what, name, int(np.count_nonzero(drift)))
-                return rounded.view(stamps.dtype)
-    return stamps
 
 
 def full_year(year: Floats) -> Floats:
@@ -188,7 +170,13 @@ def read_dates(texts: pa.Array, account: Account) -> Dates:
 def _offsets(parts: pa.StructArray) -> Floats:
     zones = parts.field("zone").dictionary_encode()
     hours = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()], dtype=float)
-    return np.asarray(hours[zones.indices.to_numpy()])
+    offsets: Floats = hours[zones.indices.to_numpy()]
+    # In 05:00-06:00 and 06:00-07:00, what looks like a zone is the end of an interval.
+    if (hours < 0).sum() > 2:
+        lengths = np.round(-3600 * offsets - _seconds(parts)) % 86400
+        if (lengths == np.median(lengths)).mean() > 0.8:
+            return np.full(len(offsets), np.nan)
+    return offsets
 
 
 def _offset(zone: str) -> float:

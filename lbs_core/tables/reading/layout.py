@@ -69,6 +69,11 @@ class _Shape:
                 weights[len(kinds)] += 10 * kinds.count(Kind.VALUE) + 1
         self.width = max(weights, key=lambda n: (weights[n], n), default=1)
         typical = [k for k in body if len(k) == self.width and Kind.VALUE in k]
+        self.usually_filled = [
+            i
+            for i, column in enumerate(zip(*typical, strict=True))
+            if column.count(Kind.BLANK) < len(column) / 2
+        ]
         # Sheets pad their lines of metadata to full width; the data are the fuller rows.
         filled = [len(kinds) - kinds.count(Kind.BLANK) for kinds in typical]
         typical = [k for k, n in zip(typical, filled, strict=True) if 2 * n > max(filled)]
@@ -180,6 +185,9 @@ def _best_header(rows: Rows, start: int, shape: _Shape, spaced: bool) -> int | N
         named = sum(bool(re.search(r"\w", cell)) for cell in rows[row])
         labels = shape.kinds[row].count(Kind.TEXT) + shape.kinds[row].count(Kind.MISSING)
         enough = 2 * named > len(shape.used) or (len(rows[row]) == shape.width and not rows[row][0])
+        # Notes jotted beside a table need no names.
+        own = [shape.kinds[row][i : i + 1] for i in shape.usually_filled]
+        enough |= len(own) > 1 and all(kinds in ([Kind.TEXT], [Kind.MISSING]) for kinds in own)
         return enough and labels > 0 and named > 0
 
     return max(filter(could_be, near), key=merit, default=None)

@@ -109,7 +109,9 @@ def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> Non
                 continue
             is_extreme = values == extreme
             neighbour = nearest.reduce(np.where(is_extreme, other_end, values))
-            if abs(extreme - neighbour) > 8 * abs(neighbour - other_end) > 0:
+            # One downpour may dwarf the few other wet days of a dry spell.
+            is_storm = 0 < extreme < 500 and is_extreme.sum() == 1 and (values == 0).mean() > 0.5
+            if abs(extreme - neighbour) > 8 * abs(neighbour - other_end) > 0 and not is_storm:
                 account.warn(
                     f"{quoted(column)} holds {extreme:.10g} in "
                     f"{counted(int(is_extreme.sum()), 'row')}, far from all its other values. It "

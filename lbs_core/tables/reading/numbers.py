@@ -58,6 +58,15 @@ class Numbers:
         differ: Flags = self.readings["."] != self.readings[","]
         return self.is_number & differ
 
+    def may_be_zeros(self, word: str, count: int) -> bool:
+        """Observers write "nil" or a dash for a dry day. The other days then have no 0."""
+        is_nil = word.casefold() == "nil"
+        is_dash = word in ("-", "–", "--", ".")
+        if not (is_nil or (is_dash and count > len(self.per_row(self.is_gap)) / 5)):
+            return False
+        values = self.readings["."][self.is_number]
+        return len(values) > 0 and bool(0 < values.min() < values.max() / (1 if is_nil else 10))
+
     def looks_numeric(self) -> bool:
         numbers, strays = self.count(self.is_number), self.count(self.is_stray)
         if not strays:

@@ -14,10 +14,12 @@ from lbs_core.tables.reading.cells import Cells, cut, head_rows, is_filled
 from lbs_core.tables.reading.columns import Typist
 from lbs_core.tables.reading.decoding import to_utf8
 from lbs_core.tables.reading.layout import Layout, Rows, find_layout
+from lbs_core.tables.reading.limit_signs import marks_from_signs
 from lbs_core.tables.reading.remarks import keep_data
 from lbs_core.tables.reading.separators import find_separator
 from lbs_core.tables.reading.service_formats import Rewritten, rewrite
 from lbs_core.tables.reading.split_dates import add_joined_date
+from lbs_core.tables.reading.totals import find_totals
 from lbs_core.tables.reading.unpacking import File
 from lbs_core.tables.reading.workbook import Block, Sheet, read_sheet
 from lbs_core.tables.roles import main_date_column
@@ -26,6 +28,7 @@ from lbs_core.types import Flags, Progress, span
 
 _HEAD_LINES = 500
 _RAW_ROWS = 30
+_IMPOSSIBLE = "on a day that does not exist, such as 30 February,"
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def read_file(file: File, options: Options, account: Account, progress: Progress
 def _read_text(
     source: _Text, options: Options, told: Account, progress: Progress, dated: Flags | None = None
 ) -> Table:
-    """`dated` says which rows to keep, once a first reading has found impossible dates."""
+    """`dated` says the rows to keep, once a first reading has found impossible dates or totals."""
     account, sheet, known = copy.deepcopy(told), source.sheet, source.rewritten
     lines = _head(source.text, options)
     separator = options.separator or find_separator(lines)
@@ -94,12 +97,16 @@ def _read_text(
             account.units.setdefault(name, unit)
     time = main_date_column(frame)
     impossible = typist.impossible.get(time or "", add_joined_date(frame, account))
-    if dated is None and options.impossible_dates != "keep" and 0 < impossible.mean() < 1:
+    totals = find_totals(frame, account.strays) & ~impossible
+    left_out = impossible | totals
+    if dated is None and options.impossible_dates != "keep" and 0 < left_out.mean() < 1:
         del frame
-        _tell_of_impossible(row_lines[impossible], told)
+        _tell_left_out(row_lines[impossible], _IMPOSSIBLE, told)
+        _tell_left_out(row_lines[totals], "of totals", told)
         told.strays += [s for s in account.strays if s.column == time and impossible[s.row - 1]]
         options = replace(options, impossible_dates="skip")
-        return _read_text(source, options, told, progress, ~impossible)
+        return _read_text(source, options, told, progress, ~left_out)
+    marks = marks_from_signs(frame, account) | typist.marks
     account.close()
     pa.default_memory_pool().release_unused()
     numeric = set(frame.select_dtypes("number").columns)
@@ -124,18 +131,19 @@ def _read_text(
         ),
         raw_lines=_raw(lines, layout.start),
         sheets=sheet.names if sheet else (),
-        marks=typist.marks,
+        marks=marks,
         legend=legend,
         zones=account.zones,
         labels={name: label for name, label in labels.items() if label},
     )
 
 
-def _tell_of_impossible(lines: np.ndarray, account: Account) -> None:
-    account.warn(
-        f"{counted(len(lines), 'row')} on a day that does not exist, such as 30 February, "
-        f"{'was' if len(lines) == 1 else 'were'} left out: line {listed(lines, total=len(lines))}."
-    )
+def _tell_left_out(lines: np.ndarray, kind: str, account: Account) -> None:
+    if len(lines):
+        account.warn(
+            f"{counted(len(lines), 'row')} {kind} {'was' if len(lines) == 1 else 'were'} left out: "
+            f"line {listed(lines, total=len(lines))}."
+        )
 
 
 def _raw(lines: list[str], start: int) -> tuple[str, ...]:

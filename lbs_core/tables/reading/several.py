@@ -8,7 +8,7 @@ from dataclasses import replace
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import limits
 from lbs_core.tables.reading.appending import append
-from lbs_core.tables.reading.dates import compose
+from lbs_core.tables.reading.dates import MOVED_TO_STARTS, compose
 from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.joining import join, obstacle
 from lbs_core.tables.reading.parts import NAMELESS, Part
@@ -35,6 +35,7 @@ def read_files(unpacked: Unpacked, options: Options, account: Account, progress:
     _check_rows(files)
     faults = dict(unpacked.others)
     parts = _read_each(files, options, faults, progress)
+    parts = _dated_alike(parts, account)
     if mixing := options.combine == "join":
         parts = list(map(_dated_by_year, parts))
     left = {quoted(name): _first_sentence(error) for name, error in faults.items()}
@@ -87,6 +88,29 @@ _JOIN_ANYWAY = Question(
     "table, then combine the shorter rows with “Totals and averages” under Prepare.",
     {"join": "one table, side by side"},
 )
+
+
+def _dated_alike(parts: list[Part], account: Account) -> list[Part]:
+    """Where only some files run to 24:00, others that open at the end of an interval move too."""
+    timed = [part for part in parts if part.step == "moment"]
+    others = [part for part in timed if MOVED_TO_STARTS not in part.table.notes]
+    if len(others) == len(timed):
+        return parts
+    moved = {}
+    for part in others:
+        times = part.frame[part.time]
+        step = times.drop_duplicates().sort_values().diff().median()
+        if times.min() - times.min().normalize() == step:
+            moved[part] = part.with_frame(part.frame.assign(**{str(part.time): times - step}))
+    kept = [part for part in others if part not in moved]
+    for chosen, end, done in ((moved, "end", "moved likewise"), (kept, "start", "kept")):
+        if chosen:
+            account.warn(
+                "Times that run up to 24:00 were moved to the start of their interval. Those of "
+                f"{listed((part.title for part in chosen), most=3)} do not show what they mark. "
+                f"They were taken for the {end} of an interval, and {done}."
+            )
+    return [moved.get(part, part) for part in parts]
 
 
 def _dated_by_year(part: Part) -> Part:

@@ -16,13 +16,15 @@ from lbs_core.tables.reading.dates import (
     interval_starts,
     is_impossible,
     read_clock,
-    settle,
 )
 from lbs_core.tables.reading.headings import free_name
+from lbs_core.tables.reading.sheet_dates import settle
 from lbs_core.tables.roles import JOINED_DATE, main_date_column, offset_name, station_column
 from lbs_core.tables.table import Account
 from lbs_core.tables.vocabulary import DATE_PARTS, MONTHS, bare_name, plain, words_in
 from lbs_core.types import Flags, Floats
+
+_HHMM = r"^(\d+)(\d\d)(?:\.0)?$"
 
 
 def add_joined_date(frame: pd.DataFrame, account: Account) -> Flags:
@@ -37,7 +39,7 @@ def add_joined_date(frame: pd.DataFrame, account: Account) -> Flags:
         dates, used = frame[dated].to_numpy(), [dated]
         if "hour" not in parts or (dates != dates.astype("M8[D]"))[~np.isnat(dates)].any():
             return impossible
-    elif built := _from_calendar(frame, parts):
+    elif built := _from_calendar(frame, parts, account):
         dates, used, impossible = built
     else:
         return impossible
@@ -96,7 +98,7 @@ def _numbers(column: pd.Series) -> Floats:
 
 
 def _from_calendar(
-    frame: pd.DataFrame, parts: dict[str, str]
+    frame: pd.DataFrame, parts: dict[str, str], account: Account
 ) -> tuple[Stamps, list[str], Flags] | None:
     if "year" not in parts:
         return None
@@ -104,7 +106,8 @@ def _from_calendar(
     if "month" in parts:
         used = ["year", "month", "day"] if "day" in parts else ["year", "month"]
         day = _numbers(frame[parts["day"]]) if "day" in parts else 1
-        calendar = (year, _numbers(frame[parts["month"]]), day)
+        month = _numbers(frame[parts["month"]])
+        calendar = (_calendar_year(year, month, parts["year"], account), month, day)
         dates, padding = compose(*calendar), is_impossible(*calendar)
     elif "day of year" in parts:
         used = ["year", "day of year"]
@@ -122,6 +125,24 @@ def _from_calendar(
     return (dates, columns, impossible) if is_dated else None
 
 
+def _calendar_year(year: Floats, month: Floats, name: str, account: Account) -> Floats:
+    """A year that turns from September to October, and not at New Year, is a water year."""
+    turns = np.flatnonzero(np.diff(year) == 1)
+    if not len(turns) or not (month[turns + 1] == (first := month[turns[0]] + 1)).all():
+        return year
+    is_unbroken = (month[turns] == first - 1).all() and 1 < first <= 12
+    if not (is_unbroken and ((np.diff(month) == -11) & (np.diff(year) == 0)).any()):
+        return year
+    by_end = first > 7
+    account.warn(
+        f"{quoted(name)} changes in month {first:g}, not at New Year, as a water year does. It was "
+        f"taken as the year in which each run of months {'ends' if by_end else 'starts'}. If that "
+        "is wrong, every date is one year off."
+    )
+    shifted: Floats = year + (month < first) - by_end
+    return shifted
+
+
 def _is_yearly(frame: pd.DataFrame, year: str) -> bool:
     """A row a year for each station, and no months across the top, which a step can date better."""
     years = frame[year]
@@ -135,9 +156,23 @@ def _is_yearly(frame: pd.DataFrame, year: str) -> bool:
     return not frame.duplicated([year, station] if station else [year]).any()
 
 
+def _half_of_day(frame: pd.DataFrame, clock: str) -> pd.Series | None:
+    """The column after the time of day, if it holds its "am" and "pm"."""
+    after = next((frame[name] for name in frame.columns if _follows(frame, clock, name)), None)
+    if after is None or after.dtype.kind != "O":
+        return None
+    said = {"".join(words_in(text)) for text in after.dropna().unique()[:5]}
+    return after if said == {"am", "pm"} else None
+
+
 def _time_of_day(frame: pd.DataFrame, parts: dict[str, str]) -> tuple[Floats, Floats] | None:
     """Seconds since midnight, and the offsets from UTC."""
     column, offsets = frame[parts["hour"]], np.zeros(0)
+    if (half := _half_of_day(frame, parts.get("minute") or parts["hour"])) is not None:
+        if pd.api.types.is_numeric_dtype(column):
+            minutes = frame[parts["minute"]] if "minute" in parts else 0
+            column = (100 * column + minutes).astype("str").str.replace(_HHMM, r"\1:\2", regex=True)
+        column = column + " " + half
     if pd.api.types.is_numeric_dtype(column):
         hour = _numbers(column)
         minute = _numbers(frame[parts["minute"]]) if "minute" in parts else np.zeros(len(hour))

@@ -23,7 +23,7 @@ _LINES = {
 }
 _KEEP_OR_SKIP = {
     "hidden_rows": ("Hidden rows", "read", "Rows that a filter or the sheet's layout hides."),
-    "impossible_dates": ("Rows on impossible dates", "kept", "Such as 30 February."),
+    "impossible_dates": ("Rows on impossible dates", "kept", "Such as 30 February, or a total."),
     "flags": ("Flags beside numbers", "in columns of their own", "Such as the * of 12.5*."),
 }
 
