@@ -10,6 +10,7 @@ from typing import Any
 from lbs_core.errors import LBSError, quoted
 from lbs_core.tables import first_release, limits
 from lbs_core.tables.reading.several import read_files
+from lbs_core.tables.reading.titles import stated_year
 from lbs_core.tables.reading.unpacking import pack, unpack
 from lbs_core.tables.steps.suggestions import suggest_steps
 from lbs_core.tables.table import Account, AmbiguityError, Options, Table
@@ -44,10 +45,11 @@ def read_table(
     Several files, or a zip of them, make one table. Those with the same columns go end to end,
     and others are joined on the date.
 
-    Everything is worked out from the content; `name` only labels error messages. Each guess has
-    an override:
+    Everything is worked out from the content; `name` labels error messages, and may give the year
+    of a table that lacks one. Each guess has an override:
 
-    - `member`, `sheet`: one file of a zip, and the sheet of a workbook, by name.
+    - `member`, `sheet`: one file of a zip, and the sheet of a workbook, by name. The sheet "*"
+      reads them all, as if they were several files.
     - `encoding`; `separator` (",", ";", "|", a tab, or " " for columns set apart by spaces).
     - `header_line` (0 for none), `first_line` and `last_line` of the data, counted from 1.
     - `decimal` ("." or ",") settles numbers such as 1,234; `date_order` is "dmy", "mdy" or "ymd".
@@ -85,10 +87,10 @@ def read_table(
         combine=combine,
     )
     is_released_script = first_release.wrote_the_caller(inspect.currentframe())
+    file = name or (Path(source).name if isinstance(source, str | os.PathLike) else "")
     try:
-        return _read(
-            _load(source), options, progress or (lambda done, total: None), is_released_script
-        )
+        tell = progress or (lambda done, total: None)
+        return _read(_load(source), file, options, tell, is_released_script)
     except MemoryError as error:
         what = quoted(name) if name else "The file"
         raise limits.too_large(f"{what} could not be read, for lack of memory.") from error
@@ -98,15 +100,19 @@ def read_table(
         raise
 
 
-def _read(data: bytes, options: Options, progress: Progress, is_released_script: bool) -> Table:
+def _read(
+    data: bytes, name: str, options: Options, progress: Progress, is_released_script: bool
+) -> Table:
     account = Account()
     progress(0, 100)
     unpacked = unpack(data, options.member, account, largest_only=is_released_script)
-    table = read_files(unpacked, options, account, progress)
+    table = read_files(unpacked, name, options, account, progress)
     if is_released_script:
         table = first_release.with_short_names(table)
     progress(100, 100)
-    return replace(table, members=unpacked.members, suggested_steps=suggest_steps(table.frame))
+    year = stated_year(table, table.used.member or name)
+    steps = suggest_steps(table.frame, year)
+    return replace(table, members=unpacked.members, year=year, suggested_steps=steps)
 
 
 def _load(source: object) -> bytes:

@@ -12,6 +12,7 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": 
 DECIMAL_MARKS = {".": "point", ",": "comma"}
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 COLUMN_TYPES = ("number", "text", "date")
+EVERY_SHEET = "*"  # which no sheet may be called
 KEEP_OR_SKIP = ("keep", "skip")
 COMBINATIONS = {
     "stack": "end to end",
@@ -135,6 +136,7 @@ class Table:
     legend: Mapping[str, str] = field(default_factory=dict)  # what the file says of a column
     labels: Mapping[str, str] = field(default_factory=dict)  # the name in words that it gives
     suggested_steps: tuple[Any, ...] = ()  # the steps that make it a dated series, if it is not one
+    year: int | None = None  # the one that its title, its sheet's name or its file's name gives
     summary: str = ""  # how several files were made into one table
     # By column of times, the hours by which it is ahead of UTC, if it names one zone throughout.
     zones: Mapping[str, float] = field(default_factory=dict)

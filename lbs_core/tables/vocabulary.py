@@ -62,6 +62,7 @@ MONTHS = {
     if name[:length] != "jui"
 }
 
+YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[0-2])\d\d(?!\d)")
 _DATE_NAME = re.compile(
     r"dat[aeuo]|fecha|time|month|mes|mois|monat|maand|manad|maned|period|y{2}|a{4}|year"
     r"|^(?:day|dia|tid\b|zeit|aika)"

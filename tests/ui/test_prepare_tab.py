@@ -110,6 +110,18 @@ def test_a_wide_table_is_stacked_in_one_click(open_app):
     assert not any(button.label.startswith("Make one row") for button in app.button)
 
 
+def test_the_year_of_a_title_is_shown_and_can_be_typed_over(open_app):
+    content = b"Rain in 2019\nDay,Jan,Feb,Mar,Apr\n28,1,2,3,4\n29,5,6,7,8\n"
+    app = open_app("data", dataset=dataset.load("a.csv", content))
+    (year,) = (field for field in app.number_input if field.label == "Year of the table")
+    assert year.value == 2019
+    year.set_value(2020)
+    assert press(app, "Make one row per day").frame.loc[4].tolist() == [
+        pd.Timestamp("2020-02-29"),
+        6,
+    ]
+
+
 def test_tenths_are_offered_once(open_app):
     app = open_app("data", dataset=dataset.load("a.csv", b"day,RR (0.1 mm)\n2020-01-01,25\n"))
     whole = press(app, "Use whole units")

@@ -12,18 +12,18 @@ from lbs_core.tables import limits
 from lbs_core.tables.reading.layout import Layout
 from lbs_core.tables.reading.separators import SPELLED_DATE, WORD, split_line
 from lbs_core.tables.table import Account
-from lbs_core.tables.vocabulary import Kind, date_part, kind_of
+from lbs_core.tables.vocabulary import MONTHS, Kind, date_part, kind_of, plain
 from lbs_core.types import Flags
 
 Span = tuple[int, int]
-_NUMBER_WORD = r'(?:^|\s|,\xa0)"?(?:[-+−]?[.,]?\d|--|(?i:nan?|null)\b)'
+_NUMBER_WORD = r'(?:^|\s|,\xa0)"?(?:[-+−]?[.,]?\d|--|(?i:nan?|null)\b)\S*'
 _MAX_ALIGNED_LENGTH = 20_000
 _BLOCK = 1 << 22
 
 
 def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) -> bytes:
     """Rewrite the lines above the data (`head`) and the data (`body`), line for line."""
-    header = [] if layout.header is None else split_line(head[layout.header], " ")
+    head, header = _with_year_as_one_name(head, body, layout)
     lines = _lines(body, header)
     quoted = b'"' in body
     words = _words(lines, quoted=quoted)
@@ -72,6 +72,28 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     whole = pa.LargeListArray.from_arrays([0, len(rewritten)], rewritten)
     joined = pc.binary_join(whole, _text("\n"))[0].as_buffer()
     return b"\n".join([*(line.encode() for line in top), joined, b""])
+
+
+def _with_year_as_one_name(
+    head: list[str], body: bytes, layout: Layout
+) -> tuple[list[str], list[str]]:
+    """The lines above the data and the names among them. "Water Year" heads one column."""
+    if (at := layout.header) is None:
+        return head, []
+    names = split_line(head[at], " ")
+    names_a_year = "year" in map(date_part, names[:2]) and not MONTHS.keys() & map(plain, names[:2])
+    is_one_too_many = (
+        len(names) == layout.width + 1 and sum(map(bool, map(date_part, names[:2]))) == 1
+    )
+    is_wide = sum(plain(name) in MONTHS or name.isdecimal() for name in names) >= 12
+    if (
+        names_a_year
+        and is_one_too_many
+        and is_wide
+        and re.match(rb"\s*[12]\d{3}\S*\s+(?![12]\d{3}\s)", body)
+    ):
+        head = [*head[:at], re.sub(r"(?<=\w) (?=\w)", "\xa0", head[at], count=1), *head[at + 1 :]]
+    return head, split_line(head[at], " ")
 
 
 def _text(value: str) -> pa.Scalar:

@@ -3,13 +3,14 @@
 import copy
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import limits
-from lbs_core.tables.reading import aligned, headings, legends, padding, sense, sheet_cells
+from lbs_core.tables.reading import aligned, blocks, headings, legends, padding, sense, sheet_cells
 from lbs_core.tables.reading.cells import Cells, cut, head_rows, is_filled
 from lbs_core.tables.reading.columns import Typist
 from lbs_core.tables.reading.decoding import to_utf8
@@ -43,7 +44,7 @@ class _Text:
 def read_file(file: File, options: Options, account: Account, progress: Progress) -> Table:
     """The table in one unpacked file. `account` may already tell how it was unpacked."""
     if file.is_workbook:
-        sheet = read_sheet(file.data, options.sheet, account, span(progress, 5, 40))
+        sheet = file.sheet or read_sheet(file.data, options.sheet, account, span(progress, 5, 40))
         separator = options.separator if sheet.is_one_column else "\t"
         given = replace(options, separator=separator, sheet=sheet.name, encoding=None)
         try:
@@ -106,6 +107,8 @@ def _read_text(
         told.strays += [s for s in account.strays if s.column == time and impossible[s.row - 1]]
         options = replace(options, impossible_dates="skip")
         return _read_text(source, options, told, progress, ~left_out)
+    if sheet and layout.header is not None:
+        sheet.offer_others(rows[layout.header], account)
     marks = marks_from_signs(frame, account) | typist.marks
     account.close()
     pa.default_memory_pool().release_unused()
@@ -195,7 +198,9 @@ def _find_cells(
         cells, rows, layout = _find_cells(text, _head(text, fixed), "\t", fixed, account)
     else:
         cells = cut(text, offset, separator, layout)
-        cells = keep_data(cells, rows, layout, options.last_line, account)
+        data = partial(keep_data, head=rows, layout=layout, last_line=options.last_line)
+        dated = blocks.date_blocks(cells, rows, layout, data, account)
+        cells, rows = dated or (data(cells, account=account), rows)
     if not len(cells.lines):
         raise no_rows
     sense.check_rows(len(cells.lines), account.lines_left_out, options)

@@ -7,15 +7,18 @@ from dataclasses import replace
 
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import limits
+from lbs_core.tables.reading import titles
 from lbs_core.tables.reading.appending import append
 from lbs_core.tables.reading.dates import MOVED_TO_STARTS, compose
 from lbs_core.tables.reading.headings import free_name
 from lbs_core.tables.reading.joining import join, obstacle
 from lbs_core.tables.reading.parts import NAMELESS, Part
 from lbs_core.tables.reading.reader import read_file
+from lbs_core.tables.reading.split_dates import add_joined_date
 from lbs_core.tables.reading.unpacking import File, Unpacked
+from lbs_core.tables.reading.workbook import read_sheets
 from lbs_core.tables.roles import has_station_name
-from lbs_core.tables.table import Account, AmbiguityError, Options, Question, Table
+from lbs_core.tables.table import EVERY_SHEET, Account, AmbiguityError, Options, Question, Table
 from lbs_core.tables.vocabulary import plain
 from lbs_core.types import Progress, span
 
@@ -24,18 +27,23 @@ _METADATA = re.compile(
 )
 
 
-def read_files(unpacked: Unpacked, options: Options, account: Account, progress: Progress) -> Table:
+def read_files(
+    unpacked: Unpacked, source: str, options: Options, account: Account, progress: Progress
+) -> Table:
     """Files with the same columns go end to end, and the results side by side on the date."""
     files = [file for file in unpacked.files if not _METADATA.search(file.name)] or unpacked.files
     if about := [quoted(file.name) for file in unpacked.files if file not in files]:
         account.note(f"Left out, as describing the data: {listed(about)}.")
+    if by_sheet := options.sheet == EVERY_SHEET:
+        files = _sheets_as_files(files, span(progress, 0, 30))
+        progress = span(progress, 30, 100)
     if len(files) == 1 and not unpacked.others:
         member = options.member or _member(files[0].name, unpacked)
         return read_file(files[0], replace(options, member=member), account, progress)
     _check_rows(files)
     faults = dict(unpacked.others)
     parts = _read_each(files, options, faults, progress)
-    parts = _dated_alike(parts, account)
+    parts = _dated_alike(_dated_by_titles(parts, source, account), account)
     if mixing := options.combine == "join":
         parts = list(map(_dated_by_year, parts))
     left = {quoted(name): _first_sentence(error) for name, error in faults.items()}
@@ -60,11 +68,41 @@ def read_files(unpacked: Unpacked, options: Options, account: Account, progress:
     if left:
         read = f"only {whole.title} was" if len(whole.files) == 1 else f"{len(whole.files):,} were"
         reasons = listed((f"{name} ({reason})" for name, reason in left.items()), most=3)
-        count = counted(len(files) + len(unpacked.others), "file")
+        count = counted(len(files) + len(unpacked.others), "sheet" if by_sheet else "file")
         account.warn(f"Of {count}, {read} used. Left out: {reasons}.")
     used = [part for part in parts if part.files[0] in whole.files]
     member = options.member or (_member(whole.files[0], unpacked) if len(used) == 1 else None)
-    return _with_accounts(whole.table, used, account, member)
+    table = _with_accounts(whole.table, used, account, member)
+    return replace(table, used=replace(table.used, sheet=EVERY_SHEET)) if by_sheet else table
+
+
+def _sheets_as_files(files: Sequence[File], progress: Progress) -> list[File]:
+    found: list[File] = []
+    for file in files:
+        sheets = read_sheets(file.data, progress) if file.is_workbook else []
+        folder = f"{file.name}/" if len(files) > 1 else ""
+        found += [File(folder + own.name, own.text, True, own) for own in sheets] or [file]
+        limits.check_bytes(sum(len(own.data) for own in found))
+    if len(found) > limits.MAX_FILES:
+        raise limits.too_large(f"There are more than the limit of {limits.MAX_FILES} sheets.")
+    return sorted(found, key=lambda file: -len(file.data))
+
+
+def _dated_by_titles(parts: list[Part], source: str, account: Account) -> list[Part]:
+    """A table a year or a month may say which only in its title or its name."""
+    alike: defaultdict[tuple[str, ...], list[Part]] = defaultdict(list)
+    for part in parts:
+        alike[() if part.time else tuple(titles.lacking_parts(part.frame.columns))].append(part)
+    dated = {}
+    for lacking, group in alike.items():
+        said = [(*titles.titles_of(part.table, part.files[0]), source) for part in group]
+        if periods := titles.periods(lacking, said):
+            account.note(f"The titles or names of the tables gave {listed(map(quoted, periods))}.")
+            for n, part in enumerate(group):
+                frame = part.frame.assign(**{name: own[n] for name, own in periods.items()})
+                add_joined_date(frame, account)
+                dated[part] = part.with_frame(frame)
+    return [dated.get(part, part) for part in parts]
 
 
 def _member(path: str, unpacked: Unpacked) -> str | None:
@@ -77,7 +115,7 @@ def _member(path: str, unpacked: Unpacked) -> str | None:
 
 _STATIONS_OR_VARIABLES = Question(
     "combine",
-    "The files have the same columns and the same dates. So far they are taken as stations.",
+    "The tables have the same columns and the same dates. So far they are taken as stations.",
     {"stack": "stations, end to end", "join": "variables, side by side"},
 )
 
@@ -133,7 +171,7 @@ def _doubt(appended: Part, group: Sequence[Part]) -> Question | None:
         return None
     return Question(
         "combine",
-        f"The files name no station, and were taken as one record. But their {listed(differing)} "
+        f"The tables name no station, and were taken as one record. But their {listed(differing)} "
         "differ, so they may be from different stations.",
         {"stack": "one station's record", "stations": "different stations"},
     )

@@ -3,7 +3,7 @@
 The workbook library fills the whole rectangle around a sheet's cells, and ends the process if
 memory runs out. So that it starts at once, this file imports nothing from the project.
 
-It reads a line of JSON and then the workbook. It writes lines of JSON, the last followed by text.
+It reads a line of JSON and then the workbook. It writes lines of JSON, and after some a text.
 """
 
 import csv
@@ -19,6 +19,7 @@ import threading
 import time
 import zipfile
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
 
@@ -270,7 +271,16 @@ def _read(request: dict[str, Any], data: bytes) -> None:
     names = [s.name for s in sheets]
     visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
     _tell(names=names)
+    if request["every"]:
+        room = request["bytes"]
+        for name in visible or names:
+            room -= _write(_load(book, name), room)
+            if book.unpacked > 5 * request["bytes"]:  # XML is several times its text
+                raise TooLargeError(book.unpacked)
+        _tell(ended=True)
+        return
     best: Loaded | None = None
+    tops, size = {}, request["top"]
     for name in [request["sheet"]] if request["sheet"] is not None else visible or names:
         if (
             name not in names
@@ -278,21 +288,32 @@ def _read(request: dict[str, Any], data: bytes) -> None:
             or (best and book.unpacked > request["bytes"])
         ):
             continue
-        _tell(sheet=name)
-        loaded = book.load(name)
-        columns = loaded.sheet.width
-        book.check_shape(loaded.sheet.total_height, columns)
+        loaded = _load(book, name)
+        if columns := loaded.sheet.width:
+            rows = islice(loaded.sheet.iter_rows(), size)
+            tops[name] = [[_spell(cell)[:200] for cell in row[:size]] for row in rows]
         if not best or loaded.sheet.height * columns > 4 * best.sheet.height * best.sheet.width:
             best = loaded
         del loaded
     if best:
-        sheet = best.sheet
-        _tell(sheet=sheet.name)
-        text = _as_text(sheet, request["bytes"]) if sheet.height else b""
-        left = sheet.start[1] if sheet.start else 0
-        merged = [(top, a - left, bottom, b - left) for top, a, bottom, b in best.merged]
-        _tell(width=sheet.width, hidden=best.hidden, merged=merged, length=len(text))
-        sys.stdout.buffer.write(text)
+        _tell(sheet=best.sheet.name, tops=tops)
+        _write(best, request["bytes"])
+
+
+def _load(book: Book, name: str) -> Loaded:
+    _tell(sheet=name)
+    loaded = book.load(name)
+    book.check_shape(loaded.sheet.total_height, loaded.sheet.width)
+    return loaded
+
+
+def _write(loaded: Loaded, most_bytes: int) -> int:
+    sheet = loaded.sheet
+    text = _as_text(sheet, most_bytes) if sheet.height else b""
+    left = sheet.start[1] if sheet.start else 0
+    merged = [(top, a - left, bottom, b - left) for top, a, bottom, b in loaded.merged]
+    _tell(width=sheet.width, hidden=loaded.hidden, merged=merged, length=len(text))
+    return sys.stdout.buffer.write(text)
 
 
 def _cap_memory(most: int) -> None:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.tables import limits
+from lbs_core.tables.reading.workbook import Sheet
 from lbs_core.tables.table import Account
 
 # zipfile reports a password as RuntimeError, and an unknown method as its subclass.
@@ -47,6 +48,7 @@ class File:
     name: str  # within its archive
     data: bytes
     is_workbook: bool
+    sheet: Sheet | None = None  # if it is one sheet of a workbook, already read
 
 
 @dataclass(frozen=True)

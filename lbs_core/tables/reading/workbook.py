@@ -6,19 +6,21 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.tables import limits
 from lbs_core.tables.reading.decoding import plain_digits
-from lbs_core.tables.table import Account
+from lbs_core.tables.table import EVERY_SHEET, Account, Question
+from lbs_core.tables.vocabulary import YEAR, plain
 from lbs_core.types import Progress
 
 # Top row, left column, bottom row and right column, counted from 0.
 Block = tuple[int, int, int, int]
 _MOST_TRIES = 4
+_COMPARED = 40  # rows and columns at the top of each sheet
 _TICK_SECONDS = 0.25
 
 
@@ -31,14 +33,53 @@ class Sheet:
     hidden: list[tuple[int, int]]  # the first and last row of each run
     merged: list[Block]
     # Why another sheet, which may be the one that was meant, could not be read.
-    passed_over: LBSError | None
+    passed_over: LBSError | None = None
+    # The first rows of each sheet, if this one was not asked for by name.
+    tops: dict[str, list[list[str]]] = field(default_factory=dict)
+
+    def offer_others(self, header: list[str], account: Account) -> None:
+        """Ask about the other sheets, if any has most of this one's column names in a row."""
+        names = _spellings(header[:_COMPARED])
+        alike = [
+            name
+            for name, rows in self.tops.items()
+            if name == self.name or any(2 * len(names & _spellings(r)) > len(names) for r in rows)
+        ]
+        if len(alike) > 1:
+            text = f"The sheets {listed(map(quoted, alike), most=3)} have the same columns."
+            answers = {
+                EVERY_SHEET: "all the sheets, end to end",
+                self.name: f"only {quoted(self.name)}",
+            }
+            account.questions.append(Question("sheet", text, answers))
+
+
+def _spellings(cells: list[str]) -> set[str]:
+    return {YEAR.sub("", plain(cell)) for cell in cells} - {""}
+
+
+def read_sheets(data: bytes, progress: Progress) -> list[Sheet]:
+    """Every sheet on show that is not empty."""
+    output, sheets = _run(data, EVERY_SHEET, [], progress), []
+    facts: dict[str, Any] = {}
+    while "ended" not in facts:
+        facts.pop("length", None)
+        text = _next_sheet(output, facts)
+        if facts.get("length") != len(text) and "ended" not in facts:
+            raise _refusal(facts)
+        if text:
+            sheets.append(_sheet(text, facts))
+    if not sheets:
+        raise LBSError("The workbook is empty. Choose one that holds a table.")
+    return sheets
 
 
 def read_sheet(data: bytes, name: str | None, account: Account, progress: Progress) -> Sheet:
     """Read the sheet named, or else the first that is not just a cover or a page of notes."""
     refused: dict[str, LBSError] = {}
     for _ in range(_MOST_TRIES):
-        facts, text = _run(data, name, list(refused), progress)
+        facts: dict[str, Any] = {}
+        text = _next_sheet(_run(data, name, list(refused), progress), facts)
         names = tuple(facts.get("names", ()))
         if names and name is not None and name not in names:
             raise LBSError(
@@ -60,17 +101,21 @@ def read_sheet(data: bytes, name: str | None, account: Account, progress: Progre
         tell = account.note if name else account.warn
         unread = f" {listed(map(quoted, refused))} is too large or damaged." if refused else ""
         tell(f"The workbook has {len(names)} sheets. Only {quoted(chosen)} was read.{unread}")
-    is_one_column = facts["width"] == 1
-    hidden, merged = facts["hidden"], facts["merged"]
-    return Sheet(plain_digits(text), chosen, names, is_one_column, hidden, merged, first_refusal)
+    return _sheet(text, facts, first_refusal)
 
 
-def _run(
-    data: bytes, name: str | None, skip: list[str], progress: Progress
-) -> tuple[dict[str, Any], bytes]:
-    """What the process told before it ended, in whatever way, and the text if it got that far."""
+def _sheet(text: bytes, facts: dict[str, Any], passed_over: LBSError | None = None) -> Sheet:
+    name, names, is_one_column = facts["sheet"], tuple(facts["names"]), facts["width"] == 1
+    hidden, merged, tops = facts["hidden"], facts["merged"], facts.get("tops", {})
+    return Sheet(plain_digits(text), name, names, is_one_column, hidden, merged, passed_over, tops)
+
+
+def _run(data: bytes, name: str | None, skip: list[str], progress: Progress) -> io.BytesIO:
+    """What the process wrote before it ended, in whatever way."""
     request = {
         "sheet": name,
+        "every": name == EVERY_SHEET,
+        "top": _COMPARED,
         "skip": skip,
         "length": len(data),
         "bytes": limits.MAX_BYTES,
@@ -87,13 +132,16 @@ def _run(
         command, stdin=pipe, stdout=pipe, stderr=nowhere, env=environment
     ) as child:
         try:
-            output = io.BytesIO(_exchange(child, json.dumps(request).encode(), data, progress))
+            return io.BytesIO(_exchange(child, json.dumps(request).encode(), data, progress))
         finally:
             child.kill()
-    facts: dict[str, Any] = {}
+
+
+def _next_sheet(output: io.BytesIO, facts: dict[str, Any]) -> bytes:
+    """The text of a sheet, if the process got that far. What it told goes into `facts`."""
     while "length" not in facts and (line := output.readline()).endswith(b"\n"):
         facts |= json.loads(line)
-    return facts, output.read()
+    return output.read(facts.get("length", 0))
 
 
 def _exchange(

@@ -9,7 +9,6 @@ import pandas as pd
 from lbs_core.tables.vocabulary import MONTHS, day_and_month, words_in
 from lbs_core.types import Floats
 
-YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[0-2])\d\d(?!\d)")
 _SPELLED_YEAR = r"^\D{0,12}(?P<first>[12]\d{3})(?: ?[-/–] ?(?P<last>\d\d|\d{4}))?\D{0,3}$"
 _PATTERNS = ("%Y", "%Y-%m", "%m-%Y", "%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y")
 

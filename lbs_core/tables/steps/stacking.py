@@ -1,7 +1,7 @@
 """The step that turns years, months, days or hours across the top into a dated series."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -13,6 +13,7 @@ from lbs_core.tables.steps.schedule import Mask
 from lbs_core.tables.steps.spelled_dates import dates_in_names, months_and_days, spelled_years
 from lbs_core.tables.steps.step import (
     MONTH_NAMES,
+    OPTIONAL,
     Choice,
     Marks,
     Step,
@@ -25,8 +26,8 @@ from lbs_core.tables.steps.step import (
 Across = Literal["month", "day", "hour", "year", "date"]
 
 _MOST = {"month": 12, "day": 31, "hour": 24}
-# Normals belong to no year. This one has no 29 February, as they have none.
-_STAND_IN_YEAR = "2001"
+# Normals belong to no year. The leap year stands in only for those with a 29 February.
+_STAND_IN_YEAR, _LEAP_YEAR = 2001, 2000
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Stack(Step):
         What each column stands for. A "year" or a whole "date" is read from its name.
     time
         The column that gives each row's year (for months), month (for days) or day (for hours),
-        as a date or a year, such as 2020 or "2019/20". None for normals, which are dated in 2001.
+        as a date or a year, such as 2020 or "2019/20". None if `year` gives it, or for normals.
         For years, the column of each row's month, or day and month, if rows are parts of a year.
     keep
         Columns to repeat on every new row, such as the station. Rows are sorted by the first.
@@ -58,6 +59,9 @@ class Stack(Step):
         The month of the first column, if the months start at another than January.
     year_of
         If those months cross New Year: whether `time` is the year of their "start" or "end".
+    year
+        The year of all the rows, for months with no `time`. Without it they are dated in 2001,
+        or in 2000 if there is a value for 29 February.
 
     >>> wide = pd.DataFrame({"year": [2020], "Jan": [5.0], "Feb": [7.0]})
     >>> Stack(("Jan", "Feb"), ("rain",), "month", "year").apply(wide)
@@ -77,6 +81,7 @@ class Stack(Step):
     day: str | None = None
     first_month: int | None = None
     year_of: Literal["start", "end"] | None = None
+    year: int | None = field(default=None, metadata=OPTIONAL)
 
     def validate(self) -> None:
         most = _MOST.get(self.across, MAX_COLUMNS)
@@ -89,6 +94,13 @@ class Stack(Step):
             raise LBSError(f"To stack {self.across}s, name the column that dates each row, only.")
         if self.first_month is not None and not 1 <= self.first_month <= 12:
             raise LBSError("The first month must be a number from 1 to 12.")
+        if self.year is not None and not (self.lacks_years and 1000 <= self.year <= 2999):
+            raise LBSError("Give a year such as 2020, and only for months that no column dates.")
+
+    @property
+    def lacks_years(self) -> bool:
+        """Whether no column tells the year, so that `year` may."""
+        return self.across == "month" and self.time is None
 
     @property
     def _width(self) -> int:
@@ -119,11 +131,13 @@ class Stack(Step):
             for name, own in self._sets().items()
         )
         sentence = f"Stack into one row per {self.period}: {sets}."
-        if self.time is None and self.across == "month":
-            return f"{sentence} The table names no year, so {_STAND_IN_YEAR} stands in."
+        if self.lacks_years and self.year is None:
+            leap = f" ({_LEAP_YEAR} if it has a 29 February)" if self.day else ""
+            return f"{sentence} The table names no year, so {_STAND_IN_YEAR} stands in{leap}."
         if self.year_of is not None:
-            return f"{sentence} {quoted(self.time)} is the year in which each row {self.year_of}s."
-        return sentence
+            year = self.year or quoted(self.time)
+            return f"{sentence} {year} is the year in which each row {self.year_of}s."
+        return f"{sentence} The year is {self.year}." if self.year else sentence
 
     def apply(self, frame: pd.DataFrame) -> pd.DataFrame:
         dates, real = self._dates(frame)
@@ -192,7 +206,7 @@ class Stack(Step):
         """Those of columns that count the months, days or hours of their row."""
         are_spans = False
         if self.time is None:
-            times = np.full(len(frame), np.datetime64(_STAND_IN_YEAR, "us"))
+            times = np.full(len(frame), np.datetime64(str(self._only_year(frame)), "us"))
         elif self.across == "month" and (spelled := spelled_years(frame[self.time])) is not None:
             times, are_spans = dates_in(spelled, "first").to_numpy(), spelled["last"].count() > 0
         else:
@@ -207,6 +221,14 @@ class Stack(Step):
         days = np.ones(1) if self.day is None else numbers_in(frame, self.day).to_numpy()[:, None]
         return _days_of(times.astype("M8[Y]")[:, None] + counts.astype("m8[M]"), days)
 
+    def _only_year(self, frame: pd.DataFrame) -> int:
+        if self.year or self.day is None:
+            return self.year or _STAND_IN_YEAR
+        place = (2 - (self.first_month or 1)) % 12
+        february = list(self.columns[place :: self._width]) if place < self._width else []
+        is_leap = frame.loc[numbers_in(frame, self.day) == 29, february].notna().any(axis=None)
+        return _LEAP_YEAR if is_leap else _STAND_IN_YEAR
+
     def _check_size(self, rows: int) -> None:
         if rows > MAX_ROWS:
             raise LBSError(
@@ -218,13 +240,13 @@ class Stack(Step):
     def _months(self, places: np.ndarray) -> np.ndarray:
         """The months of the columns, counted from January of the row's year."""
         months: np.ndarray = places + (self.first_month or 1) - 1
-        if self.time is None:
+        if self.time is None and self.year is None:
             return months % 12
         if months[-1] >= 12 and self.year_of is None:
             first, last = MONTH_NAMES[months[0]], MONTH_NAMES[months[-1] % 12]
             raise self._which_year(
                 f"Each row runs from {first} to {last}, across New Year. Which of its two years "
-                f"does {quoted(self.time)} give?",
+                + (f"is {self.year}?" if self.year else f"does {quoted(self.time)} give?"),
                 f"The year of its {first}",
                 f"The year of its {last}",
             )

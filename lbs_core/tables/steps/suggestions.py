@@ -10,10 +10,10 @@ import pandas as pd
 from lbs_core.tables.roles import has_station_name, main_date_column, roles
 from lbs_core.tables.steps.corrections import WholeUnits, whole_unit
 from lbs_core.tables.steps.filters import DropRepeats
-from lbs_core.tables.steps.spelled_dates import YEAR, dates_in_names, months_and_days, spelled_years
+from lbs_core.tables.steps.spelled_dates import dates_in_names, months_and_days, spelled_years
 from lbs_core.tables.steps.stacking import Across, Stack
 from lbs_core.tables.steps.step import Step, dates_in, holds_years
-from lbs_core.tables.vocabulary import MONTHS, date_part, has_place_name, plain, words
+from lbs_core.tables.vocabulary import MONTHS, YEAR, date_part, has_place_name, plain, words
 
 # For each quantity's name, its columns by the number of their month, day or hour.
 Sets = dict[str, dict[int, str]]
@@ -33,10 +33,11 @@ _LEVEL_OF_CHECKING = re.compile(r"consisten")
 _NAMES_A_YEAR = re.compile(r"year|^wy$|^season$")
 
 
-def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
+def suggest_steps(frame: pd.DataFrame, year: int | None = None) -> tuple[Step, ...]:
     """The steps that make a dated series of a table with times across the top.
 
     Empty for any other table. Where a month has a raw and a checked record, they keep the checked.
+    `year` dates the months of a table that has no column of years.
 
     >>> wide = pd.DataFrame([[2020, 5, 7, 9, 4]], columns=["Year", "Jan", "Feb", "Mar", "Apr"])
     >>> suggest_steps(wide)[0].describe()
@@ -47,7 +48,7 @@ def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
     across, sets, time = layout
     numbers = list(next(iter(sets.values())))
     stacked = {name for own in sets.values() for name in own.values()}
-    day = _part(frame, "day") if across in ("month", "year") else None
+    day = _day(frame) if across in ("month", "year") else None
     if across == "year" and time is None:
         day = day or _part(frame, "day of year")
     others = frame.drop(columns=[name for name in (*stacked, time, day) if name is not None])
@@ -69,6 +70,7 @@ def suggest_steps(frame: pd.DataFrame) -> tuple[Step, ...]:
     columns = tuple(own[number] for own in sets.values() for number in numbers)
     first = numbers[0] if across == "month" and numbers[0] != 1 else None
     stack = Stack(columns, tuple(names), across, time, keep, date, day, first)
+    stack = replace(stack, year=year) if stack.lacks_years else stack
     if level is None or time is None:
         return (stack,)
     stack = replace(stack, keep=(*keep, level))
@@ -109,7 +111,9 @@ def _layout(frame: pd.DataFrame) -> tuple[Across, Sets, str | None] | None:
         months = months or {
             name: own
             for name, own in numbered.items()
-            if list(own) == list(range(1, 13)) and (dates is None or dates.dt.is_year_start.all())
+            if sorted(own) == list(range(1, 13))
+            and _are_months(list(own))
+            and (dates is None or dates.dt.is_year_start.all())
         }
     if not months or not _of_numbers(frame, months):
         return None
@@ -213,6 +217,14 @@ def _part(frame: pd.DataFrame, part: str) -> str | None:
     )
 
 
+def _day(frame: pd.DataFrame) -> str | None:
+    """The column of days of the month: by its name, or as a first column that counts to 31."""
+    first = frame.iloc[:, 0]
+    counts = first.dtype.kind in "if" and set(first.dropna().unique()) == set(range(1, 32))
+    is_day = counts and not _names_a_station(str(first.name))
+    return _part(frame, "day") or (str(first.name) if is_day else None)
+
+
 def _year(frame: pd.DataFrame) -> str | None:
     """The column of years. "Ano" may as well be the year's total, beside the months."""
     is_after_months = False
@@ -225,7 +237,7 @@ def _year(frame: pd.DataFrame) -> str | None:
         if not (holds_years(years) and years.dropna().between(1600, 2300).all()):
             continue
         steps = years.drop_duplicates().diff().dropna().abs()
-        if not is_after_months or (steps == 1).mean() > 0.8:
+        if not is_after_months or (steps == 1).mean() > 0.8 or 2 * years.nunique() <= years.count():
             return str(name)
     return None
 

@@ -24,7 +24,7 @@ from lbs_ui.session.dataset import Dataset
 from lbs_ui.session.settings import Settings
 
 _LONGEST_NAME = 60
-_OBJECTS = {"hidden_rows": "", "combine": "them as "}
+_OBJECTS = {"hidden_rows": "", "sheet": "", "combine": "them as "}
 
 
 def _current_digest() -> str | None:

@@ -12,6 +12,7 @@ from lbs_core.tables.table import (
     COMBINATIONS,
     DATE_ORDERS,
     DECIMAL_MARKS,
+    EVERY_SHEET,
     SEPARATORS,
     Options,
 )
@@ -57,7 +58,8 @@ def form(given: Mapping[str, Any], table: Table | None, *, key: str) -> dict[str
                     "combine", "Put files together", COMBINATIONS, "If they could go either way."
                 )
             if table and len(table.sheets) > 1:
-                select("sheet", "Sheet", _same(table.sheets), "One sheet is read at a time.")
+                sheets = {EVERY_SHEET: "All, put together"} | _same(table.sheets)
+                select("sheet", "Sheet", sheets, "One, or all as if they were several files.")
             if not (table and table.sheets):
                 select("separator", "Separator", SEPARATORS, "What stands between the cells.")
                 select("encoding", "Encoding", _same(ENCODINGS), "Change it if accents look wrong.")

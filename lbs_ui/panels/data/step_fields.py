@@ -96,3 +96,17 @@ def values(dataset: Dataset, name: str) -> list[str]:
     if len(found) > _MOST_VALUES:
         st.caption(f"The column has {len(found):,} values. The first {_MOST_VALUES:,} are listed.")
     return found[:_MOST_VALUES]
+
+
+def year(dataset: Dataset, place: str) -> int | None:
+    """The year of a table that has no column for it."""
+    return st.number_input(
+        "Year of the table",
+        1000,
+        2999,
+        dataset.table.year,
+        placeholder="None: normals",
+        key=f"year {place} {dataset.digest}",
+        help="From its title or name, if they give one. Leave it empty for normals.",
+        width=190,
+    )

@@ -156,11 +156,17 @@ def _stack(dataset: Dataset) -> Build:
         else "Column with each row's year or date",
         rest,
         None,
-        help="None for monthly normals, or if the names give the whole date.",
+        help="None if the table is of one year or of normals, or if the names give the whole date.",
     )
+    day = year = None
+    if across in ("month", "year"):
+        hint = "Only if the days run down the side."
+        day = st.selectbox("Column with each row's day", rest, None, help=hint)
+    if across == "month" and time is None:
+        year = fields.year(dataset, "form")
     keep = st.multiselect("Columns to keep", rest, help="The station first, if there are several.")
     name = st.text_input("Name of the new column", "value", help="What was measured.").strip()
-    return lambda: tables.Stack(columns, (name,), across, time, tuple(keep))
+    return lambda: tables.Stack(columns, (name,), across, time, tuple(keep), day=day, year=year)
 
 
 def _drop_repeats(dataset: Dataset) -> Build:

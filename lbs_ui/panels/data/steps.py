@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
@@ -12,7 +12,7 @@ from lbs_core.tables import Aggregate, KeepPositive, Lag, Stack, Step, UnclearSt
 from lbs_core.tables.steps.preparation import after_aggregation
 from lbs_core.tables.steps.suggestions import suggest_steps, suggest_whole_units
 from lbs_ui.display import text
-from lbs_ui.panels.data import step_forms
+from lbs_ui.panels.data import step_fields, step_forms
 from lbs_ui.runtime import cache
 from lbs_ui.session import state
 from lbs_ui.session.dataset import Dataset
@@ -38,7 +38,10 @@ def remember(steps: Sequence[Step]) -> None:
 
 def offers(dataset: Dataset) -> None:
     """A button for what the table plainly needs: to be stacked, or to leave its tenths."""
-    wanted = cache.get(("suggested steps", dataset.digest), lambda: suggest_steps(dataset.frame))
+    wanted = cache.get(
+        ("suggested steps", dataset.digest),
+        lambda: suggest_steps(dataset.frame, dataset.table.year),
+    )
     if wanted and isinstance(stack := wanted[0], Stack):
         message = (
             f"The {stack.across}s run across the top. A model needs one row per {stack.period}."
@@ -53,8 +56,10 @@ def offers(dataset: Dataset) -> None:
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(text.plain(message), width="stretch")
+            if isinstance(first := wanted[0], Stack) and first.lacks_years:
+                wanted = (replace(first, year=step_fields.year(dataset, "offer")), *wanted[1:])
             hint = " ".join([*(step.describe() for step in wanted), "Undo it under “Prepare”."])
-            clicked = st.button(label, type="primary", help=text.plain(hint))
+            clicked = st.button(label, key="offer", type="primary", help=text.plain(hint))
         _settle(dataset, "offer", (*dataset.steps, *wanted) if clicked else None)
 
 
