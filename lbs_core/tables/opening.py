@@ -38,6 +38,7 @@ def read_table(
     hidden_rows: str | None = None,
     impossible_dates: str | None = None,
     combine: str | None = None,
+    unnamed: str | None = None,
     progress: Progress | None = None,
 ) -> Table:
     """Read a text table, workbook, zip or gzip: from a path, a list of paths, or bytes.
@@ -59,11 +60,12 @@ def read_table(
       and rows on `impossible_dates`, such as 30 February, with undated rows of totals.
     - `combine`: "stack" or "join", for files that could go end to end or side by side; "stations"
       for end to end, with a column that tells their stations apart.
+    - `unnamed`: the "first" or the "last" column, where there is one name fewer than values.
 
     Returns a `Table`: its `frame`, with the `notes` and `warnings` of what was guessed or changed,
     and the `suggested_steps` that make a dated series of months or days across the top.
-    An ambiguous decimal mark raises `AmbiguityError`. Ambiguous dates stay text, with an entry in
-    `Table.questions`.
+    An ambiguous decimal mark or unnamed column raises `AmbiguityError`. Ambiguous dates stay text,
+    with an entry in `Table.questions`.
 
     >>> table = read_table(b"day;rain (mm)\\n13/01/2020;1,5\\n14/01/2020;-9999\\n")
     >>> table.frame["rain (mm)"].tolist(), table.units
@@ -85,6 +87,7 @@ def read_table(
         hidden_rows=hidden_rows,
         impossible_dates=impossible_dates,
         combine=combine,
+        unnamed=unnamed,
     )
     is_released_script = first_release.wrote_the_caller(inspect.currentframe())
     file = name or (Path(source).name if isinstance(source, str | os.PathLike) else "")

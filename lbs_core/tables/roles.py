@@ -9,7 +9,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from lbs_core.tables.vocabulary import date_part, has_date_name, is_missing, plain, words, words_in
+from lbs_core.tables.vocabulary import (
+    CALM,
+    date_part,
+    has_date_name,
+    is_missing,
+    plain,
+    words,
+    words_in,
+)
 
 Role = Literal[
     "measurement", "category", "calendar", "date", "flag", "identifier", "constant", "empty"
@@ -60,10 +68,7 @@ _POINTS = [
 ]
 # East and west in English, in the Romance languages, and in German and Dutch.
 _EAST_WEST = ("ew", "eo", "ow")
-_NO_DIRECTION = words(
-    "c calm calma calmo calme calmaria still stille windstille windstil штиль 静穏 静风 "
-    "v vrb var variable variabel variabile variável umlaufend"
-)
+_NO_DIRECTION = CALM | words("c v vrb var variable variabel variabile variável umlaufend")
 _SPELLED_POINTS = {
     "n": "north|nor(?:te|d)?|с|北",
     "s": "south|su[dlr]|ю|南",

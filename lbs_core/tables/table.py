@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from lbs_core.errors import LBSError, listed, quoted
+from lbs_core.errors import LBSError, counted, listed, quoted
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 COLUMN_TYPES = ("number", "text", "date")
 EVERY_SHEET = "*"  # which no sheet may be called
+UNNAMED = {"first": "the first: names of rows", "last": "the last"}
 KEEP_OR_SKIP = ("keep", "skip")
 COMBINATIONS = {
     "stack": "end to end",
@@ -40,6 +41,7 @@ class Options:
     hidden_rows: str | None = None
     impossible_dates: str | None = None
     combine: str | None = None
+    unnamed: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("member", "sheet", "encoding"):
@@ -60,6 +62,7 @@ class Options:
         _require_among("decimal", self.decimal, list(DECIMAL_MARKS))
         _require_among("date_order", self.date_order, list(DATE_ORDERS))
         _require_among("combine", self.combine, list(COMBINATIONS))
+        _require_among("unnamed", self.unnamed, list(UNNAMED))
         for name in ("flags", "hidden_rows", "impossible_dates"):
             _require_among(name, getattr(self, name), KEEP_OR_SKIP)
         for kind in (self.column_types or {}).values():
@@ -106,6 +109,15 @@ class Stray:
     text: str
 
 
+@dataclass(frozen=True)
+class Suspect:
+    """A value that was kept, though it may be a code for a gap, and the warning that says so."""
+
+    column: str
+    value: float
+    warning: str
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A typed table, with an account of what was guessed or changed to get it.
@@ -140,6 +152,7 @@ class Table:
     summary: str = ""  # how several files were made into one table
     # By column of times, the hours by which it is ahead of UTC, if it names one zone throughout.
     zones: Mapping[str, float] = field(default_factory=dict)
+    suspects: tuple[Suspect, ...] = ()
 
 
 @dataclass
@@ -150,6 +163,7 @@ class Account:
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     strays: list[Stray] = field(default_factory=list)
+    suspects: list[Suspect] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     zones: dict[str, float] = field(default_factory=dict)
     summary: list[str] = field(default_factory=list)
@@ -163,6 +177,13 @@ class Account:
     def warn(self, sentence: str) -> None:
         self.note(sentence)
         self.warnings.append(sentence)
+
+    def suspect(self, column: str, value: float, count: int, reason: str) -> None:
+        self.warn(
+            f"{quoted(column)} holds {value:.10g} in {counted(int(count), 'row')}{reason} was "
+            "kept. If it marks a gap, list it as a missing value."
+        )
+        self.suspects.append(Suspect(column, float(value), self.warnings[-1]))
 
     def summarize(self, sentence: str) -> None:
         self.note(sentence)

@@ -34,6 +34,7 @@ _MISSING = NEVER_CATEGORIES | words(
 )
 _FILLER = re.compile(rf"[-{MINUS_SIGNS}_=.*/?×#+:\s]*")
 TRACE = words("t tr tr. trace traza traço tz ip spur")
+CALM = words("calm calma calmo calme calmaria still stille windstille windstil штиль 静穏 静风")
 SUMMARIES = words(
     "total totals totaal totale sum summe soma suma somme mean means average averages avg média "
     "moyenne mittel mittelwert promedio gemiddelde summary subtotal"
@@ -63,6 +64,9 @@ MONTHS = {
 }
 
 YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[0-2])\d\d(?!\d)")
+DIRECTION_NAME = re.compile(
+    r"dir(?:ection|ecao|eccion|ezione|\b)|drct|richt[iu]ng|\b(?:wd|dd|ddd|ddvec)\b"
+)
 _DATE_NAME = re.compile(
     r"dat[aeuo]|fecha|time|month|mes|mois|monat|maand|manad|maned|period|y{2}|a{4}|year"
     r"|^(?:day|dia|tid\b|zeit|aika)"

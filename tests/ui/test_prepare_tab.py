@@ -122,6 +122,17 @@ def test_the_year_of_a_title_is_shown_and_can_be_typed_over(open_app):
     ]
 
 
+def test_a_doubtful_code_is_made_missing_in_one_click_before_any_mean(open_app):
+    coded = DAILY.assign(t=np.where(DAYS[3] == DAYS, 5555, 5 + DAYS.day % 2))[["day", "t"]]
+    app = open_app(
+        "data", dataset=load(coded, steps=[tables.Aggregate("day", "month", (), ("t",))])
+    )
+    assert "5555" in app.warning[0].value
+    # January has 16 odd days at 6, and 14 even ones left at 5.
+    assert press(app, "Make 5555 missing in “t”").frame.iloc[0, -1] == pytest.approx(166 / 30)
+    assert not app.warning
+
+
 def test_tenths_are_offered_once(open_app):
     app = open_app("data", dataset=dataset.load("a.csv", b"day,RR (0.1 mm)\n2020-01-01,25\n"))
     whole = press(app, "Use whole units")

@@ -41,7 +41,10 @@ def with_tabs(head: list[str], body: bytes, layout: Layout, account: Account) ->
     is_stamped &= len(table_head) == 1 and bool(
         re.match(rb"\s*\d+[-/.]\d+[-/.]\d+ \d\d?:\d\d", body)
     )
-    needs_positions = is_halved or not (uniform and (titled or quoted or is_stamped))
+    # As R writes names of rows: single spaces, and no name over the first column.
+    is_from_r = 0 < len(header) == layout.width - 1 and not any("  " in line for line in table_head)
+    is_from_r = is_from_r and head[below[0]][:1] != " " and b"  " not in body[:_MAX_ALIGNED_LENGTH]
+    needs_positions = is_halved or not (uniform and (titled or quoted or is_stamped or is_from_r))
     spans = _spans(lines.filter(is_data), table_head[:1]) if needs_positions else None
     if spans:
         is_data[~is_data] = _fit_between(lines.filter(~is_data), spans)

@@ -24,6 +24,7 @@ _BATCH = 20_000
 class Cells:
     columns: list[pa.ChunkedArray]
     lines: Indices  # where each row stands in the file, counted from 1
+    widest: int = 0  # the most cells in a line as it was cut, empty ones too
 
     def row(self, position: int) -> list[str]:
         return [column[position].as_py().strip() for column in self.columns]
@@ -80,7 +81,8 @@ def cut(text: bytes, offset: int, separator: str, layout: Layout) -> Cells:
     lines = np.arange(len(columns[0])) + layout.start + 1
     if len(lines) < line_count or columns[-1][-1].as_py().endswith("\n"):
         lines = _allow_for_line_breaks(columns, lines, separator)
-    return Cells(columns, lines)
+    widest = max([layout.width, *(line.count(separator) + 1 for line in odd.values())])
+    return Cells(columns, lines, widest)
 
 
 def _merge(

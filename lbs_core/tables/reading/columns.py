@@ -133,6 +133,8 @@ class Typist:
         if wanted != "number" and (stamps := date_reading.read_iso(column)) is not None:
             return stamps
         numbers = read_numbers(column, self.gap_words)
+        if numbers.positions is not None:
+            numbers.read_calms(f"{name} {self.legend.get(name, '')}")
         expects_date = wanted == "date" or has_date_name(name)
         dotted_months = expects_date and _all_match(column, r"^\s*\d\d\.(?:19|20)\d\d\s*$")
         if wanted == "number" or (numbers.looks_numeric() and not dotted_months):

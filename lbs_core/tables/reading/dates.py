@@ -62,11 +62,12 @@ def add_seconds(dates: Stamps, seconds: Floats) -> Stamps:
 
 
 def is_impossible(year: ArrayLike, month: ArrayLike, day: ArrayLike) -> Flags:
-    """Days past the end of their month, which fill out tables that give every month 31."""
-    late = (np.asarray(day) > 28) & (np.asarray(day) <= 31)
-    if not late.any():
+    """Days past the end of their month, as where every month has 31, and the day 0 of a total."""
+    outside = np.isin(day, (0, 29, 30, 31))
+    if not outside.any():
         return np.zeros(np.broadcast(year, month, day).shape, dtype=bool)
-    found: Flags = late & np.isnat(compose(year, month, day)) & ~np.isnat(compose(year, month, 1))
+    first = compose(year, np.maximum(month, 1), 1)
+    found: Flags = outside & np.isnat(compose(year, month, day)) & ~np.isnat(first)
     return found
 
 
@@ -316,7 +317,7 @@ def from_digits(values: Floats, name: str, account: Account, *, wanted: bool) ->
     dates, impossible = compose(*calendar), is_impossible(*calendar)
     seconds = np.where((hour <= 24) & (minute < 60), hour * 3600 + minute * 60 + second, np.nan)
     share = (~np.isnat(add_seconds(dates, seconds)) | impossible).sum() / len(known)
-    if share < (0.8 if expected else 1):
+    if share < (0.8 if expected else 1) or np.isnat(dates).all():
         return None
     if not expected and len(np.unique(known)) < (12 if length == 6 or impossible.any() else 2):
         return None

@@ -16,7 +16,7 @@ _CODES = np.array(
         *(sign * code for code in _NINES for sign in (1, -1)),
         *(-9, -9.9, -9.99, -9.999, -99.999, -999.999, -9999999, 9999999, -888, -8888, -7777),
         *(*range(-998, -989), *range(-9998, -9989), -777, -777.7, -888.8, -666),
-        *(888, 888.8, 8888),
+        *(888, 888.8, 8888, 9988, 6999, -7999),
         *(-6999, 7999, -32767, -32768, 32766, 32767, 1e20, -1e20, 1e30, -1e30, 9.96921e36),
     ]
 )
@@ -69,10 +69,7 @@ def blank_codes(
             doubtful = given is None and (-99 < code < 1000 or may_be_cap)
             account.change(what, column, count, doubtful=doubtful)
         elif _is_suspect(code, count, rest, span):
-            account.warn(
-                f"{quoted(column)} holds {code:.10g} in {counted(count, 'row')}. That could be a "
-                "real value, so it was kept. If it marks a gap, list it as a missing value."
-            )
+            account.suspect(column, code, count, ". That could be a real value, so it")
     return values
 
 
@@ -98,10 +95,7 @@ def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> Non
     # Amounts, such as rain, are often 0 and never less.
     may_be_amounts = -9 < low < 0 and low % 1 == 0 and high > -2 * low
     if may_be_amounts and (values[values < 0] == low).all() and (values == 0).mean() > 0.2:
-        account.warn(
-            f"{quoted(column)} holds {low:g} in {counted(int((values == low).sum()), 'row')}, but "
-            "nothing else below 0. It was kept. If it marks a gap, list it as a missing value."
-        )
+        account.suspect(column, low, (values == low).sum(), ", but nothing else below 0. It")
     for extreme, other_end, nearest in ((low, high, np.fmin), (high, low, np.fmax)):
         if (extreme >= 50 or extreme <= -9) and abs(extreme) > abs(other_end):
             some = values[:1000][values[:1000] != extreme]
@@ -112,10 +106,8 @@ def _warn_of_unknown_codes(values: Floats, column: str, account: Account) -> Non
             # One downpour may dwarf the few other wet days of a dry spell.
             is_storm = 0 < extreme < 500 and is_extreme.sum() == 1 and (values == 0).mean() > 0.5
             if abs(extreme - neighbour) > 8 * abs(neighbour - other_end) > 0 and not is_storm:
-                account.warn(
-                    f"{quoted(column)} holds {extreme:.10g} in "
-                    f"{counted(int(is_extreme.sum()), 'row')}, far from all its other values. It "
-                    "was kept. If it marks a gap, list it as a missing value."
+                account.suspect(
+                    column, extreme, is_extreme.sum(), ", far from all its other values. It"
                 )
 
 

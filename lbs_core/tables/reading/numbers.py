@@ -67,6 +67,20 @@ class Numbers:
         values = self.readings["."][self.is_number]
         return len(values) > 0 and bool(0 < values.min() < values.max() / (1 if is_nil else 10))
 
+    def read_calms(self, name: str) -> None:
+        """A calm is a speed of 0. Among directions it is none, as 0 would be north."""
+        strays = np.flatnonzero(self.is_stray)[:_SAMPLE]
+        words = (vocabulary.plain(word).rstrip(".") for word in self.texts.take(strays).to_pylist())
+        calms = strays[np.array([word in vocabulary.CALM for word in words], dtype=bool)]
+        if not len(calms) or vocabulary.DIRECTION_NAME.search(" ".join(vocabulary.words_in(name))):
+            return
+        values = self.readings["."][self.is_number]
+        are_bearings = len(values) and 180 < values.max() <= 360 and np.median(values) > 90
+        if len(values) and not are_bearings:
+            self.changes["Calms were read as 0"] = np.isin(np.arange(len(self.texts)), calms)
+            for reading in self.readings.values():
+                reading[calms] = 0.0
+
     def looks_numeric(self) -> bool:
         numbers, strays = self.count(self.is_number), self.count(self.is_stray)
         if not strays:

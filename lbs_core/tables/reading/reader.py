@@ -10,7 +10,16 @@ import pyarrow as pa
 
 from lbs_core.errors import LBSError, counted, listed, quoted
 from lbs_core.tables import limits
-from lbs_core.tables.reading import aligned, blocks, headings, legends, padding, sense, sheet_cells
+from lbs_core.tables.reading import (
+    aligned,
+    blocks,
+    headings,
+    legends,
+    padding,
+    sense,
+    sheet_cells,
+    spare_cells,
+)
 from lbs_core.tables.reading.cells import Cells, cut, head_rows, is_filled
 from lbs_core.tables.reading.columns import Typist
 from lbs_core.tables.reading.decoding import to_utf8
@@ -76,7 +85,11 @@ def _read_text(
     if origin != " ":
         cells, rows = padding.line_up(cells, rows, layout, origin, account)
     merged = sheet.merged if sheet and origin == "sheet" else []
-    cells, names = _name_columns(cells, rows, lines, layout, merged, account)
+    if layout.header is not None and origin != "sheet":
+        given = options.unnamed or ("first" if lines[layout.start].startswith('"1"') else None)
+        if spare_cells.has_row_names(cells, rows[layout.header], layout, given, account):
+            rows = [["", *row] if i == layout.header else row for i, row in enumerate(rows)]
+    cells, names = _name_columns(cells, rows, layout, merged, account)
     last_line = int(cells.lines[-1])
     hidden = sheet.hidden if sheet else []
     shown = sheet_cells.shown_rows(cells.lines, hidden, options.hidden_rows, account)
@@ -137,6 +150,7 @@ def _read_text(
         marks=marks,
         legend=legend,
         zones=account.zones,
+        suspects=tuple(account.suspects),
         labels={name: label for name, label in labels.items() if label},
     )
 
@@ -198,6 +212,10 @@ def _find_cells(
         cells, rows, layout = _find_cells(text, _head(text, fixed), "\t", fixed, account)
     else:
         cells = cut(text, offset, separator, layout)
+        mended = spare_cells.with_texts_quoted(text, separator, cells.widest, rows, layout, account)
+        if mended:
+            del cells
+            return _find_cells(mended, _head(mended, options), separator, options, account)
         data = partial(keep_data, head=rows, layout=layout, last_line=options.last_line)
         dated = blocks.date_blocks(cells, rows, layout, data, account)
         cells, rows = dated or (data(cells, account=account), rows)
@@ -212,7 +230,6 @@ def _find_cells(
 def _name_columns(
     cells: Cells,
     rows: Rows,
-    lines: list[str],
     layout: Layout,
     merged: list[Block],
     account: Account,
@@ -225,9 +242,6 @@ def _name_columns(
         width - len(columns)
     )
     names, units = headings.read_headings(rows, layout, width, merged, account)
-    if named == layout.width - 1 and re.match(r'"1"', lines[layout.start]) and cells.row(0)[-1]:
-        # R writes row numbers without a name over them.
-        names, units, named = ["", *names[:-1]], ["", *units[:-1]], named + 1
     filled = {i: is_filled(column) for i, column in enumerate(columns) if not names[i]}
     kept = [i for i in range(width) if names[i] or filled[i].any()]
     limits.check_shape(len(cells.lines), len(kept))

@@ -316,6 +316,7 @@ def _with_accounts(
         table,
         notes=tuple(account.notes),
         warnings=tuple(account.warnings),
+        suspects=tuple(own for part in parts for own in part.table.suspects),
         summary=" ".join(account.summary),
         questions=tuple({question.option: question for question in asked}.values()),
         strays=table.strays if len(parts) == 1 else (),  # their rows are those of their own files

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import PurePosixPath
 
 from lbs_core.tables.table import Table
 from lbs_core.tables.vocabulary import DATE_PARTS, MONTHS, YEAR, date_part, plain, words_in
@@ -45,7 +44,7 @@ def month_in(title: str) -> int | None:
 def titles_of(table: Table, file: str) -> tuple[str, str, str]:
     """The sheet's name, the lines above the data, and the file's name: the surest first."""
     above = table.raw_lines[: (table.used.first_line or 1) - 1]
-    return table.used.sheet or "", "\n".join(above), str(PurePosixPath(file or "_").with_suffix(""))
+    return table.used.sheet or "", "\n".join(above), re.sub(r"\.[A-Za-z]\w*$", "", file)
 
 
 def stated_year(table: Table, file: str) -> int | None:

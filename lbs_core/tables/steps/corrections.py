@@ -58,6 +58,7 @@ class BlankFlagged(Step):
     """Make values missing where their flag is one of `codes`. The rest of each row stays.
 
     `columns` and `flags` go in pairs: each column of values, and the column that holds its flags.
+    A column may be its own, to lose a code for a gap.
 
     >>> frame = pd.DataFrame({"rain": [4.0, 0.0], "rain flag": ["G", "I"]})
     >>> BlankFlagged(("rain",), ("rain flag",), ("H", "I")).apply(frame)["rain"].tolist()
@@ -84,6 +85,8 @@ class BlankFlagged(Step):
             listed(map(quoted, dict.fromkeys(names))) for names in (self.columns, self.flags)
         )
         codes = " or ".join(map(quoted, self.codes))
+        if self.columns == self.flags:
+            return f"Make {columns} missing where it is {' or '.join(self.codes)}."
         return f"Make {columns} missing where flagged {codes} in {flags}."
 
     def _flagged(self, frame: pd.DataFrame) -> dict[str, pd.Series]:

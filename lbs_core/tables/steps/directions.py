@@ -10,14 +10,11 @@ import pandas as pd
 from lbs_core.tables.roles import compass_degrees
 from lbs_core.tables.steps.schedule import Mask
 from lbs_core.tables.steps.step import numbers_in
-from lbs_core.tables.vocabulary import is_missing, plain
+from lbs_core.tables.vocabulary import DIRECTION_NAME, is_missing, plain
 from lbs_core.types import Floats
 
 _SPEED = re.compile(
     r"speed|spd|wdsp|sknt|sped|veloc|vitesse|geschw|snelheid|\b(?:ws|ff|fh|f|vel)\b"
-)
-_DIRECTION = re.compile(
-    r"dir(?:ection|ecao|eccion|ezione|\b)|drct|richt[iu]ng|\b(?:wd|dd|ddd|ddvec)\b"
 )
 _NOT_A_READING = re.compile(r"flag|source|uncert|status|quality|qc\b|\bstd|\bsd\b")
 _NEGATIVE_CODES = (-1, -9, -9.9, -99, -99.9)
@@ -44,7 +41,7 @@ def looks_like_direction(frame: pd.DataFrame, column: str, label: str = "") -> b
     cells, name = frame[column], _words(f"{column} {label}")
     if not pd.api.types.is_numeric_dtype(cells):
         return compass_degrees(cells) is not None
-    named = _DIRECTION.search(name) and not _NOT_A_READING.search(name)
+    named = DIRECTION_NAME.search(name) and not _NOT_A_READING.search(name)
     return bool(named and (cells.dropna().abs() <= 360).mean() > 0.8)
 
 
@@ -117,7 +114,7 @@ def _speed_beside(frame: pd.DataFrame, column: str, zeros: Mask) -> str | None:
         name
         for name in numeric
         if _SPEED.search(words := _words(name))
-        and not (_NOT_A_READING.search(words) or _DIRECTION.search(words))
+        and not (_NOT_A_READING.search(words) or DIRECTION_NAME.search(words))
         and (frame[name] > 0).any()
     ]
     if not named and zeros.sum() > 3:

@@ -14,6 +14,7 @@ from lbs_core.tables.table import (
     DECIMAL_MARKS,
     EVERY_SHEET,
     SEPARATORS,
+    UNNAMED,
     Options,
 )
 
@@ -65,6 +66,8 @@ def form(given: Mapping[str, Any], table: Table | None, *, key: str) -> dict[str
                 select("encoding", "Encoding", _same(ENCODINGS), "Change it if accents look wrong.")
             select("decimal", "Decimal mark", DECIMAL_MARKS, "Settles numbers such as 1,234.")
             select("date_order", "Order in dates", DATE_ORDERS, "Settles dates such as 01/02/2020.")
+            if used.unnamed:
+                select("unnamed", "Column with no name", UNNAMED, "There is one name too few.")
             for option, (label, keep, hint) in _KEEP_OR_SKIP.items():
                 if getattr(used, option):  # only where the file has such rows or flags
                     select(option, label, {"keep": keep, "skip": "left out"}, hint)

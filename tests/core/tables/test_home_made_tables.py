@@ -151,7 +151,7 @@ def test_nil_or_a_dash_may_be_a_dry_day():
 
 def test_one_storm_in_a_dry_spell_is_no_code():
     assert not read("n,x", enumerate([0] * 50 + [0.2, 1.1, 4, 80])).warnings
-    assert read("n,x", enumerate([0] * 50 + [0.2, 1.1, 4, 9988])).warnings
+    assert read("n,x", enumerate([0] * 50 + [0.2, 1.1, 4, 5555])).warnings
 
 
 def test_names_stay_over_their_values_beside_notes_and_unnamed_times():
