@@ -83,6 +83,8 @@ class Typist:
                 marks |= column.marks
                 if not column.is_ambiguous.any():
                     read[name] = self._numbers(name, column, ".")
+            # Arrow would hold on to the room of the column's text, which NumPy cannot use.
+            pa.default_memory_pool().release_unused()
         if self.origin == "sheet":
             marks.discard(".")  # stored numbers say nothing of how the typed ones are meant
         orders = [c.dates.possible_orders() for c in read.values() if isinstance(c, _DateColumn)]

@@ -27,6 +27,7 @@ from lbs_ui.session.settings import Settings
 from tests.support import awkward as names
 from tests.support import network
 from tests.support.exports import edited, fixture, members, run_script
+from tests.support.files import xlsx
 
 VERSION_1 = fixture("version-1.lbs")
 
@@ -46,6 +47,26 @@ def test_saving_and_opening_keeps_every_cell_and_setting(awkward):
     pd.testing.assert_frame_equal(opened.dataset.frame, table.frame, check_exact=True)
     assert (opened.dataset.content, opened.dataset.steps) == (table.content, table.steps)
     assert (opened.settings, opened.notices) == (settings, ())
+
+
+@pytest.mark.parametrize(
+    ("content", "overrides"),
+    [
+        (b"Rain in 2020\nDay,Jan,Feb,Mar,Apr\n28,1,2,3,4\n29,5,6,7,8\n", {}),
+        (b"rain,temp\nBath,1.5,9\nYork,2.5,8\n", {"unnamed": "first"}),
+        (
+            xlsx(A=[["date", "x"], ["2020-01-13", 1]], B=[["date", "x"], ["2021-01-13", 2]]),
+            {"sheet": "*"},
+        ),
+    ],
+    ids=["year", "unnamed", "sheets"],
+)
+def test_answers_about_the_file_are_saved(content, overrides):
+    table = dataset.load("a", content, overrides=overrides)
+    table = table.with_steps(table.table.suggested_steps)
+    opened = saved.open_saved(saved.save(table, Settings()))
+    assert (opened.dataset.overrides, opened.dataset.steps) == (overrides, table.steps)
+    assert opened.dataset.frame.equals(table.frame) and not opened.notices
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings("gone", ("humidity_pct",))])
