@@ -49,7 +49,7 @@ def record(user: int, *, improve: bool = False) -> Record:
     frame = pd.DataFrame({"date": DAYS, x: rng.random(len(DAYS)), w: rng.random(len(DAYS))}).round(
         {x: 3, w: 3}
     )
-    season = np.cos(2 * np.pi * DAYS.dayofyear.to_numpy() / 365.25 + user)
+    season = np.cos(2 * np.pi * DAYS.day_of_year.to_numpy() / 365.25 + user)
     spells = np.convolve(rng.normal(0, 0.1, len(DAYS)), np.ones(5), "same")
     level = np.exp(2 + 0.4 * season + 1.5 * frame[x] ** 3 + spells)
     frame["t"] = lbs.LBS(0.3 + 0.2 * frame[w], level).rvs(rng=rng).round(2)
