@@ -64,8 +64,8 @@ def read_table(
 
     Returns a `Table`: its `frame`, with the `notes` and `warnings` of what was guessed or changed,
     and the `suggested_steps` that make a dated series of months or days across the top.
-    An ambiguous decimal mark or unnamed column raises `AmbiguityError`. Ambiguous dates stay text,
-    with an entry in `Table.questions`.
+    An ambiguous decimal mark raises `AmbiguityError`. Ambiguous dates stay text, with an entry in
+    `Table.questions`, which holds other open choices too.
 
     >>> table = read_table(b"day;rain (mm)\\n13/01/2020;1,5\\n14/01/2020;-9999\\n")
     >>> table.frame["rain (mm)"].tolist(), table.units

@@ -12,7 +12,7 @@ from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.tables.reading.cells import Cells, is_filled
 from lbs_core.tables.reading.layout import COMMENT, Layout, Rows
 from lbs_core.tables.roles import has_station_name
-from lbs_core.tables.table import Account, AmbiguityError, Question
+from lbs_core.tables.table import Account, Question
 from lbs_core.tables.vocabulary import (
     MONTHS,
     YEAR,
@@ -40,14 +40,14 @@ def has_row_names(
     # A separator at the end of each line, or a few remarks, make no column.
     if len(header) not in layout.value_columns and is_filled(columns[-1]).mean() < 0.9:
         return False
-    unnamed = given or _unnamed(cells, header)
+    unnamed = given or _unnamed(cells, header, account)
     if unnamed == "first":
         tell = account.note if given else account.warn
         tell("There is one name too few, so the first column was taken for names of rows.")
     return unnamed == "first"
 
 
-def _unnamed(cells: Cells, header: list[str]) -> str:
+def _unnamed(cells: Cells, header: list[str], account: Account) -> str:
     first, second, last = (
         [cell.strip() for cell in cells.columns[i][:_SAMPLE].to_pylist()] for i in (0, 1, -1)
     )
@@ -64,17 +64,16 @@ def _unnamed(cells: Cells, header: list[str]) -> str:
         return "first"
     row = cells.row(0)
     if are_names and (fits_second or not fits_first):
-        raise AmbiguityError(
-            Question(
-                "unnamed",
-                f"Each line has one cell more than there are names, so {quoted(header[0])} may "
-                f"stand for {quoted(row[0])} or for {quoted(row[1])}.",
-                {
-                    "first": f"{quoted(header[0])} = {row[1]}, after a name for the row",
-                    "last": f"{quoted(header[0])} = {row[0]}, with no name for the last column",
-                },
-            )
+        doubt = (
+            f"Each line has one cell more than there are names, so {quoted(header[0])} may "
+            f"stand for {quoted(row[0])} or for {quoted(row[1])}. So far it is the former."
         )
+        answers = {
+            "first": f"{quoted(header[0])} = {row[1]}, after a name for the row",
+            "last": f"{quoted(header[0])} = {row[0]}, with no name for the last column",
+        }
+        account.questions.append(Question("unnamed", doubt, answers))
+        return "last"
     is_text = [kind_of(cell) is Kind.TEXT for cell in row]
     if kind_of(row[-1]) is Kind.VALUE and any(map(all, pairwise(is_text))):
         _refuse(int(cells.lines[0]))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lbs_core.errors import LBSError
-from lbs_core.tables import AmbiguityError, read_table
+from lbs_core.tables import read_table
 from tests.support.layouts import assert_reads_as
 
 RAIN = {"rain": [5.5, 0, 12.25]}
@@ -32,8 +32,8 @@ def test_names_of_rows_beside_empty_cells():
 @pytest.mark.parametrize("separator", [",", " "])
 def test_where_either_end_may_lack_its_name_it_is_asked(separator):
     text = "rain,temp\nOxford,5.5,10\nBath,0,11\nYork,12.25,9\n".replace(",", separator).encode()
-    with pytest.raises(AmbiguityError, match="unnamed='first'"):
-        read_table(text)
+    (question,) = (table := read_table(text)).questions
+    assert question.option == "unnamed" and "more cells than there are names" in table.warnings[0]
     assert list(read_table(text, unnamed="first").frame["rain"]) == RAIN["rain"]
     assert list(read_table(text, unnamed="last").frame["temp"]) == RAIN["rain"]
 
