@@ -69,12 +69,12 @@ _POINTS = [
 # East and west in English, in the Romance languages, and in German and Dutch.
 _EAST_WEST = ("ew", "eo", "ow")
 _NO_DIRECTION = CALM | words("c v vrb var variable variabel variabile variável umlaufend")
-_SPELLED_POINTS = {
-    "n": "north|nor(?:te|d)?|с|北",
-    "s": "south|su[dlr]|ю|南",
-    "w": "west|oeste|ouest|ovest|з|西",
-    "e": "east|l?este?|ost|в|東|东",
-}
+_SPELLED_POINT = re.compile(
+    "(?P<n>north|nor(?:te|d)?|с|北)"
+    "|(?P<s>south|su[dlr]|ю|南)"
+    "|(?P<w>west|oeste|ouest|ovest|з|西)"
+    "|(?P<e>east|l?este?|ost|в|東|东)"
+)
 
 
 @dataclass(frozen=True)
@@ -300,5 +300,4 @@ def _compass_letters(text: str) -> str:
     bare = re.sub(r"[-\s./]", "", plain(text))
     if bare in _NO_DIRECTION or is_missing(text):
         return ""
-    spellings = "|".join(f"(?P<{point}>{words})" for point, words in _SPELLED_POINTS.items())
-    return re.sub(spellings, lambda word: str(word.lastgroup), bare).replace("l", "e")
+    return _SPELLED_POINT.sub(lambda word: str(word.lastgroup), bare).replace("l", "e")

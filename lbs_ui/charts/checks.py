@@ -48,23 +48,22 @@ def pictures(
         envelope = envelopes.residuals.get(kind) if envelopes else None
         if topic == "shape" and envelope:
             alt = f"QQ plot of the {name} residuals inside their simulated envelope"
+            is_split = kind == "quantile" and zeros_are_common(analysis)
+            caption = "All rows, zeros included." if is_split else RESIDUAL_MEANINGS.get(kind, "")
             figure = quantile_plot(analysis, kind, envelope)
-            found.append(Picture(f"envelope-{kind}", alt, figure, RESIDUAL_MEANINGS.get(kind, "")))
-            if kind == "quantile" and envelopes and zeros_are_common(analysis):
-                found[-1] = found[-1]._replace(caption="All rows, zeros included.")
-                found += _of_amounts(analysis, envelopes)
+            found.append(Picture(f"envelope-{kind}", alt, figure, caption))
+            if is_split and envelopes and envelopes.amounts:
+                found.append(_of_amounts(analysis, envelopes.amounts))
         elif topic == "pattern" and kind in checks.residuals(analysis):
             alt = f"{name} residuals against fitted values, with a smooth curve"
             found.append(Picture(f"residuals-{kind}", alt, residual_plot(analysis, kind)))
     return found
 
 
-def _of_amounts(analysis: Analysis, envelopes: Envelopes) -> list[Picture]:
-    if envelopes.amounts is None:
-        return []
+def _of_amounts(analysis: Analysis, envelope: Envelope) -> Picture:
     alt = "QQ plot of the values above zero alone, inside their simulated envelope"
-    figure = quantile_plot(analysis, "quantile", envelopes.amounts)
-    return [Picture("envelope-amounts", alt, figure, "The values above zero alone.")]
+    figure = quantile_plot(analysis, "quantile", envelope)
+    return Picture("envelope-amounts", alt, figure, "The values above zero alone.")
 
 
 def quantile_plot(analysis: Analysis, kind: str, envelope: Envelope) -> go.Figure:

@@ -275,7 +275,8 @@ def _straight_change(analysis: Analysis, effect: Effect) -> str:
         return f"{name} being {effect.end} rather than {effect.start}"
     if effect.kind == "number":
         return "{} more {}".format(*step_in_words(analysis, effect))
-    return f"Each decade{_adjusted(analysis)}," if _adjusted(analysis) else "Each decade"
+    adjusted = _adjusted(analysis)
+    return f"Each decade{adjusted}," if adjusted else "Each decade"
 
 
 def _cycle_name(analysis: Analysis, effect: Effect) -> str:

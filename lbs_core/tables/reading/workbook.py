@@ -13,8 +13,9 @@ from typing import Any
 from lbs_core.errors import LBSError, listed, quoted
 from lbs_core.tables import limits
 from lbs_core.tables.reading.decoding import plain_digits
+from lbs_core.tables.reading.layout import undated
 from lbs_core.tables.table import EVERY_SHEET, Account, Question
-from lbs_core.tables.vocabulary import YEAR, plain
+from lbs_core.tables.vocabulary import plain
 from lbs_core.types import Progress
 
 # Top row, left column, bottom row and right column, counted from 0.
@@ -55,7 +56,7 @@ class Sheet:
 
 
 def _spellings(cells: list[str]) -> set[str]:
-    return {YEAR.sub("", plain(cell)) for cell in cells} - {""}
+    return set(undated(list(map(plain, cells)))) - {""}
 
 
 def read_sheets(data: bytes, progress: Progress) -> list[Sheet]:

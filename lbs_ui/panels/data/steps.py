@@ -48,10 +48,7 @@ def remember(steps: Sequence[Step]) -> None:
 
 def offers(dataset: Dataset) -> None:
     """A button for what the table plainly needs: to be stacked, or to leave its tenths."""
-    wanted = cache.get(
-        ("suggested steps", dataset.digest),
-        lambda: suggest_steps(dataset.frame, dataset.table.year),
-    )
+    wanted = cache.get(("suggested steps", dataset.digest), lambda: suggest_steps(dataset.frame))
     if wanted and isinstance(stack := wanted[0], Stack):
         message = (
             f"The {stack.across}s run across the top. A model needs one row per {stack.period}."
